@@ -1,0 +1,154 @@
+"""RS(255,223) and the headline code, beside libfec and galois."""
+
+import ctypes
+import os
+from collections.abc import Iterator
+from unittest import mock
+
+import numpy as np
+
+import tannery as tn
+from harness import (
+    HEADLINE,
+    Figure,
+    Work,
+    built,
+    decoding,
+    in_new_process,
+    peer_library,
+    pointer,
+    seconds_each,
+    simulating,
+    speedup,
+    with_errors,
+)
+
+
+def _libfec(received: np.ndarray, expected: np.ndarray) -> Work:
+    library, decoded = peer_library("over_libfec", "-lfec"), np.empty_like(received)
+
+    def work() -> float:
+        library.decode_words(pointer(received), pointer(decoded), ctypes.c_long(len(received)))
+        return len(received)
+
+    work()
+    assert np.array_equal(decoded, expected)
+    return work
+
+
+def _libfec_loop(p: float, frames: int) -> Work:
+    graph, library = built(HEADLINE).graph, peer_library("over_libfec", "-lfec")
+    edges = np.array([graph.right_edges, graph.left_edges], np.uint32)
+    vertex_of = np.ascontiguousarray(graph.edges.T[::-1], np.uint32)
+
+    def work() -> float:
+        failures = library.simulate_expander(
+            *(ctypes.c_long(graph.n), pointer(edges), pointer(vertex_of)),
+            *(ctypes.c_double(p), ctypes.c_long(200), ctypes.c_long(frames)),
+        )
+        assert failures == {0.08: 0, 0.095: frames}.get(p, failures)
+        return frames
+
+    return work
+
+
+def rs() -> Iterator[Figure]:
+    code = tn.rs(255, 223)
+    for errors, isa, target in (
+        (16, "", 200),
+        (0, "", None),
+        (17, "", None),
+        (16, "avx2", 25),
+        (16, "portable", None),
+    ):
+        sent, received = with_errors(code, 8192, errors)
+        expected = sent if errors <= 16 else received
+        with mock.patch.dict(os.environ, {"TANNERY_ISA": isa} if isa else {}):
+            assert np.array_equal(code.decode(received, backend="cpu").codeword, expected)
+            ours, peer = (
+                decoding(code, received, 2 if isa else 20),
+                _libfec(received[:2000], expected[:2000]),
+            )
+            yield speedup(
+                f"RS(255,223), {errors} errors{isa and ', ' + isa}: times libfec",
+                ours,
+                peer,
+                target,
+            )
+
+
+def galois() -> Iterator[Figure]:
+    import galois
+
+    code, oracle = tn.rs(255, 223), galois.ReedSolomon(255, 223)
+    received = with_errors(code, 8192, 16)[1]
+    yield speedup(
+        "RS(255,223), 16 errors: times galois",
+        decoding(code, received, 10),
+        lambda: len(oracle.decode(received[:100])),
+    )
+    word = "[1] + [0] * 254"
+    ours = in_new_process("-c", f"import tannery as tn; tn.rs(255, 223).decode({word})")[0]
+    peer = in_new_process("-c", f"import galois; galois.ReedSolomon(255, 223).decode({word})")[0]
+    yield Figure(
+        "new process to first word: share of galois's time",
+        ours / peer,
+        f"{ours:.2f} s against {peer:.1f} s",
+        at_most=0.25,
+    )
+
+
+def headline() -> Iterator[Figure]:
+    for p, target in ((0.08, 120), (0.09, 60), (0.095, 60)):
+        ours = simulating(HEADLINE, "qsc", p, 300)
+        yield speedup(
+            f"headline simulation, p = {p}: times the libfec loop", ours, _libfec_loop(p, 2), target
+        )
+    code = built(HEADLINE)
+    received = with_errors(code, 1, round(0.08 * code.n))[1][0]
+    yield speedup(
+        "one headline word: times the libfec loop",
+        decoding(code, received, 100),
+        _libfec_loop(0.08, 2),
+        10,
+    )
+
+
+def scaling() -> Iterator[Figure]:
+    one, two = (simulating(HEADLINE, "qsc", 0.08, 2000, threads=threads) for threads in (1, 2))
+    yield speedup("headline simulation: two threads over one", two, one, 1.8, rounds=5)
+    large = HEADLINE.replace("1024", "10240")
+    small_time, large_time = seconds_each(
+        simulating(HEADLINE, "qsc", 0.08, 400), simulating(large, "qsc", 0.08, 40)
+    )
+    yield Figure(
+        "a graph ten times as large: time a symbol", large_time / small_time / 10, at_most=1.5
+    )
+
+    def memory(text: str, frames: int) -> float:
+        return in_new_process(
+            "-m",
+            "tannery",
+            "simulate",
+            text,
+            "--channel=qsc",
+            "--noise=0.08",
+            f"--max-frames={frames}",
+            "--backend=cpu",
+        )[1]
+
+    short, long, larger = memory(HEADLINE, 200), memory(HEADLINE, 20_000), memory(large, 200)
+    yield Figure(
+        "headline simulation of 20,000 frames: peak GiB",
+        long,
+        f"{short:.3f} for 200 frames",
+        at_most=1,
+    )
+    yield Figure(
+        "a graph ten times as large: times the memory",
+        larger / short,
+        f"{larger:.3f} GiB",
+        at_most=10,
+    )
+    seconds = sorted(in_new_process("-m", "tannery", "--help")[0] for _ in range(7))[3]
+    yield Figure("tannery --help: seconds", seconds, at_most=0.5)

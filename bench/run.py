@@ -1,0 +1,35 @@
+"""Runs the benchmarks named on the command line, or all. Exits with 1 if a target is missed."""
+
+import sys
+
+import binary
+import reed_solomon
+from tannery.backends.cpu import CpuBackend
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        reed_solomon.rs,
+        reed_solomon.galois,
+        reed_solomon.headline,
+        reed_solomon.scaling,
+        binary.product,
+        binary.bch,
+    )
+}
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"no benchmark {unknown.pop()}; there are {', '.join(BENCHMARKS)}")
+    print(f"{CpuBackend().describe()}, one thread unless said. The targets are for avx512.")
+    all_met = True
+    for name in names or BENCHMARKS:
+        for figure in BENCHMARKS[name]():
+            print(figure, flush=True)
+            all_met &= figure.met
+    return 0 if all_met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

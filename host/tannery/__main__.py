@@ -1,0 +1,3 @@
+from tannery.cli import main
+
+main()

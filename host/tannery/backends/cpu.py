@@ -1,0 +1,133 @@
+"""The cpu back end: the kernels of gpu/, compiled for vector units, on threads."""
+
+import importlib
+import importlib.util
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+import nvtx
+
+from tannery.backends.base import Backend, Outcome, Tally
+from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.programs import Program
+from tannery.backends.tables import Plan
+from tannery.core.errors import TanneryError, choice
+
+TARGETS = ("avx512", "avx2", "portable")
+
+# A call into C++ handles about this many symbols, so that Ctrl-C is seen soon.
+_SYMBOLS_A_CALL = 2**21
+
+
+@cache
+def available_targets() -> tuple[str, ...]:
+    """The targets that are built and that this processor runs, best first."""
+    if importlib.util.find_spec("tannery._simd_portable") is None:
+        return ()
+    supported = importlib.import_module("tannery._simd_portable").supported_targets()
+    return tuple(name for name in supported if importlib.util.find_spec(f"tannery._simd_{name}"))
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+    has_trials = True
+
+    def __init__(self, threads: int = 1, target: str | None = None) -> None:
+        targets = available_targets()
+        if not targets:
+            raise TanneryError(
+                "the cpu back end is not built: install tannery again with GCC or Clang present"
+            )
+        self.target = choice(
+            "TANNERY_ISA", target or os.environ.get("TANNERY_ISA") or targets[0], TARGETS
+        )
+        if self.target not in targets:
+            raise TanneryError(
+                f"TANNERY_ISA is {self.target}, but this processor runs only {', '.join(targets)}"
+            )
+        self.threads = threads
+        self._kernels: Any = importlib.import_module(f"tannery._simd_{self.target}")
+
+    def describe(self) -> str:
+        return f"cpu ({self.target})"
+
+    @nvtx.annotate("iterate", domain="tannery")
+    def iterate(
+        self,
+        plan: Plan,
+        words: np.ndarray,
+        erased: np.ndarray | None,
+        steps: int,
+        cosets: np.ndarray | None = None,
+    ) -> Outcome:
+        count = len(words)
+        outcome = Outcome(
+            np.empty(words.shape, words.dtype),
+            None if erased is None else np.array(erased, order="C"),
+            np.empty(count, bool),
+            np.empty(count, np.int32),
+        )
+
+        def run(rows: slice) -> None:
+            self._kernels.iterate(plan, steps, *_rows(rows, words, cosets, *outcome))
+
+        self._in_pieces(run, count, plan.length, lanes=-(-64 // plan.sides[0].vertices))
+        return outcome
+
+    @nvtx.annotate("transform", domain="tannery")
+    def transform(self, program: Program, inputs: np.ndarray) -> np.ndarray:
+        outputs = np.empty((len(inputs), len(program.outputs)), program.field.dtype)
+
+        def run(rows: slice) -> None:
+            self._kernels.transform(program, *_rows(rows, inputs, outputs))
+
+        self._in_pieces(run, len(inputs), program.slot_count + len(program.coefficients) // 64)
+        return outputs
+
+    @nvtx.annotate("draw_errors", domain="tannery")
+    def draw_errors(
+        self, noise: Noise, first: int, frames: int
+    ) -> tuple[np.ndarray, np.ndarray | None]:
+        errors = np.zeros((frames, noise.symbols * noise.width), noise.field.dtype)
+        erased = np.zeros((frames, noise.symbols), bool) if noise.has_erasures else None
+        self._kernels.draw_errors(noise, first, errors, erased)
+        return errors, erased
+
+    @nvtx.annotate("draw_llrs", domain="tannery")
+    def draw_llrs(self, noise: GaussianNoise, first: int, frames: int) -> np.ndarray:
+        llrs = np.empty((frames, noise.bits), np.float32)
+        self._kernels.draw_gaussian(noise.key, first, noise.mean, noise.deviation, llrs)
+        return llrs
+
+    @nvtx.annotate("trials", domain="tannery")
+    def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
+        tally = Tally(
+            np.empty(frames, bool), np.empty(frames, np.int64), np.empty(frames, np.int64)
+        )
+        self._kernels.trials(plan, steps, noise, first, *tally)
+        return tally
+
+    def _in_pieces(
+        self, run: Callable[[slice], None], count: int, cost: int, lanes: int = 64
+    ) -> None:
+        """Shares out the rows in whole vectors of words."""
+        size = max(1, _SYMBOLS_A_CALL // max(cost, 1) // lanes) * lanes
+        pieces = [slice(start, start + size) for start in range(0, count, size)]
+        if self.threads == 1 or len(pieces) == 1:
+            for piece in pieces:
+                run(piece)
+            return
+        pool = ThreadPoolExecutor(self.threads)
+        try:
+            list(pool.map(run, pieces))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _rows(rows: slice, *arrays: np.ndarray | None) -> list[np.ndarray | None]:
+    """Contiguous rows of each array. Those of an output are contiguous already, so are views."""
+    return [None if a is None else np.require(a[rows], requirements=["C", "A"]) for a in arrays]

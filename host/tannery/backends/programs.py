@@ -1,0 +1,89 @@
+"""Straight-line linear programs: the form in which back ends take encoders and matrices."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tannery.fields import Field
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Writes the inputs into slots that start out zero, runs the blocks, and reads the outputs.
+
+    A row of `blocks` is a Block of gpu/substitute.h: targets = matrix * sources.
+    """
+
+    field: Field
+    slot_count: int
+    inputs: np.ndarray
+    outputs: np.ndarray
+    blocks: np.ndarray
+    slots: np.ndarray
+    coefficients: np.ndarray
+    accumulate: bool = False
+
+    def with_ports(self, inputs: ArrayLike, outputs: ArrayLike) -> "Program":
+        return replace(self, inputs=_slot_array(inputs), outputs=_slot_array(outputs))
+
+    def transposed(self) -> "Program":
+        """The program of the transposed matrix, if no slot is a target twice."""
+        blocks = np.ascontiguousarray(self.blocks[::-1, [2, 3, 0, 1, 4, 6, 5]])
+        return replace(
+            self, inputs=self.outputs, outputs=self.inputs, blocks=blocks, accumulate=True
+        )
+
+
+class ProgramBuilder:
+    def __init__(self, field: Field, slot_count: int) -> None:
+        self.field = field
+        self.slot_count = slot_count
+        self.blocks: list[tuple[int, ...]] = []
+        self._slots: list[np.ndarray] = []
+        self._coefficients: list[np.ndarray] = []
+        self._slots_used = self._coefficients_used = 0
+
+    def new_slots(self, count: int) -> np.ndarray:
+        self.slot_count += count
+        return np.arange(self.slot_count - count, self.slot_count)
+
+    def add(self, sources: np.ndarray, targets: np.ndarray, matrix: np.ndarray) -> None:
+        """One block, or one for each row of two-dimensional `sources` and `targets`."""
+        rows, columns = matrix.shape
+        count = 1 if sources.ndim == 1 else len(sources)
+        first, coefficient = self._slots_used, self._coefficients_used
+        first_target = first + sources.size
+        self.blocks += [
+            (first + i * columns, columns, first_target + i * rows, rows, coefficient, 1, rows)
+            for i in range(count)
+        ]
+        self._slots += [_slot_array(sources).ravel(), _slot_array(targets).ravel()]
+        self._coefficients.append(matrix.T.astype(self.field.dtype, order="C").ravel())
+        self._slots_used += sources.size + targets.size
+        self._coefficients_used += matrix.size
+
+    def build(self, inputs: ArrayLike, outputs: ArrayLike) -> Program:
+        self._slots = [np.concatenate([np.empty(0, np.uint32), *self._slots])]
+        self._coefficients = [np.concatenate([np.empty(0, self.field.dtype), *self._coefficients])]
+        return Program(
+            self.field,
+            self.slot_count,
+            _slot_array(inputs),
+            _slot_array(outputs),
+            np.array(self.blocks, np.int64).reshape(-1, 7),
+            self._slots[0],
+            self._coefficients[0],
+        )
+
+
+def matrix_program(field: Field, matrix: np.ndarray) -> Program:
+    """Multiplies each word, as a column, by `matrix`."""
+    builder = ProgramBuilder(field, 0)
+    inputs, outputs = builder.new_slots(matrix.shape[1]), builder.new_slots(len(matrix))
+    builder.add(inputs, outputs, matrix)
+    return builder.build(inputs, outputs)
+
+
+def _slot_array(slots: ArrayLike) -> np.ndarray:
+    return np.ascontiguousarray(slots, np.uint32)

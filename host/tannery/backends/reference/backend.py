@@ -1,0 +1,112 @@
+"""The primitives in plain NumPy, vectorised over words."""
+
+import numpy as np
+import nvtx
+
+from tannery.backends.base import Backend, Outcome
+from tannery.backends.programs import Program
+from tannery.backends.reference import algebraic, noise, table
+from tannery.backends.tables import AlgebraicCode, Group, Plan
+from tannery.fields import Field
+
+
+class NumpyBackend(Backend):
+    name = "numpy"
+
+    def batch_bytes(self) -> int:
+        return 2**25  # temporaries are many times the size of the words
+
+    @nvtx.annotate("iterate", domain="tannery")
+    def iterate(
+        self,
+        plan: Plan,
+        words: np.ndarray,
+        erased: np.ndarray | None,
+        steps: int,
+        cosets: np.ndarray | None = None,
+    ) -> Outcome:
+        state = _State(plan, words, erased, cosets)
+        sides = len(plan.sides)
+        for step in range(1, (min(steps, 1) if sides == 1 else steps) + 1):
+            state.sweep((step - 1) % sides, step)
+            if not state.changed[:, :-1].any():
+                break
+        for side in range(sides):
+            state.sweep(side, 0)
+        ok = state.satisfied.all(axis=1) & ~state.erased.any(axis=1)
+        return Outcome(state.words, None if erased is None else state.erased, ok, state.last_steps)
+
+    @nvtx.annotate("transform", domain="tannery")
+    def transform(self, program: Program, inputs: np.ndarray) -> np.ndarray:
+        field = program.field
+        memory = np.zeros((program.slot_count, len(inputs)), field.dtype)
+        memory[program.inputs] = inputs.T
+        for source, sources, target, targets, first, *strides in program.blocks.tolist():
+            offsets = np.arange(sources)[:, None] * strides[1] + np.arange(targets) * strides[0]
+            known = memory[program.slots[source : source + sources]]
+            values = field.matmul(known.T, program.coefficients[first + offsets]).T
+            slots = program.slots[target : target + targets]
+            memory[slots] = field.add(memory[slots], values) if program.accumulate else values
+        return np.ascontiguousarray(memory[program.outputs].T)
+
+    def product(self, field: Field, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return field.matmul(a, b)
+
+    draw_errors = staticmethod(nvtx.annotate("draw_errors", domain="tannery")(noise.draw_errors))
+    draw_llrs = staticmethod(nvtx.annotate("draw_llrs", domain="tannery")(noise.draw_llrs))
+
+
+class _State:
+    """A batch in the middle of being decoded."""
+
+    def __init__(
+        self, plan: Plan, words: np.ndarray, erased: np.ndarray | None, cosets: np.ndarray | None
+    ) -> None:
+        self.plan, self.cosets = plan, cosets
+        self.words = np.array(words, order="C")
+        self.erased = np.zeros(words.shape, bool) if erased is None else np.array(erased, order="C")
+        # The last column takes the marks of edges that have no other end.
+        self.changed = np.ones((len(words), plan.vertices + 1), bool)
+        self.satisfied = np.zeros((len(words), plan.vertices), bool)
+        self.last_steps = np.zeros(len(words), np.int32)
+
+    def sweep(self, side: int, step: int) -> None:
+        """Decodes the vertices whose edges changed. Step 0 only sees whether they are satisfied."""
+        for first, group in self.plan.numbered_groups[side]:
+            words, vertices = np.nonzero(self.changed[:, first : first + group.vertices])
+            if not len(words):
+                continue
+            places = words[:, None], group.edges[vertices]
+            erased = self.erased[places]
+            syndromes = self._syndromes(group, self.words[places], words, vertices)
+            satisfied = ~(syndromes.any(axis=1) | erased.any(axis=1))
+            work = np.flatnonzero(~satisfied)
+            if step and len(work):
+                code = group.code
+                if isinstance(code, AlgebraicCode):
+                    errors, found = algebraic.find_errors(code, syndromes[work], erased[work])
+                else:
+                    errors, found = table.find_errors(code, syndromes[work], erased[work])
+                satisfied[work] = found
+                rows, positions = np.nonzero(found[:, None] & ((errors != 0) | erased[work]))
+                edges = group.edges[vertices[work[rows]], positions]
+                self._correct(side, step, words[work[rows]], edges, errors[rows, positions])
+            self.changed[words, first + vertices] = False
+            self.satisfied[words, first + vertices] = satisfied
+
+    def _syndromes(
+        self, group: Group, symbols: np.ndarray, words: np.ndarray, vertices: np.ndarray
+    ) -> np.ndarray:
+        field = group.code.field
+        syndromes = field.matmul(symbols, group.code.matrix.T)
+        if self.cosets is not None and group is self.plan.sides[-1].groups[0]:
+            return field.subtract(syndromes, self.cosets[words, vertices])
+        return syndromes
+
+    def _correct(
+        self, side: int, step: int, words: np.ndarray, edges: np.ndarray, errors: np.ndarray
+    ) -> None:
+        self.words[words, edges] = self.plan.field.subtract(self.words[words, edges], errors)
+        self.erased[words, edges] = False
+        self.changed[words, self.plan.neighbours[side, edges]] = True
+        self.last_steps[words] = step

@@ -1,0 +1,56 @@
+"""Decoding by syndrome table, over any field."""
+
+import numpy as np
+
+from tannery.backends.tables import NO_WEIGHT, SyndromeTable, add_indices, syndrome_index
+
+_MOST_TRIALS_AT_ONCE = 2**22
+
+
+def find_errors(
+    code: SyndromeTable, syndromes: np.ndarray, erased: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The lightest error with each syndrome, not counting erasures, and whether it is accepted."""
+    field = code.field
+    errors = np.zeros(erased.shape, field.dtype)
+    indices = syndrome_index(field, syndromes)
+    erasures = erased.sum(axis=1)
+    for count in np.unique(erasures[(erasures > 0) & (erasures < code.distance)]).tolist():
+        rows = np.flatnonzero(erasures == count)
+        for piece in np.array_split(
+            rows, -(-len(rows) * field.order**count // _MOST_TRIALS_AT_ONCE)
+        ):
+            positions = np.nonzero(erased[piece])[1].reshape(-1, count)
+            indices[piece], errors[piece[:, None], positions] = _fill(
+                code, indices[piece], positions
+            )
+
+    weights = code.weights[indices].astype(np.int64)
+    found = (erasures < code.distance) & (weights != NO_WEIGHT)
+    if not code.complete:
+        found &= 2 * weights + erasures < code.distance
+    while len(rows := np.flatnonzero(found & (indices != 0))):
+        positions, values = np.divmod(code.leaders[indices[rows]], 1 << 16)
+        errors[rows, positions] = values
+        indices[rows] = add_indices(field, indices[rows], _index_of(code, positions, values), -1)
+    return errors, found
+
+
+def _index_of(code: SyndromeTable, positions: np.ndarray, values: np.ndarray) -> np.ndarray:
+    columns = code.field.multiply(code.matrix.T[positions], values[..., None])
+    return syndrome_index(code.field, columns)
+
+
+def _fill(
+    code: SyndromeTable, indices: np.ndarray, positions: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Tries all errors on the erased positions: the best syndrome left, and that error."""
+    order = code.field.order
+    left = indices[:, None]
+    for column in positions.T:
+        taken = _index_of(code, column[:, None], np.arange(order)[None, :])
+        left = add_indices(code.field, left[:, None, :], taken[:, :, None], -1)
+        left = left.reshape(len(indices), left.shape[1] * left.shape[2])
+    best = np.argmin(code.weights[left].astype(np.int64) << 32 | left, axis=1)
+    values = best[:, None] // order ** np.arange(positions.shape[1]) % order
+    return left[np.arange(len(best)), best], values

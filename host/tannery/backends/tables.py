@@ -1,0 +1,192 @@
+"""The plain tables that describe a graph code to a back end."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from tannery.fields import Field
+
+NO_WEIGHT = 255
+
+
+@dataclass(frozen=True, eq=False)
+class AlgebraicCode:
+    """Check j is the sum of symbol[i] * multipliers[i] * locators[i]^j, over `field`.
+
+    It is decoded to the one codeword with 2 errors + erasures <= checks, or not at all.
+    """
+
+    field: Field
+    locators: np.ndarray
+    multipliers: np.ndarray
+    checks: int
+    binary: bool = False  # only 0 and 1 are symbols
+
+    @property
+    def length(self) -> int:
+        return len(self.locators)
+
+    @cached_property
+    def zero_position(self) -> int:
+        return int(np.append(np.flatnonzero(self.locators == 0), -1)[0])
+
+    @cached_property
+    def matrix(self) -> np.ndarray:
+        """[check][position]"""
+        rows = [self.multipliers.astype(self.field.dtype)]
+        while len(rows) < self.checks:
+            rows.append(self.field.multiply(rows[-1], self.locators))
+        return np.array(rows)
+
+    @cached_property
+    def position_tables(self) -> np.ndarray:
+        """The four tables of AlgebraicCode in gpu/algebraic.h."""
+        plain = np.array([self.locators, self.multipliers])
+        tables = np.vstack([plain, self.field.inverse(plain)]).astype(np.uint16)
+        return np.pad(tables, ((0, 0), (0, -self.length % 8)))
+
+    @cached_property
+    def padded_columns(self) -> np.ndarray:
+        """[position][check], with each position padded to a multiple of 32 bytes."""
+        padding = -self.checks % (32 // self.field.dtype.itemsize)
+        return np.ascontiguousarray(np.pad(self.matrix.T, ((0, 0), (0, padding))))
+
+
+@dataclass(frozen=True, eq=False)
+class SyndromeTable:
+    """A code with the lightest error of each syndrome. See TableCode in gpu/table.h.
+
+    A syndrome's index has its checks as digits in base q, the first check lowest.
+    """
+
+    field: Field
+    matrix: np.ndarray
+    distance: int
+    complete: bool
+    leaders: np.ndarray
+    weights: np.ndarray
+
+    @property
+    def length(self) -> int:
+        return self.matrix.shape[1]
+
+    @cached_property
+    def bit_syndromes(self) -> np.ndarray:
+        bits = 1 << np.arange(self.field.degree)
+        columns = self.field.multiply(self.matrix.T[:, None, :], bits[:, None])
+        return syndrome_index(self.field, columns).astype(np.uint32)
+
+
+def syndrome_index(field: Field, syndromes: np.ndarray) -> np.ndarray:
+    return syndromes.astype(np.int64) @ field.order ** np.arange(syndromes.shape[-1])
+
+
+def add_indices(field: Field, a: np.ndarray, b: np.ndarray, sign: int = 1) -> np.ndarray:
+    """The index of the sum, or of the difference, of the syndromes with indices a and b."""
+    p = field.characteristic
+    if p == 2:
+        return a ^ b
+    total, place = 0 * (a + b), 1
+    while place <= max(np.max(a, initial=0), np.max(b, initial=0)):
+        total += (a // place + sign * (b // place)) % p * place
+        place *= p
+    return total
+
+
+class Layout(IntEnum):
+    ROWS = 0
+    COLUMNS = 1
+    LISTED = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Vertices with one constituent code."""
+
+    code: AlgebraicCode | SyndromeTable
+    edges: np.ndarray  # uint32 [vertex][position]
+
+    @property
+    def vertices(self) -> int:
+        return len(self.edges)
+
+    @cached_property
+    def layout(self) -> int:
+        in_order = np.arange(self.edges.size, dtype=np.uint32)
+        if np.array_equal(self.edges.ravel(), in_order):
+            return int(Layout.ROWS)
+        is_columns = np.array_equal(self.edges.T.ravel(), in_order)
+        return int(Layout.COLUMNS if is_columns else Layout.LISTED)
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """Vertices that share no edge, and so are decoded at once."""
+
+    length: int
+    groups: tuple[Group, ...]
+
+    @property
+    def vertices(self) -> int:
+        return sum(group.vertices for group in self.groups)
+
+    @cached_property
+    def owners(self) -> np.ndarray | None:
+        """By edge: its group, or -1. None if one group has every edge."""
+        if self.groups[0].edges.size == self.length:
+            return None
+        owners = np.full(self.length, -1, np.int32)
+        for index, group in enumerate(self.groups):
+            owners[group.edges] = index
+        return owners
+
+    @cached_property
+    def slots(self) -> np.ndarray | None:
+        """By edge: its index in its group's flattened edges. None if no group needs that."""
+        if all(group.layout != Layout.LISTED for group in self.groups):
+            return None
+        slots = np.zeros(self.length, np.uint32)
+        for group in self.groups:
+            slots[group.edges.ravel()] = np.arange(group.edges.size, dtype=np.uint32)
+        return slots
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """One side, or two that take turns, the first going first.
+
+    Vertices are numbered through the groups of both sides in order.
+    """
+
+    field: Field
+    sides: tuple[Side, ...]
+
+    @property
+    def length(self) -> int:
+        return self.sides[0].length
+
+    @property
+    def vertices(self) -> int:
+        return sum(side.vertices for side in self.sides)
+
+    @cached_property
+    def numbered_groups(self) -> list[list[tuple[int, Group]]]:
+        """For each side, its groups with the numbers of their first vertices."""
+        numbered: list[list[tuple[int, Group]]] = [[] for _ in self.sides]
+        first = 0
+        for own, side in zip(numbered, self.sides, strict=True):
+            for group in side.groups:
+                own.append((first, group))
+                first += group.vertices
+        return numbered
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """[side][edge]: the vertex at the edge's other end, or -1."""
+        ends = np.full((2, self.length), -1, np.int32)
+        for index, groups in enumerate(self.numbered_groups):
+            for first, group in groups:
+                ends[1 - index, group.edges] = first + np.arange(group.vertices)[:, None]
+        return ends

@@ -1,0 +1,177 @@
+"""Channels. Each turns a noise level and a seed into the noise that a back end draws."""
+
+import decimal
+import math
+from typing import Any, Protocol
+
+from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
+from tannery.core.errors import TanneryError, choice, integer, real
+from tannery.core.expressions import Call, Expression, constructor
+from tannery.core.parsing import coerce
+from tannery.core.philox import derive_key
+from tannery.fields import Field
+
+# Decimal arithmetic rounds alike on every machine, which the maths library does not promise.
+_EXACT = decimal.Context(prec=60)
+
+
+class Frame(Protocol):
+    """What a channel needs to know of a code."""
+
+    @property
+    def field(self) -> Field: ...
+    @property
+    def n(self) -> int: ...
+    @property
+    def width(self) -> int: ...
+    @property
+    def rate(self) -> float: ...
+
+
+class Channel(Expression):
+    # What the noise level means, as the label of an axis.
+    noise_label: str
+
+    def __init__(self, name: str, **settings: Any) -> None:
+        self.call = Call(name, **settings)
+        self.name = name
+        self.erasures = settings.get("erasures", 0)
+
+    def checked_level(self, level: Any, frame: Frame) -> float:
+        return real(f"noise, the {self.noise_label},", level, 0, 1)
+
+    def key(self, level: float, seed: int) -> int:
+        return derive_key(self.name, float(self.erasures), float(level), seed)
+
+    def noise(self, frame: Frame, level: float, seed: int) -> Noise:
+        """The errors and erasures that a hard-decision decoder sees."""
+        kind, errors, erasures = self.process(frame, level)
+        if kind != NoiseKind.WEIGHT:
+            errors, erasures = gap_scale(errors), gap_scale(erasures)
+        key = self.key(level, seed)
+        return Noise(int(kind), key, frame.field, frame.n, frame.width, errors, erasures)
+
+    def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
+        """The kind of noise, with its probabilities or counts of errors and of erasures."""
+        raise NotImplementedError
+
+    def bit_llr(self, frame: Frame, level: float) -> float:
+        """The log-likelihood ratio of a received 0 that is not erased."""
+        kind, errors, erasures = self.process(frame, level)
+        p = errors / max(frame.n - erasures, 1) if kind == NoiseKind.WEIGHT else errors
+        if p in (0, 1):
+            return math.inf if p == 0 else -math.inf
+        exact = decimal.Decimal(p)
+        return float(_EXACT.ln(_EXACT.divide(_EXACT.subtract(1, exact), exact)))
+
+
+class _Symmetric(Channel):
+    noise_label = "symbol error probability"
+
+    def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
+        return NoiseKind.SYMBOLS, level, self.erasures
+
+
+class _Erasure(Channel):
+    noise_label = "erasure probability"
+
+    def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
+        return NoiseKind.SYMBOLS, 0.0, level
+
+
+class _Weight(Channel):
+    noise_label = "number of symbol errors"
+
+    def checked_level(self, level: Any, frame: Frame) -> float:
+        integer("erasures", self.erasures, 0, frame.n)
+        name = f"noise, the {self.noise_label},"
+        count = real(name, level, 0, frame.n - self.erasures)
+        return integer(name, int(count) if count.is_integer() else count)
+
+    def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
+        return NoiseKind.WEIGHT, float(level), float(self.erasures)
+
+
+class _Binary(Channel):
+    noise_label = "bit error probability"
+
+    def checked_level(self, level: Any, frame: Frame) -> float:
+        self.require_bits(frame)
+        return super().checked_level(level, frame)
+
+    def require_bits(self, frame: Frame) -> None:
+        if frame.field.characteristic != 2:
+            raise TanneryError(
+                f"{self.name} sends bits, so needs GF(2^m): use qsc for {frame.field}"
+            )
+
+    def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
+        return NoiseKind.BITS, level, 0.0
+
+
+class Gaussian(_Binary):
+    noise_label = "Eb/N0 in dB"
+
+    def checked_level(self, level: Any, frame: Frame) -> float:
+        self.require_bits(frame)
+        return real(f"noise, the {self.noise_label},", level, -100, 100)
+
+    def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
+        """Hard decisions make a binary symmetric channel. Twelve digits are the same everywhere."""
+        p = math.erfc(math.sqrt(_symbol_snr(frame, level))) / 2
+        return NoiseKind.BITS, float(f"{p:.11e}"), 0.0
+
+    def soft_noise(self, frame: Frame, level: float, seed: int) -> GaussianNoise:
+        mean, bits = 4 * _symbol_snr(frame, level), frame.n * frame.width * frame.field.degree
+        return GaussianNoise(self.key(level, seed), bits, mean, math.sqrt(2 * mean))
+
+
+def _symbol_snr(frame: Frame, decibels: float) -> float:
+    if frame.rate == 0:
+        raise TanneryError("Eb/N0 has no meaning for a code with k = 0")
+    return frame.rate * float(_EXACT.power(10, _EXACT.divide(decimal.Decimal(decibels), 10)))
+
+
+def gap_scale(probability: float) -> float:
+    """-1 / ln(1 - p), which turns an exponential variate into a geometric gap."""
+    if probability < 1e-30:
+        return min(1 / probability, 1e300) if probability else -1.0
+    rest = _EXACT.subtract(1, decimal.Decimal(probability))
+    return float(_EXACT.divide(-1, _EXACT.ln(rest))) if rest else 0.0
+
+
+def as_channel(value: Any) -> Channel:
+    names = ("qsc", "bsc", "erasure", "weight", "awgn")
+    if isinstance(value, str) and value.isidentifier():
+        choice("channel", value, names)
+    return coerce("channel", value, Channel, f"one of {', '.join(names)}")
+
+
+@constructor
+def qsc(erasures: float = 0.0) -> Channel:
+    """A symbol is erased with probability `erasures`, or else wrong with probability `noise`."""
+    return _Symmetric("qsc", erasures=real("erasures", erasures, 0, 1))
+
+
+@constructor
+def erasure() -> Channel:
+    """A symbol is erased with probability `noise`."""
+    return _Erasure("erasure")
+
+
+@constructor
+def weight(erasures: int = 0) -> Channel:
+    """Exactly `noise` symbols are wrong, and exactly `erasures` others erased."""
+    return _Weight("weight", erasures=integer("erasures", erasures))
+
+
+@constructor
+def bsc() -> Channel:
+    """Each bit of each symbol is flipped with probability `noise`."""
+    return _Binary("bsc")
+
+
+@constructor
+def awgn() -> Channel:
+    """BPSK in Gaussian noise, where `noise` is Eb/N0 in dB at the code's true rate."""
+    return Gaussian("awgn")

@@ -1,0 +1,91 @@
+"""`tannery bench` and `tannery doctor`: what this machine can do."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from tannery.backends.cpu import TARGETS, CpuBackend, available_targets
+from tannery.backends.known_answers import disagreement
+from tannery.backends.selection import cuda_backend, select_backend
+from tannery.cli.options import BackendName, DecoderText, Json, Threads
+from tannery.cli.output import print_json, print_table
+from tannery.core.errors import TanneryError
+from tannery.fields import finite_field
+from tannery.simulation.throughput import STANDARD, Workload, measure
+
+
+def bench(
+    code: Annotated[
+        str | None, Argument(metavar="[CODE]", help="By default, a standard set.")
+    ] = None,
+    channel: Annotated[str | None, Option(help="With CODE; qsc by default.")] = None,
+    noise: Annotated[float | None, Option(help="With CODE; 0.01 by default.")] = None,
+    decoder: DecoderText = None,
+    seconds: Annotated[float, Option(help="For each figure.")] = 0.5,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+    json: Json = False,
+) -> None:
+    """Measure how many words a second this machine decodes and simulates."""
+    if code is None and (channel, noise, decoder) != (None, None, None):
+        raise TanneryError("--channel, --noise and --decoder need a CODE")
+    own = code and [Workload(code, channel or "qsc", 0.01 if noise is None else noise, decoder)]
+    workloads, rows = own or STANDARD, []
+    for work, record in zip(workloads, measure(workloads, backend, threads, seconds), strict=True):
+        if json:
+            print_json(record)
+        rates = [
+            record[f"{name}_per_second"] for name in ("decode", "decode_on_device", "simulate")
+        ]
+        gigabits = f"{rates[0] * record['bits_a_word'] / 1e9:.3g}"
+        rows.append(
+            [
+                work.code,
+                f"{work.channel} {work.noise:g}",
+                *(rate and round(rate) for rate in rates),
+                gigabits,
+            ]
+        )
+    if not json:
+        print(f"{record['backend']}, threads: {record['threads'] or 1}\n")
+        print_table(
+            ("code", "noise", "decode/s", "without transfers", "simulate/s", "decoded Gbit/s"), rows
+        )
+
+
+def doctor(json: Json = False) -> None:
+    """Show which back ends work here, each checked against numpy."""
+    cuda = cuda_backend()
+    checked = isinstance(cuda, str) and "known-answer" in cuda
+    records = [
+        _record("cuda", None, "failed" if checked else "unavailable", cuda)
+        if isinstance(cuda, str)
+        else _record("cuda", None, "ok", f"{cuda.describe()} agrees with numpy")
+    ]
+    for target in TARGETS:
+        if target not in available_targets():
+            why = (
+                "not for this processor" if available_targets() else "installed without a compiler"
+            )
+            records.append(_record("cpu", target, "unavailable", why))
+        elif wrong := disagreement(CpuBackend(target=target)):
+            records.append(_record("cpu", target, "failed", f"differs from numpy in {wrong}"))
+        else:
+            records.append(_record("cpu", target, "ok", "agrees with numpy"))
+    records.append(_record("numpy", None, "ok", "the reference"))
+    if json:
+        for record in records:
+            print_json(record)
+    else:
+        print_table(
+            ("back end", "target", "status", "detail"),
+            [list(r.values()) for r in records],
+            wrap=True,
+        )
+        print(f"\nauto uses {select_backend('auto', finite_field(2)).describe()}")
+    if any(record["status"] == "failed" for record in records):
+        raise Exit(1)
+
+
+def _record(backend: str, target: str | None, status: str, detail: str) -> dict[str, Any]:
+    return {"backend": backend, "target": target, "status": status, "detail": detail}

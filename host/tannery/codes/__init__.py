@@ -1,0 +1,1 @@
+"""The code families. Each keeps its construction, encoder, decoders and guarantees together."""

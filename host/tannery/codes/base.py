@@ -1,0 +1,256 @@
+"""What every code offers, and what a family has to supply."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import nvtx
+
+from tannery.backends import Backend, Outcome, select_backend
+from tannery.backends.programs import Program
+from tannery.backends.tables import Plan
+from tannery.codes import words as checked
+from tannery.codes.claims import Claim
+from tannery.codes.decoders import Decoder, as_decoder
+from tannery.core.arrays import Array, is_on_device
+from tannery.core.errors import TanneryError, brief
+from tannery.core.expressions import Expression
+from tannery.core.parsing import coerce
+from tannery.fields import Field
+from tannery.graphs import Graph
+
+
+class Code(Expression, ABC):
+    """A linear code of `n` symbols over GF(`q`), with messages of `k` field elements.
+
+    The methods whose names end in `_batch` take checked, flat [word][element] arrays that are
+    already on the back end's device.
+    """
+
+    field: Field
+    n: int
+    # A symbol is one field element, or in a nearly-MDS code a row of them.
+    symbol_shape: tuple[int, ...] = ()
+    graph: Graph | None = None
+
+    @property
+    def q(self) -> int:
+        return self.field.order
+
+    @property
+    @abstractmethod
+    def k(self) -> int: ...
+
+    @property
+    def width(self) -> int:
+        return math.prod(self.symbol_shape)
+
+    @property
+    def word_shape(self) -> tuple[int, ...]:
+        return (self.n, *self.symbol_shape)
+
+    @property
+    def rate(self) -> float:
+        return self.k / (self.n * self.width)
+
+    def encode(self, messages: Array, backend: str = "auto", threads: int | None = None) -> Array:
+        """(..., k) -> (..., n)"""
+        engine = select_backend(backend, self.field, threads)
+        flat, shape = checked.symbols("messages", messages, (self.k,), self.field)
+        (words,) = self._in_pieces(engine, lambda piece: [self.encode_batch(engine, piece)], flat)
+        return words.reshape(*shape, *self.word_shape)
+
+    def decode(
+        self,
+        received: Array,
+        erasures: Array | None = None,
+        decoder: Decoder | str | None = None,
+        backend: str = "auto",
+        threads: int | None = None,
+        *,
+        syndrome: Array | None = None,
+    ) -> "Decoded":
+        """Decodes (..., n) words, or LLRs if the decoder is soft. A failure is a status.
+
+        `erasures` is a boolean mask of the symbols whose values are unknown. A Reed-Solomon
+        code decodes to the word with the given `syndrome`, if there is one.
+        """
+        settings = self.fitting_decoder(decoder)
+        engine = select_backend(backend, self.field, threads)
+        flat, erased, shape = checked.received(
+            received, erasures, self.word_shape, self.field, self.reads_llrs(settings)
+        )
+        run, arrays = partial(self.decode_batch, engine, settings), [flat, erased]
+        if syndrome is not None:
+            run = partial(self.coset_batch, engine)
+            arrays.append(checked.syndromes(syndrome, shape, self.coset_checks(), self.field, flat))
+        with nvtx.annotate("decode", domain="tannery"):
+            parts = self._in_pieces(engine, run, *arrays)
+        return Decoded(self, Outcome(*parts), shape, engine)
+
+    def is_codeword(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
+        """(..., n) -> (...)"""
+        engine = select_backend(backend, self.field, threads)
+        flat, shape = checked.symbols("words", words, self.word_shape, self.field)
+        (ok,) = self._in_pieces(engine, lambda piece: [self.check_batch(engine, piece)], flat)
+        return ok.reshape(shape)
+
+    def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
+        """The decoder asked for, or the default one."""
+        fitting = self.decoders()
+        settings = fitting[0] if decoder is None else as_decoder(decoder)
+        if settings.name not in [other.name for other in fitting]:
+            names = " or ".join(f"{other.name}()" for other in fitting)
+            raise TanneryError(f"{settings.name}() does not decode {brief(self)}: use {names}")
+        return settings
+
+    @abstractmethod
+    def decoders(self) -> list[Decoder]:
+        """One decoder of each kind that fits, the default first."""
+
+    @abstractmethod
+    def encode_batch(self, backend: Backend, messages: Array) -> Array: ...
+
+    @abstractmethod
+    def message_batch(self, backend: Backend, words: Array) -> Array: ...
+
+    def decode_batch(
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
+    ) -> Outcome:
+        """`erased` is [word][symbol]. A soft decoder gets LLRs, which are 0 where erased."""
+        iteration = self.iteration(decoder)
+        assert iteration, f"{type(self).__name__} must run {decoder.name} itself"
+        return backend.iterate(iteration[0], words, erased, iteration[1])
+
+    def coset_batch(
+        self, backend: Backend, words: Array, erased: Array | None, syndromes: Array
+    ) -> Outcome:
+        iteration = self.iteration(self.decoders()[0])
+        assert iteration, f"{type(self).__name__} has no cosets"
+        return backend.iterate(iteration[0], words, erased, iteration[1], syndromes[:, None, :])
+
+    def check_batch(self, backend: Backend, words: Array) -> Array:
+        return (self.encode_batch(backend, self.message_batch(backend, words)) == words).all(axis=1)
+
+    def iteration(self, decoder: Decoder) -> tuple[Plan, int] | None:
+        """The plan and the steps, if the decoder is nothing but `Backend.iterate`."""
+        return None
+
+    def reads_llrs(self, decoder: Decoder) -> bool:
+        return decoder.soft
+
+    def coset_checks(self) -> int:
+        raise TanneryError(f"only rs and grs decode to a given syndrome, not {brief(self)}")
+
+    def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
+        """How many words one call takes, so that its working memory stays bounded."""
+        words = backend.batch_bytes() // (bytes_an_element * self.n * self.width)
+        return words // 64 * 64 or max(1, words)
+
+    def least_k(self) -> int:
+        """A lower bound on k that costs nothing."""
+        return self.k
+
+    def k_is_cheap(self) -> bool:
+        return True
+
+    @abstractmethod
+    def distance_claims(self) -> list[Claim]:
+        """Lower bounds on the minimum distance, in symbols."""
+
+    @abstractmethod
+    def radius_claim(self, decoder: Decoder) -> Claim:
+        """The largest 2 errors + erasures that the decoder is proven to correct."""
+
+    def other_claims(self) -> dict[str, Claim]:
+        return {}
+
+    def _in_pieces(
+        self, backend: Backend, run: Callable[..., Any], *arrays: Array | None
+    ) -> list[Array]:
+        """Runs a batch of any size, and returns arrays where the first argument lives."""
+        count, size = len(arrays[0]), self.batch_size(backend)  # type: ignore[arg-type]
+        stays = is_on_device(arrays[0])
+        results: list[Array] = []
+        for start in range(0, max(count, 1), size):
+            rows = slice(start, start + size)
+            parts = run(*(None if a is None else backend.to_device(a[rows]) for a in arrays))
+            parts = [checked.moved(part, stays, backend) for part in parts]
+            if count <= size:
+                return parts
+            results = results or [checked.room_for(part, count) for part in parts]
+            for whole, part in zip(results, parts, strict=True):
+                if part is not None:
+                    whole[rows] = part
+        return results
+
+
+class Encoder(NamedTuple):
+    """A program from messages to codewords, and where in a codeword the message stands."""
+
+    program: Program
+    message_positions: np.ndarray
+
+
+class SystematicCode(Code):
+    """A code whose encoder is one linear program, made on first use."""
+
+    @abstractmethod
+    def make_encoder(self) -> Encoder: ...
+
+    @cached_property
+    def encoder(self) -> Encoder:
+        with nvtx.annotate("prepare encoder", domain="tannery"):
+            return self.make_encoder()
+
+    @property
+    def k(self) -> int:
+        return len(self.encoder.message_positions)
+
+    def encode_batch(self, backend: Backend, messages: Array) -> Array:
+        return backend.transform(self.encoder.program, messages)
+
+    def message_batch(self, backend: Backend, words: Array) -> Array:
+        return backend.take(words, self.encoder.message_positions)
+
+
+class Decoded:
+    """What `Code.decode` returns. The arrays live where the received words did.
+
+    Where `ok` is false, `codeword` is where the decoder stopped, and `erasures` marks the symbols
+    that are still unknown. `steps` is the last step that changed the word.
+    """
+
+    def __init__(
+        self, code: Code, outcome: Outcome, shape: tuple[int, ...], backend: Backend
+    ) -> None:
+        self._code, self._outcome, self._shape, self._backend = code, outcome, shape, backend
+        self.backend = backend.name
+        self.codeword = outcome.words.reshape(*shape, *code.word_shape)
+        self.ok = outcome.ok.reshape(shape)
+        self.steps = outcome.steps.reshape(shape)
+
+    @cached_property
+    def erasures(self) -> Array:
+        erased = self._outcome.erased
+        if erased is None:
+            erased = checked.module_of(self.ok).zeros((self.ok.size, self._code.n), bool)
+        return erased.reshape(*self._shape, self._code.n)
+
+    @cached_property
+    def message(self) -> Array:
+        code, backend = self._code, self._backend
+        (messages,) = code._in_pieces(
+            backend, lambda piece: [code.message_batch(backend, piece)], self._outcome.words
+        )
+        return messages.reshape(*self._shape, code.k)
+
+    def __repr__(self) -> str:
+        return f"<{int(self.ok.sum())} of {self.ok.size} words decoded on {self.backend}>"
+
+
+def as_code(value: Any, name: str = "code") -> Code:
+    return coerce(name, value, Code, "a code, such as rs(255, 223)")

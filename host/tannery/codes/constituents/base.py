@@ -1,0 +1,105 @@
+"""What the constituent codes have in common."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tannery.backends import Backend
+from tannery.backends.programs import ProgramBuilder
+from tannery.backends.tables import AlgebraicCode, Group, Plan, Side, SyndromeTable
+from tannery.codes.base import Encoder, SystematicCode
+from tannery.codes.claims import Claim
+from tannery.codes.decoders import Decoder, iterative
+from tannery.core.arrays import Array
+from tannery.core.errors import TanneryError
+from tannery.core.expressions import Call
+from tannery.core.parsing import coerce
+from tannery.fields import Field
+
+MAX_CHECKS = 1024
+
+
+class SystematicForm(NamedTuple):
+    """word[parity_positions] = matrix @ word[message_positions]"""
+
+    message_positions: np.ndarray
+    parity_positions: np.ndarray
+    matrix: np.ndarray
+
+    @classmethod
+    def message_first(cls, matrix: np.ndarray) -> "SystematicForm":
+        redundancy, k = matrix.shape
+        return cls(np.arange(k), np.arange(k, k + redundancy), matrix)
+
+
+class Constituent(SystematicCode):
+    # Where `distance` comes from.
+    distance_source: str
+
+    def __init__(self, call: Call, field: Field, n: int, k: int) -> None:
+        self.call, self.field, self.n, self._k = call, field, n, k
+
+    @property
+    def k(self) -> int:
+        return self._k
+
+    @property
+    @abstractmethod
+    def distance(self) -> int:
+        """The minimum distance, or for a BCH code the designed one."""
+
+    @property
+    @abstractmethod
+    def kernel(self) -> AlgebraicCode | SyndromeTable:
+        """The code as a back end takes it."""
+
+    @property
+    @abstractmethod
+    def form(self) -> SystematicForm: ...
+
+    @cached_property
+    def parity_check(self) -> np.ndarray:
+        """An (n - k, n) parity-check matrix."""
+        matrix = np.zeros((self.n - self.k, self.n), self.field.dtype)
+        matrix[:, self.form.message_positions] = self.field.negative(self.form.matrix)
+        matrix[np.arange(len(matrix)), self.form.parity_positions] = 1
+        return matrix
+
+    @cached_property
+    def plan(self) -> Plan:
+        vertex = Group(self.kernel, np.arange(self.n, dtype=np.uint32)[None, :])
+        return Plan(self.field, (Side(self.n, (vertex,)),))
+
+    def make_encoder(self) -> Encoder:
+        builder = ProgramBuilder(self.field, self.n)
+        builder.add(*self.form)
+        positions = self.form.message_positions
+        return Encoder(builder.build(positions, np.arange(self.n)), positions)
+
+    def decoders(self) -> list[Decoder]:
+        return [iterative()]
+
+    def iteration(self, decoder: Decoder) -> tuple[Plan, int]:
+        return self.plan, int(decoder.settings["steps"] != 0)
+
+    def check_batch(self, backend: Backend, words: Array) -> Array:
+        return backend.iterate(self.plan, words, None, 0).ok
+
+    def distance_claims(self) -> list[Claim]:
+        return [Claim(self.distance, self.distance_source)]
+
+    def radius_claim(self, decoder: Decoder) -> Claim:
+        steps = self.iteration(decoder)[1]
+        return Claim((self.distance - 1) * steps, "decoding to half the distance")
+
+
+def as_constituent(name: str, value: Any) -> Constituent:
+    example = "rs, grs, bch, ebch, hamming, parity, repetition, linear or random_linear"
+    return coerce(name, value, Constituent, f"a code made by {example}")
+
+
+def require_few_checks(checks: int) -> None:
+    if checks > MAX_CHECKS:
+        raise TanneryError(f"the distance may be at most {MAX_CHECKS + 1:,}, not {checks + 1:,}")

@@ -1,0 +1,124 @@
+"""Reed-Solomon codes and generalized ones."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tannery.backends import select_backend
+from tannery.backends.tables import AlgebraicCode
+from tannery.codes import words as checked
+from tannery.codes.constituents.base import Constituent, SystematicForm, require_few_checks
+from tannery.core.arrays import Array, integer_table
+from tannery.core.errors import TanneryError, integer
+from tannery.core.expressions import Call, constructor, frozen
+from tannery.core.limits import MAX_CONSTITUENT_LENGTH
+from tannery.fields import Field, binary_field_for, finite_field
+
+
+class ReedSolomon(Constituent):
+    distance_source = "the Singleton bound, which Reed-Solomon codes meet"
+
+    def __init__(
+        self, call: Call, field: Field, k: int, locators: np.ndarray, multipliers: np.ndarray
+    ) -> None:
+        super().__init__(call, field, len(locators), k)
+        require_few_checks(self.n - k)
+        self._kernel = AlgebraicCode(field, frozen(locators), frozen(multipliers), self.n - k)
+
+    @property
+    def distance(self) -> int:
+        return self.n - self.k + 1
+
+    @property
+    def kernel(self) -> AlgebraicCode:
+        return self._kernel
+
+    @cached_property
+    def parity_check(self) -> np.ndarray:
+        """H[j, i] = multipliers[i] * locators[i]^j"""
+        return frozen(self.kernel.matrix)
+
+    @cached_property
+    def form(self) -> SystematicForm:
+        """A check holds for each polynomial of low degree, so for those of Lagrange."""
+        field, k = self.field, self.k
+        locators, weights = self.kernel.locators, field.logarithms[self.kernel.multipliers]
+        # Logarithms of the product of (x - X) over the parity locators X other than x itself.
+        products = np.zeros(self.n, np.int64)
+        for point in locators[k:]:
+            products += field.logarithms[field.subtract(locators, point)]
+        scales = field.generator_power(products + weights)
+        rows = (
+            field.multiply(field.subtract(locators[p], locators[:k]), scales[p])
+            for p in range(k, self.n)
+        )
+        matrix = np.array([field.multiply(scales[:k], field.inverse(row)) for row in rows])
+        return SystematicForm.message_first(matrix)
+
+    def syndrome(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
+        """(..., n) -> (..., n - k): the words times the transpose of `parity_check`."""
+        engine = select_backend(backend, self.field, threads)
+        flat, shape = checked.symbols("words", words, (self.n,), self.field)
+        (syndromes,) = self._in_pieces(
+            engine, lambda piece: [engine.product(self.field, piece, self.parity_check.T)], flat
+        )
+        return syndromes.reshape(*shape, self.n - self.k)
+
+    def coset_checks(self) -> int:
+        return self.n - self.k
+
+
+@constructor
+def rs(n: int, k: int, q: int | None = None, c: int = 1) -> ReedSolomon:
+    """The Reed-Solomon code whose generator has the roots α^c, α^(c+1), ...
+
+    The message comes first, and the first symbol is the highest coefficient. If n < q - 1 the
+    code is shortened. By default q is the least power of 2 above n.
+    """
+    n = integer("n", n, 2, MAX_CONSTITUENT_LENGTH - 1)
+    k, c = integer("k", k, 1, n - 1), integer("c", c, -(2**31), 2**31)
+    field = binary_field_for(n) if q is None else finite_field(q)
+    if n >= field.order:
+        raise TanneryError(f"n must be below q = {field.order}, not {n}; grs also allows n = q")
+    exponents = np.arange(n - 1, -1, -1)
+    locators, multipliers = field.generator_power(exponents), field.generator_power(c * exponents)
+    return ReedSolomon(Call("rs", n, k, q=field.order, c=c), field, k, locators, multipliers)
+
+
+@constructor
+def grs(
+    n: int, k: int, q: int | None = None, locators: Any = None, multipliers: Any = None
+) -> ReedSolomon:
+    """The code with the checks sum(word[i] * multipliers[i] * locators[i]^j), 0 <= j < n - k.
+
+    By default the multipliers are 1, and the locators are descending powers of α down to 1,
+    followed by 0 if n = q. By default q is the least power of 2 that is at least n.
+    """
+    n = integer("n", n, 2, MAX_CONSTITUENT_LENGTH)
+    k = integer("k", k, 1, n - 1)
+    field = binary_field_for(n - 1) if q is None else finite_field(q)
+    if n > field.order:
+        raise TanneryError(f"n must be at most q = {field.order}, not {n}")
+    given = {
+        name: None if value is None else _vector(name, value, n, field)
+        for name, value in (("locators", locators), ("multipliers", multipliers))
+    }
+    points, weights = given["locators"], given["multipliers"]
+    if points is None:
+        powers = field.generator_power(np.arange(min(n, field.order - 1))[::-1])
+        points = np.pad(powers, (0, n - len(powers)))
+    if len(np.unique(points)) < n:
+        raise TanneryError(f"locators must be distinct, but {np.bincount(points).argmax()} repeats")
+    if weights is None:
+        weights = np.ones(n, field.dtype)
+    if not weights.all():
+        raise TanneryError(f"multipliers must not be 0, as number {weights.argmin()} is")
+    return ReedSolomon(Call("grs", n, k, q=field.order, **given), field, k, points, weights)
+
+
+def _vector(name: str, value: Any, n: int, field: Field) -> np.ndarray:
+    vector = integer_table(name, value, 1, field.order)
+    if len(vector) != n:
+        raise TanneryError(f"{name} must have n = {n} entries, not {len(vector)}")
+    return vector

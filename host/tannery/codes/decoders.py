@@ -1,0 +1,49 @@
+"""Decoders are settings. The code that they are given to knows how to run them."""
+
+from typing import Any
+
+from tannery.core.errors import choice, integer
+from tannery.core.expressions import Call, Expression, constructor
+from tannery.core.limits import MAX_STEPS
+from tannery.core.parsing import coerce
+
+# Wrong corrections can undo each other for ever, so `steps=None` needs an end too.
+DEFAULT_STEPS = 200
+
+
+class Decoder(Expression):
+    # Whether it reads log-likelihood ratios.
+    soft = False
+
+    def __init__(self, name: str, **settings: Any) -> None:
+        self.call = Call(name, **settings)
+        self.name = name
+        self.settings = settings
+
+
+class Iterative(Decoder):
+    def __init__(self, steps: int | None, first: str) -> None:
+        super().__init__("iterative", steps=steps, first=first)
+        self.most_steps = DEFAULT_STEPS if steps is None else steps
+        self.first = first
+
+
+def as_decoder(value: Any, name: str = "decoder") -> Decoder:
+    return coerce(name, value, Decoder, "a decoder, such as iterative()")
+
+
+@constructor
+def iterative(steps: int | None = None, first: str = "right") -> Iterative:
+    """Decodes all vertices of one side, then of the other, until nothing changes.
+
+    A step is one side, and `steps=None` allows 200. Roth and Skachek begin on the right; Zémor,
+    and Barg and Zémor, on the left.
+    """
+    steps = None if steps is None else integer("steps", steps, 0, MAX_STEPS)
+    return Iterative(steps, choice("first", first, ("right", "left")))
+
+
+@constructor
+def gmd() -> Decoder:
+    """Forney's generalized minimum distance decoder, for concatenated and expander codes."""
+    return Decoder("gmd")

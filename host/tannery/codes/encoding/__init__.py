@@ -1,0 +1,1 @@
+"""Encoding by approximate triangulation (Richardson and Urbanke, 2001)."""

@@ -1,0 +1,122 @@
+"""Expander codes on bipartite graphs, with the decoder of Roth and Skachek's Fig. 1."""
+
+from functools import cached_property
+
+import numpy as np
+
+from tannery.backends import Backend, Outcome
+from tannery.backends.programs import ProgramBuilder
+from tannery.backends.tables import Plan
+from tannery.codes.base import Encoder, SystematicCode
+from tannery.codes.claims import Claim, best
+from tannery.codes.constituents import Constituent
+from tannery.codes.decoders import DEFAULT_STEPS, Decoder, Iterative, gmd, iterative
+from tannery.codes.encoding.by_vertex import triangulate_by_vertex
+from tannery.codes.expander import guarantees
+from tannery.codes.expander.sides import SideCodes, common_field
+from tannery.codes.gmd import search_thresholds
+from tannery.core.arrays import Array
+from tannery.core.expressions import Call
+from tannery.graphs import Graph
+
+# Up to this many checks, the rank takes well under a second.
+MOST_CHEAP_CHECKS = 4000
+
+
+class ExpanderCode(SystematicCode):
+    graph: Graph
+
+    def __init__(self, call: Call, graph: Graph, left: SideCodes, right: SideCodes) -> None:
+        self.call, self.graph, self.left, self.right = call, graph, left, right
+        self.field = common_field(*left.codes, *right.codes)
+        self.n = len(graph.edges) * left.replicas
+
+    @cached_property
+    def plans(self) -> dict[str, Plan]:
+        """By the side that goes first."""
+        sides = (self.right.side, self.left.side)
+        return {"right": Plan(self.field, sides), "left": Plan(self.field, sides[::-1])}
+
+    def decoders(self) -> list[Decoder]:
+        return [iterative(), gmd()]
+
+    def iteration(self, decoder: Decoder) -> tuple[Plan, int] | None:
+        if isinstance(decoder, Iterative):
+            return self.plans[decoder.first], decoder.most_steps
+        return None
+
+    def decode_batch(
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
+    ) -> Outcome:
+        if isinstance(decoder, Iterative):
+            return super().decode_batch(backend, decoder, words, erased)
+        # The left code is an inner code, and the nearly-MDS code the outer one.
+        decoded, doubts = self.left.decode_alone(backend, words, erased)
+
+        def attempt(rows: Array, erased_vertices: Array) -> Outcome:
+            mask = backend.take(erased_vertices, self.left.vertex_of)
+            return self.decode_outer(backend, decoder, decoded[rows], mask)
+
+        return search_thresholds(
+            backend, words, erased, doubts, self.left.distance, self._sure_distance, attempt
+        )
+
+    def decode_outer(
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array
+    ) -> Outcome:
+        """Decodes words whose left vertices are codewords, or erased whole."""
+        return backend.iterate(self.plans["right"], words, erased, DEFAULT_STEPS)
+
+    def check_batch(self, backend: Backend, words: Array) -> Array:
+        return backend.iterate(self.plans["right"], words, None, 0).ok
+
+    @property
+    def factors(self) -> tuple[Constituent, Constituent] | None:
+        """The codes of the rows and of the columns, if this is a product code."""
+        rows, columns = self.left.only_code, self.right.only_code
+        is_product = self.graph.is_complete and self.left.replicas == 1
+        return (rows, columns) if is_product and rows and columns else None
+
+    @property
+    def k(self) -> int:
+        return self.factors[0].k * self.factors[1].k if self.factors else super().k
+
+    def least_k(self) -> int:
+        return self.k if self.factors else max(0, self.n - self.left.checks - self.right.checks)
+
+    def k_is_cheap(self) -> bool:
+        few_checks = self.left.checks + self.right.checks <= MOST_CHEAP_CHECKS
+        return bool(self.factors) or few_checks or "encoder" in vars(self)
+
+    def make_encoder(self) -> Encoder:
+        if not self.factors:
+            vertices = [*self.left.vertices(), *self.right.vertices()]
+            return triangulate_by_vertex(self.field, self.n, vertices).encoder()
+        across, down = (code.form for code in self.factors)
+        builder = ProgramBuilder(self.field, self.n)
+        rows = self.graph.left_edges[down.message_positions]
+        for form, lines in ((across, rows), (down, self.graph.right_edges)):
+            builder.add(
+                lines[:, form.message_positions], lines[:, form.parity_positions], form.matrix
+            )
+        positions = rows[:, across.message_positions].ravel()
+        return Encoder(builder.build(positions, np.arange(self.n)), positions)
+
+    def distance_claims(self) -> list[Claim]:
+        return guarantees.distance_claims(self.graph, self.left, self.right)
+
+    def radius_claim(self, decoder: Decoder) -> Claim:
+        if isinstance(decoder, Iterative):
+            first, second = self.in_turn(decoder)
+            return guarantees.iterative_radius(self.graph, first, second, decoder.most_steps)
+        return guarantees.gmd_claim(self.graph, self.left, self.right)
+
+    def other_claims(self) -> dict[str, Claim]:
+        return guarantees.iterative_claims(self.graph, self.right, self.left)
+
+    def in_turn(self, decoder: Iterative) -> tuple[SideCodes, SideCodes]:
+        return (self.right, self.left) if decoder.first == "right" else (self.left, self.right)
+
+    @cached_property
+    def _sure_distance(self) -> int:
+        return int(best(self.distance_claims()).value or 1)

@@ -1,0 +1,92 @@
+"""The nearly-MDS code of Roth and Skachek (2006), Section II."""
+
+import numpy as np
+
+from tannery.backends import Backend, Outcome
+from tannery.codes.base import Code
+from tannery.codes.claims import Claim
+from tannery.codes.constituents import Constituent, as_constituent
+from tannery.codes.decoders import Decoder, Iterative, iterative
+from tannery.codes.expander import guarantees
+from tannery.codes.expander.bipartite import ExpanderCode
+from tannery.codes.expander.constructors import as_bipartite, expander
+from tannery.core.arrays import Array
+from tannery.core.expressions import Call, constructor
+from tannery.graphs import Graph
+
+
+class NearlyMds(Code):
+    """Symbol u is the message of the left code at vertex u of the code on the edges."""
+
+    graph: Graph
+
+    def __init__(self, call: Call, edge_code: ExpanderCode, inner: Constituent) -> None:
+        self.call, self.edge_code, self.inner = call, edge_code, inner
+        self.field, self.graph = edge_code.field, edge_code.graph
+        self.n, self.symbol_shape = self.graph.n, (inner.k,)
+
+    @property
+    def k(self) -> int:
+        return self.edge_code.k
+
+    def least_k(self) -> int:
+        return self.edge_code.least_k()
+
+    def k_is_cheap(self) -> bool:
+        return self.edge_code.k_is_cheap()
+
+    def decoders(self) -> list[Decoder]:
+        return [iterative()]
+
+    def encode_batch(self, backend: Backend, messages: Array) -> Array:
+        return self._from_edges(backend, self.edge_code.encode_batch(backend, messages))
+
+    def message_batch(self, backend: Backend, words: Array) -> Array:
+        return self.edge_code.message_batch(backend, self._to_edges(backend, words))
+
+    def check_batch(self, backend: Backend, words: Array) -> Array:
+        return self.edge_code.check_batch(backend, self._to_edges(backend, words))
+
+    def decode_batch(
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
+    ) -> Outcome:
+        """Fig. 1."""
+        mask = None if erased is None else backend.xp.repeat(erased, self.inner.n, axis=1)
+        outcome = self.edge_code.decode_batch(
+            backend, decoder, self._to_edges(backend, words), mask
+        )
+        left = outcome.erased
+        if left is not None:
+            left = left.reshape(len(words), self.n, self.inner.n).any(axis=2)
+        return Outcome(self._from_edges(backend, outcome.words), left, outcome.ok, outcome.steps)
+
+    def distance_claims(self) -> list[Claim]:
+        return guarantees.touched_vertices(self.graph, self.edge_code.left, self.edge_code.right)
+
+    def radius_claim(self, decoder: Decoder) -> Claim:
+        assert isinstance(decoder, Iterative)
+        terms = guarantees.expansion(self.graph, self.edge_code.left, self.edge_code.right)
+        return terms.radius(max(0, decoder.most_steps - (decoder.first == "left")))
+
+    def other_claims(self) -> dict[str, Claim]:
+        return guarantees.effort_claims(self.graph, self.edge_code.left, self.edge_code.right, 0)
+
+    def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
+        return self.edge_code.batch_size(backend, bytes_an_element)
+
+    def _to_edges(self, backend: Backend, words: Array) -> Array:
+        blocks = self.inner.encode_batch(backend, words.reshape(-1, self.inner.k))
+        return blocks.reshape(len(words), self.edge_code.n)
+
+    def _from_edges(self, backend: Backend, words: Array) -> Array:
+        positions = self.graph.left_edges[:, self.inner.form.message_positions]
+        return backend.take(words, np.ravel(positions))
+
+
+@constructor
+def nearly_mds(graph: Graph, left: Constituent, right: Constituent | None = None) -> NearlyMds:
+    """A code with a symbol of `left.k` field elements for each left vertex."""
+    graph, left = as_bipartite(graph, "nearly_mds"), as_constituent("left", left)
+    edge_code = expander(graph, left, right)
+    assert isinstance(edge_code, ExpanderCode)
+    return NearlyMds(Call("nearly_mds", graph, left, edge_code.right.given), edge_code, left)

@@ -1,0 +1,87 @@
+"""Sipser-Spielman codes on graphs that are not bipartite (Skachek's thesis, Chapter 5)."""
+
+from functools import cached_property
+
+import numpy as np
+
+from tannery.backends import Backend, Outcome
+from tannery.codes.base import Encoder, SystematicCode
+from tannery.codes.claims import Claim
+from tannery.codes.decoders import Decoder
+from tannery.codes.encoding.by_vertex import triangulate_by_vertex
+from tannery.codes.expander.bipartite import MOST_CHEAP_CHECKS, ExpanderCode
+from tannery.codes.expander.sides import SideCodes, common_field
+from tannery.core.arrays import Array
+from tannery.core.expressions import Call
+from tannery.graphs import Graph, double_cover
+
+
+class OneSidedCode(SystematicCode):
+    graph: Graph
+
+    def __init__(self, call: Call, graph: Graph, codes: SideCodes) -> None:
+        self.call, self.graph, self.codes = call, graph, codes
+        self.field = common_field(*codes.codes)
+        self.n = len(graph.edges) * codes.replicas
+
+    @cached_property
+    def cover(self) -> ExpanderCode:
+        graph, given, replicas = double_cover(self.graph), self.codes.given, self.codes.replicas
+        sides = (SideCodes("left", side, given, replicas) for side in (graph.left, graph.right))
+        return ExpanderCode(Call("expander", graph, given, given, replicas=replicas), graph, *sides)
+
+    @cached_property
+    def _originals(self) -> np.ndarray:
+        """By position of the cover: the position that it copies."""
+        replicas = self.codes.replicas
+        return (self.graph.left.edges[:, None] * replicas + np.arange(replicas)).ravel()
+
+    @cached_property
+    def _first_copies(self) -> np.ndarray:
+        return np.unique(self._originals, return_index=True)[1]
+
+    def decoders(self) -> list[Decoder]:
+        return self.cover.decoders()
+
+    def decode_batch(
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
+    ) -> Outcome:
+        """Fig. 5.1: decode two copies of each symbol, and see that they still agree."""
+        mask = None if erased is None else backend.take(erased, self._originals)
+        covered = self.cover.decode_batch(
+            backend, decoder, backend.take(words, self._originals), mask
+        )
+        decoded = backend.take(covered.words, self._first_copies)
+        agree = (backend.take(decoded, self._originals) == covered.words).all(axis=1)
+        left = None if covered.erased is None else backend.take(covered.erased, self._first_copies)
+        return Outcome(decoded, left, covered.ok & agree, covered.steps)
+
+    def check_batch(self, backend: Backend, words: Array) -> Array:
+        return self.cover.check_batch(backend, backend.take(words, self._originals))
+
+    def make_encoder(self) -> Encoder:
+        return triangulate_by_vertex(self.field, self.n, list(self.codes.vertices())).encoder()
+
+    def least_k(self) -> int:
+        return max(0, self.n - self.codes.checks)
+
+    def k_is_cheap(self) -> bool:
+        return self.codes.checks <= MOST_CHEAP_CHECKS or "encoder" in vars(self)
+
+    def distance_claims(self) -> list[Claim]:
+        return [_halved(claim, "(5.2)", up=True) for claim in self.cover.distance_claims()]
+
+    def radius_claim(self, decoder: Decoder) -> Claim:
+        return _halved(self.cover.radius_claim(decoder), "Theorem 5.2.1", up=False)
+
+    def other_claims(self) -> dict[str, Claim]:
+        claims = self.cover.other_claims()
+        counting = _halved(claims["radius_by_counting"], "Theorem 5.2.1", up=False)
+        return claims | {"radius_by_counting": counting}
+
+
+def _halved(claim: Claim, place: str, up: bool) -> Claim:
+    value = None if claim.value is None else (int(claim.value) + up) // 2
+    return Claim(
+        value, f"Skachek's thesis, {place}: the double cover, by {claim.source}", claim.note
+    )

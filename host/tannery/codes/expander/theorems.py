@@ -1,0 +1,88 @@
+"""Theorems 3.1 and 4.1 of Roth and Skachek (2006), for concrete numbers."""
+
+import math
+from dataclasses import dataclass
+
+from tannery.codes.claims import Claim
+
+THEOREM_DISTANCE = "Roth-Skachek Theorem 3.1"
+THEOREM_RADIUS = "Roth-Skachek Theorem 4.1"
+
+# Keeps a rounding error from carrying a bound across an integer.
+_SLACK = 1e-9
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """Damage to whole vertices of one side, which has n of them and relative distance θ.
+
+    The other side has relative distance δ, and decodes first. A `gamma` of None stands for a graph
+    that is not regular.
+    """
+
+    n: int
+    theta: float
+    delta: float
+    gamma: float | None
+
+    def distance(self) -> Claim:
+        """The fewest vertices of this side that a nonzero codeword touches."""
+        if note := self._unmet(1):
+            return Claim(None, THEOREM_DISTANCE, note)
+        return Claim(
+            max(1, math.ceil(self.n * self._fraction(self.delta) - _SLACK)), THEOREM_DISTANCE
+        )
+
+    @property
+    def beta(self) -> float:
+        return self._fraction(self.delta / 2)
+
+    def radius(self, most_steps: int) -> Claim:
+        """The largest 2 wrong + erased vertices that are corrected within `most_steps`."""
+        if note := self._unmet(2):
+            return Claim(None, THEOREM_RADIUS, note)
+        radius = max(0, math.ceil(2 * self.beta * self.n - _SLACK) - 1)
+        while radius and self.nu(radius) - 1 > most_steps and (self.gamma or not most_steps):
+            radius -= 1
+        return Claim(radius, THEOREM_RADIUS)
+
+    def nu(self, radius: int) -> int:
+        """The paper counts the received word as iteration 1, so ν - 1 steps are enough."""
+        sigma, beta = radius / (2 * self.n), self.beta
+        if not self.gamma or radius <= 2:
+            return 3
+        growth = (beta * math.sqrt(sigma * self.n) - sigma) / (beta - sigma)
+        return 2 * math.floor(math.log(growth, self._base) + _SLACK) + 3
+
+    def omega(self, radius: int, degree: int) -> float:
+        """At most ω n vertices are decoded (the paper's Lemma B.1)."""
+        sigma, beta = radius / (2 * self.n), self.beta
+        if not self.gamma or not radius:
+            return 1 + self.theta / self.delta
+        rounds = math.ceil(math.log(degree * beta * math.sqrt(sigma) / (beta - sigma), self._base))
+        return 2 * max(rounds, 0) + (1 + self.theta / self.delta) / (1 - self._base**-2)
+
+    @property
+    def _base(self) -> float:
+        return self.theta * self.delta / (4 * (self.gamma or 0) ** 2)
+
+    def _fraction(self, lead: float) -> float:
+        gamma = self.gamma or 0.0
+        return (lead - gamma * math.sqrt(self.delta / self.theta)) / (1 - gamma)
+
+    def _unmet(self, factor: int) -> str:
+        if self.gamma is None:
+            return "needs a regular graph"
+        mean, needed = math.sqrt(max(0, self.theta) * max(0, self.delta)), factor * self.gamma
+        if mean > needed:
+            return ""
+        bound = "2γ" if factor == 2 else "γ"
+        return f"needs √(θδ) > {bound}, but {mean:.4f} is {needed - mean:.4f} short of {needed:.4f}"
+
+
+def vertices_in_tree(girth: int | None, own_distance: int, other_distance: int) -> int:
+    """The fewest vertices of one side in a subgraph with these least degrees and this girth."""
+    levels = range((girth or 2) // 2)
+    return sum(
+        (other_distance - 1) ** ((i + 1) // 2) * (own_distance - 1) ** (i // 2) for i in levels
+    )

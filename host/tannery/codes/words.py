@@ -1,0 +1,99 @@
+"""Checks and reshapes the words that users pass to a code."""
+
+import math
+import sys
+from typing import Any
+
+import numpy as np
+
+from tannery.backends import Backend
+from tannery.core.arrays import (
+    Array,
+    as_array,
+    batch_shape,
+    is_on_device,
+    require_symbols,
+    stray_value,
+)
+from tannery.core.errors import TanneryError
+from tannery.fields import Field
+
+Shape = tuple[int, ...]
+
+# What a soft decoder takes a hard bit to be worth: an error probability of about 2%.
+HARD_BIT_LLR = 4.0
+
+
+def module_of(array: Array) -> Any:
+    return sys.modules["cupy"] if is_on_device(array) else np
+
+
+def moved(array: Array | None, to_device: bool, backend: Backend) -> Array | None:
+    if array is None:
+        return None
+    return sys.modules["cupy"].asarray(array) if to_device else backend.to_host(array)
+
+
+def room_for(piece: Array | None, count: int) -> Array | None:
+    return None if piece is None else module_of(piece).empty((count, *piece.shape[1:]), piece.dtype)
+
+
+def symbols(name: str, value: Any, item: Shape, field: Field) -> tuple[Array, Shape]:
+    """The words as rows of field elements, and the shape of the batch."""
+    array = as_array(name, value)
+    shape = batch_shape(name, array, item)
+    require_symbols(name, array, field.order)
+    return array.astype(field.dtype, copy=False).reshape(math.prod(shape), math.prod(item)), shape
+
+
+def received(
+    value: Any, erasures: Any, item: Shape, field: Field, soft: bool
+) -> tuple[Array, Array | None, Shape]:
+    """Rows of symbols with their erasures, or for a soft decoder rows of LLRs alone."""
+    array = as_array("received", value)
+    shape, xp = batch_shape("received", array, item), module_of(array)
+    erased = None if erasures is None else _mask(erasures, (*shape, item[0]), array)
+    if array.dtype.kind == "f" and soft:
+        if array.size and bool(xp.isnan(array.max())):
+            raise TanneryError("received must hold LLRs, but it holds NaN")
+        with np.errstate(over="ignore"):
+            flat = array.astype(np.float32, copy=False).reshape(math.prod(shape), item[0])
+    else:
+        if erased is not None and array.dtype.kind in "iu" and stray_value(array, field.order):
+            # Erased symbols may hold a marker such as -1.
+            array = array * ~erased.reshape(*shape, item[0], *[1] * len(item[1:]))
+        flat = symbols("received", array, item, field)[0]
+        if soft:
+            flat = (1 - 2 * flat.astype(np.float32)) * np.float32(HARD_BIT_LLR)
+    if soft and erased is not None:
+        return xp.where(erased, np.float32(0), flat), None, shape
+    return flat, erased, shape
+
+
+def syndromes(value: Any, shape: Shape, checks: int, field: Field, like: Array) -> Array:
+    flat, own_shape = symbols("syndrome", value, (checks,), field)
+    flat = _beside(flat, like).reshape(*own_shape, checks)
+    return _spread("syndrome", flat, (*shape, checks))
+
+
+def _mask(value: Any, shape: Shape, like: Array) -> Array:
+    mask = as_array("erasures", value)
+    if mask.dtype.kind != "b":
+        raise TanneryError(f"erasures must be a boolean mask, not {mask.dtype}")
+    batch_shape("erasures", mask, shape[-1:])
+    return _spread("erasures", _beside(mask, like), shape)
+
+
+def _beside(array: Array, like: Array) -> Array:
+    if is_on_device(array) and not is_on_device(like):
+        return array.get()
+    return module_of(like).asarray(array)
+
+
+def _spread(name: str, array: Array, shape: Shape) -> Array:
+    """Rows for each word of the batch, from an array that may serve several words."""
+    try:
+        spread = module_of(array).broadcast_to(array, shape)
+    except ValueError:
+        raise TanneryError(f"{name} must have shape {shape}, not {array.shape}") from None
+    return spread.reshape(math.prod(shape[:-1]), shape[-1])

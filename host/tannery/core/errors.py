@@ -1,0 +1,57 @@
+"""The one exception that bad input raises, and the checks of scalar arguments."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Sequence
+from typing import Any
+
+
+class TanneryError(ValueError):
+    """Bad input. The message names the argument, the rule and the value."""
+
+
+def brief(value: object, limit: int = 80) -> str:
+    """A value as it appears in a message: one line, and not a long one."""
+    if isinstance(value, int) and value.bit_length() > 256:
+        return f"a number of {value.bit_length()} bits"
+    text = reprlib.repr(value) if isinstance(value, list | tuple | dict) else repr(value)
+    text = " ".join(text.split())
+    return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TanneryError(f"{name} must be an integer, not {brief(value)}")
+    if not low <= int(value) <= high:
+        open_ended = high == 2**63 - 1 and value < low
+        rule = f"at least {low}" if open_ended else f"between {low:,} and {high:,}"
+        raise TanneryError(f"{name} must be {rule}, not {brief(int(value))}")
+    return int(value)
+
+
+def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TanneryError(f"{name} must be a number, not {brief(value)}")
+    number = float(value) if abs(value) < 1e300 else math.nan  # type: ignore[operator]
+    if not low <= number <= high:
+        rule = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
+        rule = "finite" if math.isnan(number) and high == math.inf else rule
+        raise TanneryError(f"{name} must be {rule}, not {brief(value)}")
+    return number + 0.0  # -0.0 and 0.0 must name the same thing
+
+
+def flag(name: str, value: Any) -> bool:
+    if type(value).__name__ != "bool":
+        raise TanneryError(f"{name} must be True or False, not {brief(value)}")
+    return bool(value)
+
+
+def choice(name: str, value: Any, options: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise TanneryError(f"{name} must be one of {', '.join(options)}, not {brief(value)}")
+    return value
+
+
+def seed_value(value: Any) -> int:
+    return integer("seed", value, 0, 2**63 - 1)

@@ -1,0 +1,84 @@
+"""Objects that are named by the call that builds them, such as ``rs(255, 223, q=256, c=1)``."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+CONSTRUCTORS: dict[str, Callable[..., "Expression"]] = {}
+
+Constructor = TypeVar("Constructor", bound=Callable[..., "Expression"])
+
+
+def constructor(function: Constructor) -> Constructor:
+    """Makes a function one of those that an expression may call."""
+    CONSTRUCTORS[function.__name__] = function
+    return function
+
+
+class Call:
+    """A constructor's name with its checked arguments, every default included."""
+
+    def __init__(self, name: str, /, *arguments: Any, **keywords: Any) -> None:
+        self.name = name
+        self.arguments = arguments
+        self.keywords = keywords
+
+    def spell(self, by_content: bool = False) -> str:
+        parts = [_spell(value, by_content) for value in self.arguments]
+        parts += [f"{key}={_spell(value, by_content)}" for key, value in self.keywords.items()]
+        return f"{self.name}({', '.join(parts)})"
+
+
+def _spell(value: Any, by_content: bool) -> str:
+    if isinstance(value, Expression):
+        return value.identity if by_content else repr(value)
+    if isinstance(value, np.ndarray):
+        if not by_content:
+            return repr(value.tolist())
+        digest = hashlib.sha256(np.ascontiguousarray(value, "<i8").tobytes()).hexdigest()
+        return f"{list(value.shape)}#{digest}"
+    if isinstance(value, dict):
+        pairs = (f"{key!r}: {_spell(item, by_content)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(_spell(item, by_content) for item in value) + "]"
+    return repr(value)
+
+
+class Expression:
+    """An immutable object. `call` rebuilds it anywhere, without reading any file."""
+
+    call: Call
+    # How the object prints, if it was read from a file.
+    origin: Call | None = None
+
+    def __repr__(self) -> str:
+        return (self.origin or self.call).spell()
+
+    @cached_property
+    def identity(self) -> str:
+        """A digest of what the object is, whichever file it came from."""
+        return hashlib.sha256(self.call.spell(by_content=True).encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Expression) and self.identity == other.identity
+
+    def __hash__(self) -> int:
+        return hash(self.identity)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self.call, self.origin)
+
+
+def _rebuild(call: Call, origin: Call | None) -> Expression:
+    built = CONSTRUCTORS[call.name](*call.arguments, **call.keywords)
+    built.origin = origin
+    return built
+
+
+def frozen(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,49 @@
+"""Sizes past which input is refused, and what this machine has."""
+
+import contextlib
+import os
+from pathlib import Path
+
+from tannery.core.errors import TanneryError, integer
+
+MAX_LENGTH = 2**30
+MAX_CONSTITUENT_LENGTH = 65_536
+MAX_FIELD_ORDER = 65_536
+MAX_STEPS = 1_000_000
+
+
+def memory_limit() -> int:
+    """The bytes that this process may hope to use."""
+    limits = []
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with contextlib.suppress(ValueError, OSError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    with contextlib.suppress(ImportError):
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    return min((limit for limit in limits if limit > 0), default=2**34)
+
+
+def require_memory(needed: float, purpose: str) -> None:
+    if needed > 2**26 and needed > 0.8 * (limit := memory_limit()):
+        raise TanneryError(
+            f"{purpose} needs about {needed / 2**30:,.1f} GiB of memory, "
+            f"and this machine has {limit / 2**30:,.1f} GiB"
+        )
+
+
+def require_length(length: int, what: str, bytes_each: int = 0) -> None:
+    require_memory(length * bytes_each, f"{what} of size {length:,}")
+    if length > MAX_LENGTH:
+        raise TanneryError(f"{what} has size {length:,}, and the limit is {MAX_LENGTH:,}")
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for, or one for each core that this process may run on."""
+    if threads is not None:
+        return integer("threads", threads, 1, 1024)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

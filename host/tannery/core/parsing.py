@@ -1,0 +1,97 @@
+"""Turns an expression's text into its object. Only constructors and literals are accepted."""
+
+import ast
+import difflib
+import inspect
+import warnings
+from typing import Any, TypeVar
+
+from tannery.core.errors import TanneryError, brief
+from tannery.core.expressions import CONSTRUCTORS, Expression
+from tannery.core.limits import require_memory
+
+MAX_CHARACTERS = 2**24
+MAX_DEPTH = 32
+
+Kind = TypeVar("Kind", bound=Expression)
+
+
+def parse(text: str) -> Any:
+    """The graph, code, decoder or channel that `text` names: the inverse of `repr`."""
+    if not isinstance(text, str):
+        raise TanneryError(f"an expression must be text, not {brief(text)}")
+    built = _build(syntax_tree(text), 0)
+    if not isinstance(built, Expression):
+        raise TanneryError(f"{brief(text)} names no graph, code, decoder or channel")
+    return built
+
+
+def syntax_tree(text: str) -> ast.expr:
+    if len(text) > MAX_CHARACTERS:
+        raise TanneryError(
+            f"an expression may have {MAX_CHARACTERS:,} characters, not {len(text):,}"
+        )
+    require_memory(300 * len(text), "reading the expression")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(text.strip(), mode="eval").body
+    except SyntaxError as error:
+        place = f" at character {error.offset}" if error.offset else ""
+        raise TanneryError(f"cannot read {brief(text)}: {error.msg}{place}") from None
+    except (RecursionError, MemoryError):
+        raise TanneryError(f"cannot read {brief(text)}: it is nested too deeply") from None
+    except ValueError as error:
+        raise TanneryError(f"cannot read {brief(text)}: {error}") from None
+
+
+def coerce(name: str, value: Any, kind: type[Kind], example: str) -> Kind:
+    """An argument that may be given as an object or as its expression."""
+    built = parse(value) if isinstance(value, str) else value
+    if not isinstance(built, kind):
+        raise TanneryError(f"{name} must be {example}, not {brief(value)}")
+    return built
+
+
+def _build(node: ast.expr | None, depth: int) -> Any:
+    if depth > MAX_DEPTH:
+        raise TanneryError(f"an expression may be nested {MAX_DEPTH} deep, and no more")
+    match node:
+        case ast.Constant(value=int() | float() | str() | None as value):
+            return value
+        case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int() | float() as value)):
+            return -value
+        case ast.List(elts=items) | ast.Tuple(elts=items):
+            return [_build(item, depth + 1) for item in items]
+        case ast.Dict(keys=keys, values=values):
+            built = [_build(key, depth + 1) for key in keys]
+            if not all(isinstance(key, int) for key in built) or len(set(built)) < len(built):
+                raise TanneryError(f"a table's keys must be distinct integers, not {brief(built)}")
+            return {key: _build(item, depth + 1) for key, item in zip(built, values, strict=True)}
+        case ast.Name(id=name):
+            return _call(name, [], [], depth)
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=keywords):
+            return _call(name, arguments, keywords, depth)
+    place = f" at character {node.col_offset + 1}" if node else ""
+    raise TanneryError(
+        f"an expression holds only constructors, numbers, text and lists; something else is{place}"
+    )
+
+
+def _call(name: str, arguments: list[ast.expr], keywords: list[ast.keyword], depth: int) -> Any:
+    if name not in CONSTRUCTORS:
+        close = difflib.get_close_matches(name[:50].lower(), CONSTRUCTORS, n=1)
+        hint = f"did you mean {close[0]}?" if close else "text such as a path needs quotes"
+        raise TanneryError(f"there is no constructor {brief(name)}; {hint}")
+    function = CONSTRUCTORS[name]
+    signature = inspect.signature(function)
+    named = {keyword.arg or "**": keyword.value for keyword in keywords}
+    try:
+        if len(named) < len(keywords):
+            raise TypeError("an argument is given twice")
+        signature.bind(*arguments, **named)
+    except TypeError as error:
+        raise TanneryError(f"{name}({', '.join(signature.parameters)}): {error}") from None
+    return function(
+        *(_build(argument, depth + 1) for argument in arguments),
+        **{key: _build(value, depth + 1) for key, value in named.items()},
+    )

@@ -1,0 +1,6 @@
+"""Finite fields and their linear algebra."""
+
+from tannery.fields.field import Field, binary_field_for, finite_field
+from tannery.fields.linalg import row_reduce
+
+__all__ = ["Field", "binary_field_for", "finite_field", "row_reduce"]

@@ -1,0 +1,77 @@
+"""Shortest cycles."""
+
+import numpy as np
+
+# The most (root, vertex) pairs that one round of searches holds.
+_MOST_PAIRS = 2**22
+
+
+def shortest_cycle(edges: np.ndarray, bipartite: bool) -> list[int]:
+    """The edges of a shortest cycle, in order; empty for a forest.
+
+    Breadth-first searches from many roots advance together. Each visits only vertices above
+    its root, which still finds every cycle from its lowest vertex.
+    """
+    tails, heads = edges.ravel(), edges[:, ::-1].ravel()
+    order = np.argsort(tails, kind="stable")
+    starts = np.concatenate([[0], np.cumsum(np.bincount(tails))])
+    search = _Search(starts, heads[order].astype(np.int64), order // 2)
+    roots = np.unique(edges[:, 0])
+    best: list[int] = []
+    done, count = 0, 1
+    while done < len(roots) and len(best) != (4 if bipartite else 3):
+        longest = len(best) - (2 if bipartite else 1) if best else len(edges)
+        cycle, pairs = search.run(roots[done : done + count], longest)
+        best = cycle or best
+        done += count
+        count = max(1, min(2 * count, count * _MOST_PAIRS // max(pairs, 1)))
+    return best
+
+
+class _Search:
+    def __init__(self, starts: np.ndarray, heads: np.ndarray, edge_of: np.ndarray) -> None:
+        self.starts, self.heads, self.edge_of = starts, heads, edge_of
+
+    def run(self, roots: np.ndarray, longest: int) -> tuple[list[int], int]:
+        """A cycle of at most `longest` edges, if there is one, and the largest level's size."""
+        keys = roots.astype(np.int64) << 32 | roots
+        arrivals = np.full(len(roots), -1)
+        levels: list[tuple[np.ndarray, np.ndarray]] = []
+        largest = 0
+        while len(keys) and 2 * len(levels) + 1 <= longest:
+            vertices = keys & 0xFFFFFFFF
+            degrees = self.starts[vertices + 1] - self.starts[vertices]
+            parents = np.repeat(np.arange(len(keys)), degrees)
+            largest = max(largest, len(parents))
+            arcs = (
+                np.arange(len(parents)) + (self.starts[vertices + 1] - np.cumsum(degrees))[parents]
+            )
+            own_roots, heads, edges = keys[parents] >> 32, self.heads[arcs], self.edge_of[arcs]
+            kept = np.flatnonzero((heads > own_roots) & (edges != arrivals[parents]))
+            reached = own_roots[kept] << 32 | heads[kept]
+            order = np.argsort(reached)
+            reached, parents, edges = reached[order], parents[kept[order]], edges[kept[order]]
+
+            peers = np.minimum(np.searchsorted(keys, reached), len(keys) - 1)
+            for i in np.flatnonzero(keys[peers] == reached)[:1]:
+                return _close(levels, parents[i], [edges[i]], peers[i]), largest
+            if 2 * len(levels) + 2 <= longest:
+                for i in np.flatnonzero(reached[1:] == reached[:-1])[:1]:
+                    return _close(
+                        levels, parents[i], list(edges[i : i + 2]), parents[i + 1]
+                    ), largest
+            levels.append((parents, edges))
+            keys, arrivals = reached, edges
+        return [], largest
+
+
+def _close(
+    levels: list[tuple[np.ndarray, np.ndarray]], a: int, bridge: list[int], b: int
+) -> list[int]:
+    """Follows two branches back until they meet."""
+    for parents, edges in reversed(levels):
+        if a == b:
+            break
+        bridge = [edges[a], *bridge, edges[b]]
+        a, b = parents[a], parents[b]
+    return [int(edge) for edge in bridge]

@@ -1,0 +1,1 @@
+"""Error-rate simulation, and the files and pictures of its results."""

@@ -1,0 +1,189 @@
+"""Error-rate curves."""
+
+import itertools
+import re
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tannery.channels import as_channel
+from tannery.core.errors import TanneryError, choice
+from tannery.core.files import replacing, require_writable
+from tannery.simulation.point import Point
+
+FORMATS = (".png", ".svg", ".pdf")
+RATES = {"fer": "frame error rate", "ber": "bit error rate", "ser": "symbol error rate"}
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^PX*h"
+_STYLE = {
+    "font.size": 10,
+    "axes.grid": True,
+    "grid.alpha": 0.3,
+    "text.usetex": False,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+}
+_DEFAULTS = re.compile(
+    r"(, )?\b(bipartite=True|replicas=1|c=1|q=2|erasures=0(\.0)?|first='right'|\w+=None)(?=[,)])"
+)
+
+
+class Mark(NamedTuple):
+    """A vertical line for one curve, such as its threshold."""
+
+    curve: tuple[str, str, str]
+    noise: float
+    label: str
+    dashes: Any
+
+
+def curve_of(point: Point) -> tuple[str, str, str]:
+    return point.code_id, point.decoder, point.channel
+
+
+def require_figure_path(path: str) -> None:
+    if Path(path).suffix.lower() not in FORMATS:
+        raise TanneryError(f"a figure's name must end in {', '.join(FORMATS)}, not {path}")
+    require_writable(path)
+
+
+def new_figure(width: float = 6.4, height: float = 4.6) -> Any:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=200)
+
+
+def figure_style() -> Any:
+    import matplotlib
+
+    return matplotlib.rc_context(_STYLE)  # type: ignore[arg-type]
+
+
+def save_figure(figure: Any, path: str) -> None:
+    require_figure_path(path)
+    with replacing(path) as file:
+        figure.savefig(file, format=Path(path).suffix[1:].lower(), bbox_inches="tight")
+
+
+def plot_points(
+    points: Sequence[Point],
+    path: str,
+    rate: str = "fer",
+    title: str = "",
+    marks: Sequence[Mark] = (),
+) -> None:
+    """Channels whose noise means different things get a panel each."""
+    choice("rate", rate, list(RATES))
+    shown = [point for point in points if point.frames and getattr(point, rate) is not None]
+    if not shown:
+        raise TanneryError(f"there is no point with a {RATES[rate]} to plot")
+    panels: dict[str, dict[tuple[str, str, str], list[Point]]] = {}
+    for point in shown:
+        curves = panels.setdefault(as_channel(point.channel).noise_label, {})
+        curves.setdefault(curve_of(point), []).append(point)
+    with figure_style():
+        figure = new_figure(6.4 * len(panels))
+        for index, (noise_label, curves) in enumerate(panels.items()):
+            axes = figure.add_subplot(1, len(panels), index + 1)
+            _draw_panel(axes, curves, rate, marks, title)
+            axes.set(xlabel=noise_label, ylabel=RATES[rate])
+        save_figure(figure, path)
+
+
+def _draw_panel(
+    axes: Any,
+    curves: dict[tuple[str, str, str], list[Point]],
+    rate: str,
+    marks: Sequence[Mark],
+    title: str,
+) -> None:
+    from matplotlib.lines import Line2D
+
+    common, labels = _labels([own[0] for own in curves.values()])
+    entries = []
+    styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
+    for (curve, own), label, (colour, marker) in zip(curves.items(), labels, styles, strict=False):
+        _draw_curve(axes, sorted(own, key=lambda point: point.noise), rate, colour, marker)
+        entries.append((Line2D([], [], color=colour, marker=marker, markersize=4), label))
+        for mark in marks:
+            if mark.curve == curve:
+                axes.axvline(mark.noise, color=colour, linestyle=mark.dashes, linewidth=1)
+
+    points = [point for own in curves.values() for point in own]
+    grey: dict[str, Any] = {"color": "0.35", "markerfacecolor": "white"}
+    if any(not point.fer for point in points):
+        entries.append(
+            (Line2D([], [], marker="v", linestyle="", **grey), "no errors: 95% upper limit")
+        )
+    if any(point.method == "rare" for point in points):
+        entries.append((Line2D([], [], marker="o", linestyle="--", **grey), "rare-event estimate"))
+    if any(point.stop == "not_converged" for point in points):
+        entries.append((Line2D([], [], marker="x", linestyle="", **grey), "estimate not converged"))
+    for label, dashes in {
+        mark.label: mark.dashes for mark in marks if mark.curve in curves
+    }.items():
+        entries.append((Line2D([], [], linestyle=dashes, linewidth=1, **grey), label))
+
+    axes.set_yscale("log")
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1.5))
+    levels = [point.noise for point in points]
+    if 0 < 30 * min(levels) <= max(levels) <= 1:
+        axes.set_xscale("log")
+    axes.set_title(textwrap.fill(title or common, 62), fontsize=10, parse_math=False)
+    legend = axes.legend(
+        *zip(*entries, strict=True),
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.14),
+        frameon=False,
+        fontsize=9,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def _draw_curve(axes: Any, points: list[Point], rate: str, colour: str, marker: str) -> None:
+    for method, line, face in (("count", "-", colour), ("rare", "--", "white")):
+        own = [point for point in points if point.method == method and getattr(point, rate)]
+        values = [getattr(point, rate) for point in own]
+        # Errors in one frame are not independent, so only the frame error rate has an interval.
+        bars = [[max(p.fer - p.fer_low, 0) for p in own], [max(p.fer_high - p.fer, 0) for p in own]]
+        if own:
+            axes.errorbar(
+                *([point.noise for point in own], values, bars if rate == "fer" else None),
+                color=colour,
+                marker=marker,
+                markerfacecolor=face,
+                linestyle=line,
+                markersize=4,
+                linewidth=1.2,
+                elinewidth=0.8,
+                capsize=2,
+            )
+    for point in points:
+        if not point.fer:  # a bound on failed frames also bounds wrong symbols and bits
+            axes.plot(point.noise, point.fer_high, "v", color=colour, markerfacecolor="white")
+        elif point.stop == "not_converged":
+            axes.plot(point.noise, point.fer, "x", color=colour, markersize=9)
+
+
+def _labels(points: list[Point]) -> tuple[str, list[str]]:
+    """What all curves share, and what tells each apart."""
+    parts = [[_short(text) for text in (p.code, p.decoder, p.channel)] for p in points]
+    differs = [len(set(column)) > 1 for column in zip(*parts, strict=True)]
+    differs[1] |= not any(differs)
+    common = ", ".join(part for part, apart in zip(parts[0], differs, strict=True) if not apart)
+    labels = [", ".join(itertools.compress(own, differs)) for own in parts]
+    return common, [
+        textwrap.fill(label if labels.count(label) == 1 else f"{label} [{point.code_id[:7]}]", 76)
+        for label, point in zip(labels, points, strict=True)
+    ]
+
+
+def _short(expression: str) -> str:
+    """Without the arguments that are at their usual values."""
+    text = _DEFAULTS.sub("", expression).replace("(, ", "(").removesuffix("()")
+    text = re.sub(r"(\w+\([^()]*\)), \1\)$", r"\1)", text)
+    return text if len(text) <= 220 else text[:217] + "..."

@@ -1,0 +1,95 @@
+"""Throughput on this machine."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from tannery.backends import Backend, select_backend
+from tannery.channels import as_channel
+from tannery.codes.base import as_code
+from tannery.core.errors import real
+from tannery.core.limits import thread_count
+from tannery.simulation.job import Job
+from tannery.simulation.simulate import simulate
+
+_HEADLINE = "expander(random_graph(1024, 255, seed=1), rs(255, 223))"
+
+
+class Workload(NamedTuple):
+    code: str
+    channel: str
+    noise: float
+    decoder: str | None = None
+
+
+STANDARD = (
+    Workload("rs(255, 223)", "weight", 0),
+    Workload("rs(255, 223)", "weight", 16),
+    Workload("rs(255, 223)", "weight", 17),
+    Workload(_HEADLINE, "qsc", 0.08),
+    Workload(_HEADLINE, "qsc", 0.09),
+    Workload(_HEADLINE, "qsc", 0.095),
+    Workload("bch(255, 239)", "weight", 2),
+    Workload("product(ebch(256, 239))", "bsc", 0.0095, "iterative(20)"),
+)
+
+
+def measure(
+    workloads: Sequence[Workload], backend: str, threads: int | None, seconds: float
+) -> Iterator[dict[str, Any]]:
+    """Words a second: decoding words from the host, words on the GPU, and a whole simulation."""
+    seconds = real("seconds", seconds, 0, 3600)
+    codes = {text: as_code(text) for text in dict.fromkeys(work.code for work in workloads)}
+    for work in workloads:
+        code, channel = codes[work.code], as_channel(work.channel)
+        job = Job(
+            code,
+            code.fitting_decoder(work.decoder),
+            channel,
+            channel.checked_level(work.noise, code),
+            0,
+        )
+        engine = select_backend(backend, code.field, threads)
+        (point,) = simulate(
+            code,
+            channel,
+            job.noise,
+            decoder=job.decoder,
+            max_errors=None,
+            max_seconds=seconds,
+            backend=backend,
+            threads=threads,
+        )
+        simulated = point.frames / point.seconds
+        count = max(1, min(job.batch_size(engine), int(simulated * seconds / 2)))
+        rates = _decoding_rates(job, engine, threads, count, seconds)
+        yield {
+            "code": repr(code),
+            "decoder": repr(job.decoder),
+            "channel": repr(channel),
+            "noise": job.noise,
+            "backend": engine.describe(),
+            "threads": thread_count(threads) if engine.name == "cpu" else None,
+            "bits_a_word": code.n * code.width * (code.q - 1).bit_length(),
+            "decode_per_second": rates[0],
+            "decode_on_device_per_second": rates[1],
+            "simulate_per_second": simulated,
+        }
+
+
+def _decoding_rates(
+    job: Job, engine: Backend, threads: int | None, count: int, seconds: float
+) -> tuple[float, float | None]:
+    _, received, erased = job.frames(engine, 0, count)
+    received = received.reshape(count, *job.code.word_shape)
+
+    def rate(place: Callable[[Any], Any]) -> float:
+        words, mask = place(received), None if erased is None else place(erased)
+        done, start = 0, time.perf_counter()
+        while not done or time.perf_counter() - start < seconds:
+            # Reading the statuses waits for a GPU to finish.
+            bool(job.code.decode(words, mask, job.decoder, engine.name, threads).ok.all())
+            done += count
+        return done / (time.perf_counter() - start)
+
+    return rate(engine.to_host), rate(engine.to_device) if engine.name == "cuda" else None

@@ -1,0 +1,120 @@
+"""Where ranges of frames run: the cores or GPUs of this machine."""
+
+import contextlib
+import queue
+import time
+from abc import ABC, abstractmethod
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from typing import Any, NamedTuple, Protocol
+
+from tannery.backends import Backend, select_backend
+from tannery.backends.cuda import CudaBackend
+from tannery.backends.selection import all_cuda_backends
+from tannery.core.limits import memory_limit, thread_count
+from tannery.fields import Field
+from tannery.simulation.counts import Failures
+from tannery.simulation.job import Job
+
+
+class Finished(NamedTuple):
+    failures: Failures
+    seconds: float
+    backend: str
+
+
+class Pending(Protocol):
+    def result(self, timeout: float | None = None) -> Finished: ...
+    def cancel(self) -> Any: ...
+
+
+class Workers(ABC):
+    # How long one range should take: long beside the cost of handing it out.
+    task_seconds: float
+    description: str
+
+    @property
+    @abstractmethod
+    def count(self) -> int:
+        """How many ranges run at once."""
+
+    @abstractmethod
+    def prepare(self, job: Job) -> int:
+        """Does the set-up of a job, and returns the fewest frames that a range should have."""
+
+    @abstractmethod
+    def submit(self, job: Job, first: int, frames: int, most_errors: int | None) -> Pending: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+def run_range(
+    job: Job,
+    backend: Backend,
+    first: int,
+    frames: int,
+    most: int | None,
+    abandoned: Event | None = None,
+) -> Finished:
+    start = time.perf_counter()
+    with backend.device if isinstance(backend, CudaBackend) else contextlib.nullcontext():
+        failures = job.run(backend, first, frames, most, abandoned)
+    return Finished(failures, time.perf_counter() - start, backend.name)
+
+
+def least_frames(job: Job, backend: Backend) -> int:
+    """Enough to fill the lanes."""
+    if backend.name == "cuda":
+        return min(job.batch_size(backend), 16384)
+    return min(job.batch_size(backend), 64 if job.code.n * job.code.width <= 2**17 else 1)
+
+
+class LocalWorkers(Workers):
+    task_seconds = 0.05
+
+    def __init__(self, backend: str, field: Field, threads: int | None) -> None:
+        first = select_backend(backend, field, threads=1)
+        backends: list[Backend] = [first] * thread_count(threads)
+        if first.name == "cuda":
+            backends = [*all_cuda_backends()[:threads]]
+        elif threads is None:  # each thread holds a batch
+            backends = backends[: max(1, memory_limit() // (2 * first.batch_bytes()))]
+        self.backends = backends
+        unit = "GPU" if first.name == "cuda" else "thread"
+        self.description = f"{first.describe()}, {len(backends)} {unit}{'s' * (len(backends) > 1)}"
+        self._idle: queue.SimpleQueue[Backend] = queue.SimpleQueue()
+        for each in backends:
+            self._idle.put(each)
+        self._pool = ThreadPoolExecutor(len(backends), thread_name_prefix="tannery")
+        self._prepared: Any = None
+        self._abandoned = Event()
+
+    @property
+    def count(self) -> int:
+        return len(self.backends)
+
+    def prepare(self, job: Job) -> int:
+        self._abandoned.set()  # ranges of the last point may still be running
+        self._abandoned = Event()
+        if self._prepared != (job.code, job.decoder):  # one frame builds the tables and kernels
+            for backend in dict.fromkeys(self.backends):
+                run_range(job, backend, 0, 1, None)
+            self._prepared = (job.code, job.decoder)
+        return least_frames(job, self.backends[0])
+
+    def submit(self, job: Job, first: int, frames: int, most_errors: int | None) -> Pending:
+        abandoned = self._abandoned
+
+        def run() -> Finished:
+            backend = self._idle.get()
+            try:
+                return run_range(job, backend, first, frames, most_errors, abandoned)
+            finally:
+                self._idle.put(backend)
+
+        return self._pool.submit(run)
+
+    def close(self) -> None:
+        self._abandoned.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)
