@@ -2,7 +2,9 @@
 
 from tannery.analysis.info import Info, info
 from tannery.channels import awgn, bsc, erasure, qsc, weight
+from tannery.codes.barg_zemor import barg_zemor
 from tannery.codes.base import Code, Decoded
+from tannery.codes.concatenated import concatenated, two_stage
 from tannery.codes.constituents import (
     bch,
     ebch,
@@ -15,7 +17,7 @@ from tannery.codes.constituents import (
     rs,
 )
 from tannery.codes.decoders import gmd, iterative
-from tannery.codes.expander import expander, nearly_mds, product
+from tannery.codes.expander import expander, generalized, nearly_mds, product, three_phase
 from tannery.core.errors import TanneryError
 from tannery.core.parsing import parse
 from tannery.graphs import (
@@ -41,15 +43,18 @@ __all__ = [
     "Point",
     "TanneryError",
     "awgn",
+    "barg_zemor",
     "bch",
     "bsc",
     "complete_bipartite",
+    "concatenated",
     "double_cover",
     "ebch",
     "erasure",
     "expander",
     "from_edges",
     "from_networkx",
+    "generalized",
     "gmd",
     "grs",
     "hamming",
@@ -68,5 +73,7 @@ __all__ = [
     "repetition",
     "rs",
     "simulate",
+    "three_phase",
+    "two_stage",
     "weight",
 ]

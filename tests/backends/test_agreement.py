@@ -32,6 +32,11 @@ CASES = [
     ("product(rs(9, 5, q=512))", None, 35),
     ("product(bch(63, 36), parity(4))", None, 25),
     ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", None, 10),
+    ("concatenated(rs(15, 9), ebch(8, 4))", "gmd", 25),
+    ("concatenated(rs(15, 9), bch(14, 4))", "two_stage(erase_failures=True)", 65),
+    ("concatenated(nearly_mds(random_graph(9, 7), rs(7, 5)), rs(7, 5))", "two_stage", 12),
+    ("generalized(random_graph(16, 15), rs(15, 9), rs(15, 9), rs(15, 13), 0.15)", None, 80),
+    ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", None, 35),
 ]
 
 

@@ -138,6 +138,9 @@ def test_nothing_is_claimed_where_the_theorem_says_nothing():
         "expander(random_graph(8, 7, bipartite=False), hamming(3))",
         "expander(random_graph(5, 4), ebch(8, 4), parity(8), replicas=2)",
         "nearly_mds(random_graph(4, 3), rs(3, 2))",
+        "concatenated(rs(7, 3), bch(6, 3))",
+        "generalized(random_graph(7, 7), hamming(3), bch(7, 1), parity(7), 0.3)",
+        "barg_zemor(random_graph(8, 7), bch(15, 7), hamming(3))",
     ],
 )
 def test_distance_bounds_are_below_the_true_distance(text):

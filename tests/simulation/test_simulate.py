@@ -77,6 +77,9 @@ SETTINGS = [
     ("product(ebch(16, 11))", "awgn", 2.5, "iterative(10)"),
     ("product(hamming(3), random_linear(10, 5))", "qsc(0.1)", 0.06, "iterative(6)"),
     ("product(rs(7, 5))", "erasure", 0.45, "gmd"),
+    ("concatenated(rs(15, 9), ebch(8, 4))", "qsc(0.1)", 0.08, "two_stage"),
+    ("generalized(random_graph(9, 7), rs(7, 4), rs(7, 3), rs(7, 6), 0.2)", "qsc", 0.2, None),
+    ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "qsc(0.1)", 0.12, None),
     ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", "qsc(0.1)", 0.15, None),
 ]
 

@@ -13,7 +13,7 @@ from tannery.backends import Backend, Outcome, select_backend
 from tannery.backends.programs import Program
 from tannery.backends.tables import Plan
 from tannery.codes import words as checked
-from tannery.codes.claims import Claim
+from tannery.codes.claims import Claim, best
 from tannery.codes.decoders import Decoder, as_decoder
 from tannery.core.arrays import Array, is_on_device
 from tannery.core.errors import TanneryError, brief
@@ -164,6 +164,10 @@ class Code(Expression, ABC):
     @abstractmethod
     def radius_claim(self, decoder: Decoder) -> Claim:
         """The largest 2 errors + erasures that the decoder is proven to correct."""
+
+    @cached_property
+    def distance_lower(self) -> int:
+        return int(best(self.distance_claims()).value or 1)
 
     def other_claims(self) -> dict[str, Claim]:
         return {}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tannery.backends import Backend
+from tannery.backends import Backend, host_backend
 from tannery.backends.programs import ProgramBuilder
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side, SyndromeTable
 from tannery.codes.base import Encoder, SystematicCode
@@ -71,6 +71,11 @@ class Constituent(SystematicCode):
     def plan(self) -> Plan:
         vertex = Group(self.kernel, np.arange(self.n, dtype=np.uint32)[None, :])
         return Plan(self.field, (Side(self.n, (vertex,)),))
+
+    def all_codewords(self) -> np.ndarray:
+        """In the order of their messages as numbers, the first symbol highest."""
+        messages = np.arange(self.q**self.k)[:, None] // self.q ** np.arange(self.k)[::-1] % self.q
+        return self.encode_batch(host_backend(self.field), messages.astype(self.field.dtype))
 
     def make_encoder(self) -> Encoder:
         builder = ProgramBuilder(self.field, self.n)

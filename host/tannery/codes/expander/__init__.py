@@ -2,6 +2,15 @@
 
 from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.constructors import expander, product
+from tannery.codes.expander.generalized import generalized, three_phase
 from tannery.codes.expander.nearly_mds import NearlyMds, nearly_mds
 
-__all__ = ["ExpanderCode", "NearlyMds", "expander", "nearly_mds", "product"]
+__all__ = [
+    "ExpanderCode",
+    "NearlyMds",
+    "expander",
+    "generalized",
+    "nearly_mds",
+    "product",
+    "three_phase",
+]

@@ -8,7 +8,7 @@ from tannery.backends import Backend, Outcome
 from tannery.backends.programs import ProgramBuilder
 from tannery.backends.tables import Plan
 from tannery.codes.base import Encoder, SystematicCode
-from tannery.codes.claims import Claim, best
+from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent
 from tannery.codes.decoders import DEFAULT_STEPS, Decoder, Iterative, gmd, iterative
 from tannery.codes.encoding.by_vertex import triangulate_by_vertex
@@ -58,7 +58,7 @@ class ExpanderCode(SystematicCode):
             return self.decode_outer(backend, decoder, decoded[rows], mask)
 
         return search_thresholds(
-            backend, words, erased, doubts, self.left.distance, self._sure_distance, attempt
+            backend, words, erased, doubts, self.left.distance, self.distance_lower, attempt
         )
 
     def decode_outer(
@@ -116,7 +116,3 @@ class ExpanderCode(SystematicCode):
 
     def in_turn(self, decoder: Iterative) -> tuple[SideCodes, SideCodes]:
         return (self.right, self.left) if decoder.first == "right" else (self.left, self.right)
-
-    @cached_property
-    def _sure_distance(self) -> int:
-        return int(best(self.distance_claims()).value or 1)

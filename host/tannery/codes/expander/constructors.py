@@ -53,3 +53,10 @@ def as_bipartite(value: Any, family: str) -> Graph:
     if not graph.bipartite:
         raise TanneryError(f"{family} needs a bipartite graph: use double_cover(graph)")
     return graph
+
+
+def as_regular(value: Any, family: str) -> Graph:
+    graph = as_bipartite(value, family)
+    if graph.degree is None:
+        raise TanneryError(f"{family} needs a regular graph, such as random_graph(n, degree)")
+    return graph

@@ -1,7 +1,5 @@
 """What is proven about an expander code, with errors counted on its edges."""
 
-import numpy as np
-
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent
 from tannery.codes.decoders import DEFAULT_STEPS
@@ -10,7 +8,7 @@ from tannery.codes.expander.theorems import THEOREM_RADIUS, Expansion, vertices_
 from tannery.codes.gmd import gmd_radius
 from tannery.graphs import Graph
 
-_MOST_CODEWORDS_LISTED = 2**16
+_MOST_SYMBOLS_LISTED = 2**22
 
 
 def expansion(graph: Graph, own: SideCodes, other: SideCodes, by_edges: bool = False) -> Expansion:
@@ -98,8 +96,7 @@ def _edge_distance(side: SideCodes) -> int:
 
 def _block_distance(code: Constituent, size: int) -> int:
     """The fewest blocks of `size` symbols that a nonzero codeword touches, or a lower bound."""
-    if size == 1 or code.q**code.k > _MOST_CODEWORDS_LISTED:
+    if size == 1 or code.k > 22 or code.q**code.k * code.n > _MOST_SYMBOLS_LISTED:
         return -(-code.distance // size)
-    messages = np.arange(1, code.q**code.k)[:, None] // code.q ** np.arange(code.k) % code.q
-    words = code.encode(messages, backend="numpy")
+    words = code.all_codewords()[1:]
     return int(words.reshape(len(words), -1, size).any(axis=2).sum(axis=1).min())

@@ -1,0 +1,151 @@
+"""Generalized expander codes, with two codes on the right (Skachek's thesis, Chapter 4)."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tannery.backends import Backend, Outcome
+from tannery.backends.tables import Group, Plan, Side
+from tannery.codes.claims import Claim
+from tannery.codes.constituents import Constituent, as_constituent
+from tannery.codes.decoders import DEFAULT_STEPS, Decoder
+from tannery.codes.expander.bipartite import ExpanderCode
+from tannery.codes.expander.constructors import as_regular
+from tannery.codes.expander.sides import SideCodes
+from tannery.codes.expander.theorems import Expansion
+from tannery.codes.gmd import gmd_radius
+from tannery.core.arrays import Array
+from tannery.core.errors import TanneryError, real
+from tannery.core.expressions import Call, constructor
+from tannery.graphs import Graph
+
+
+class Subgraph(NamedTuple):
+    """What Section 4.3.2 keeps: the left without A', and the strong right without B'."""
+
+    left: np.ndarray
+    right: np.ndarray
+    dropped: np.ndarray  # by edge
+
+
+class Generalized(ExpanderCode):
+    def __init__(
+        self, call: Call, graph: Graph, codes: tuple[Constituent, ...], weak_vertices: int
+    ) -> None:
+        self.inner, self.strong, self.weak = codes
+        self.is_weak = np.arange(graph.n) >= graph.n - weak_vertices
+        left = SideCodes("left", graph.left, self.inner)
+        right = [self.weak if weak else self.strong for weak in self.is_weak]
+        super().__init__(call, graph, left, SideCodes("strong and weak", graph.right, right))
+
+    def decoders(self) -> list[Decoder]:
+        return [three_phase(), *super().decoders()]
+
+    @cached_property
+    def subgraph(self) -> Subgraph:
+        (u, v), degree = self.graph.edges.T, self.inner.n
+        slack = self.graph.gamma ** (2 / 3) * degree
+        weak_neighbours = np.bincount(u, self.is_weak[v])
+        # With γ = 0 every vertex is exactly average, and none stands out.
+        crowded = (weak_neighbours >= self.is_weak.mean() * degree + slack / 2) & (slack > 0)
+        kept = ~self.is_weak & (np.bincount(v, crowded[u]) < max(2 * slack, 1))
+        return Subgraph(~crowded, kept, crowded[u] | ~kept[v])
+
+    def decode_outer(
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array
+    ) -> Outcome:
+        """Fig. 4.2, for one threshold."""
+        if decoder.name != "three_phase":
+            return super().decode_outer(backend, decoder, words, erased)
+        dropped = backend.to_device(self.subgraph.dropped)
+        if self.subgraph.left.any() and self.subgraph.right.any():
+            # Phase A: decode the subgraph. Phase B: fill in the other edges of its right side.
+            words, erased = self._decode_induced(backend, words, erased, dropped)
+            words, erased, _, _ = backend.iterate(self._punctured[0], words, erased | dropped, 1)
+        # Phase C: all other right vertices are erasures (Fig. 4.3).
+        unknown = backend.to_device(~self.subgraph.right[self.graph.edges[:, 1]])
+        return backend.iterate(self.plans["left"], words, erased | unknown, DEFAULT_STEPS)
+
+    def _decode_induced(
+        self, backend: Backend, words: Array, erased: Array, dropped: Array
+    ) -> tuple[Array, Array]:
+        """Fig. 4.1. A punctured code is decoded by erasing the dropped edges before each step."""
+        words, erased, rows = words.copy(), erased | dropped, backend.xp.arange(len(words))
+        for step in range(DEFAULT_STEPS):
+            before, unknown = words[rows], erased[rows]
+            after = backend.iterate(self._punctured[step % 2], before, unknown, 1)
+            words[rows], erased[rows] = after.words, after.erased | dropped
+            if step:
+                changed = ((after.words != before) | (after.erased != unknown)) & ~dropped
+                rows = rows[changed.any(axis=1)]
+            if not len(rows):
+                break
+        return words, erased
+
+    @cached_property
+    def _punctured(self) -> list[Plan]:
+        """The subgraph's right side and its left side, each by itself."""
+        groups = (
+            Group(self.strong.kernel, self.graph.right_edges[self.subgraph.right]),
+            Group(self.inner.kernel, self.graph.left_edges[self.subgraph.left]),
+        )
+        return [Plan(self.field, (Side(self.n, (group,)),)) for group in groups]
+
+    def distance_claims(self) -> list[Claim]:
+        source, gamma = "Skachek's thesis, Theorem 4.2.3", self.graph.gamma
+        left, strong, weak = (c.distance / c.n for c in (self.inner, self.strong, self.weak))
+        slack, eta = gamma ** (2 / 3), self.is_weak.mean()
+        most = (left - gamma * math.sqrt(left / weak)) / max(1 - gamma, 1e-12) - slack
+        if eta >= most - 1e-12:
+            claim = Claim(None, source, f"needs η < {most:.4f}, but η = {eta:.4f}")
+        elif strong <= slack / 2:
+            claim = Claim(None, source, f"needs δ₁ > {slack / 2:.4f}, but δ₁ = {strong:.4f}")
+        else:
+            vertices = math.ceil((strong - slack / 2) * self.graph.n - 1e-9)
+            claim = Claim(vertices * self.inner.distance, source)
+        return [claim, *super().distance_claims()]
+
+    def radius_claim(self, decoder: Decoder) -> Claim:
+        if decoder.name != "three_phase":
+            return super().radius_claim(decoder)
+        source = "Skachek's thesis, Theorem 4.3.4, at this code's punctured distances"
+        (u, v), (left, right, dropped) = self.graph.edges.T, self.subgraph
+        n, degree, gamma = self.graph.n, self.inner.n, self.graph.gamma
+        theta, delta = (
+            (code.distance - np.bincount(ends, dropped)[kept].max(initial=0)) / degree * kept.any()
+            for code, ends, kept in ((self.inner, u, left), (self.strong, v, right))
+        )
+        # Phase C fills its erasures if each left vertex can, or else by Theorem 2.3.1.
+        erased = int((~right).sum())
+        last = Expansion(n, self.weak.distance / degree, self.inner.distance / degree, gamma)
+        limit = last.radius(DEFAULT_STEPS).value or 0
+        if np.bincount(u, ~right[v]).max() >= self.inner.distance and erased > limit:
+            return Claim(None, source, f"Phase C erases {erased} vertices, and can fill {limit}")
+        induced = Expansion(n, theta, delta, gamma).radius(DEFAULT_STEPS)
+        return gmd_radius(self.inner.distance, induced._replace(source=source))
+
+
+@constructor
+def generalized(
+    graph: Graph, left: Constituent, strong: Constituent, weak: Constituent, eta: float
+) -> Generalized:
+    """An expander code whose last floor(eta n) right vertices have the `weak` code."""
+    graph, eta = as_regular(graph, "generalized"), real("eta", eta, 0, 1)
+    names = {"left": left, "strong": strong, "weak": weak}
+    left, strong, weak = codes = tuple(as_constituent(*item) for item in names.items())
+    if weak.distance > strong.distance:
+        raise TanneryError(
+            f"the distance of weak must be at most {strong.distance}, that of strong, "
+            f"not {weak.distance}: swap them"
+        )
+    return Generalized(
+        Call("generalized", graph, *codes, eta), graph, codes, int(eta * graph.n + 1e-9)
+    )
+
+
+@constructor
+def three_phase() -> Decoder:
+    """The decoder of Figs. 4.1 to 4.3 in Skachek's thesis, for `generalized` codes."""
+    return Decoder("three_phase")
