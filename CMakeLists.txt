@@ -23,7 +23,7 @@ set(TANNERY_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitiz
 function(add_target name)
   set(module _simd_${name})
   nanobind_add_module(${module} NOMINSIZE NOSTRIP
-    host/simd/module.cpp host/simd/bind_graph_codes.cpp)
+    host/simd/module.cpp host/simd/bind_graph_codes.cpp host/simd/bind_ldpc.cpp)
   target_include_directories(${module} PRIVATE gpu)
   target_compile_features(${module} PRIVATE cxx_std_17)
   target_compile_definitions(${module} PRIVATE TN_TARGET_${name} TN_MODULE_NAME=${module})
@@ -41,5 +41,6 @@ add_target(portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2 -mavx2 -mbmi -mbmi2 -mpopcnt)
   add_target(avx2 ${avx2})
-  add_target(avx512 ${avx2} -mavx512f -mavx512bw -mavx512vl -mavx512dq -mavx512vbmi2 -mgfni)
+  add_target(avx512 ${avx2} -mavx512f -mavx512bw -mavx512vl -mavx512dq
+    -mavx512vbmi -mavx512vbmi2 -mgfni)
 endif()

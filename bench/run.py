@@ -3,6 +3,8 @@
 import sys
 
 import binary
+import encoders
+import low_density
 import reed_solomon
 from tannery.backends.cpu import CpuBackend
 
@@ -15,6 +17,10 @@ BENCHMARKS = {
         reed_solomon.scaling,
         binary.product,
         binary.bch,
+        low_density.min_sum,
+        low_density.waterfall,
+        encoders.preparation,
+        encoders.linear_time,
     )
 }
 

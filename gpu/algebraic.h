@@ -4,46 +4,9 @@
 // is a Value whose lanes are all ones or all zeros. Field elements are in F's working basis.
 #pragma once
 
-#include "basics.h"
+#include "orbits.h"
 
 namespace tannery {
-
-// Check j is the sum of symbol[i] * multipliers[i] * locators[i]^j. The tables are padded with
-// zeros to a multiple of 8 positions.
-struct AlgebraicCode {
-    int length;
-    int checks;
-    int zero_position; // the position whose locator is 0, or -1
-    bool binary;       // only 0 and 1 are symbols
-    const u16 *locators;
-    const u16 *multipliers;
-    const u16 *inverse_locators;
-    const u16 *inverse_multipliers;
-};
-
-// Adds the checks of the word that symbol_at(position) reads to `syndromes`.
-template <class F, class Load>
-TN_FN void add_syndromes(const F &f, const AlgebraicCode &code, Load symbol_at,
-                         typename F::Value *syndromes) {
-    // Several positions advance together to hide the multiplier's latency.
-    TN_ROLLED for (int first = 0; first < code.length; first += F::chains) {
-        typename F::Value term[F::chains];
-        typename F::Constant locator[F::chains];
-        TN_UNROLL for (int c = 0; c < F::chains; ++c) {
-            term[c] = f.scale(symbol_at(first + c), f.constant(code.multipliers[first + c]));
-            locator[c] = f.constant(code.locators[first + c]);
-        }
-        const int checks = code.checks;
-        TN_ROLLED for (int j = 0; j < checks; ++j) {
-            typename F::Value sum = syndromes[j];
-            TN_UNROLL for (int c = 0; c < F::chains; ++c) {
-                sum ^= term[c];
-                term[c] = f.scale(term[c], locator[c]);
-            }
-            syndromes[j] = sum;
-        }
-    }
-}
 
 // Sets locator[0..degree] to the product of (1 - X x) over the erased locators X. Lanes with
 // fewer than `slots` erasures hold X = 0 in the other slots.
@@ -110,40 +73,17 @@ TN_FN typename F::Value within_radius(typename F::Value length, typename F::Valu
     return F::at_most(length - erasures, F::splat(checks) - length);
 }
 
-// Root search. Calls found(first, bits) for every 8 positions, with bit i set where position
-// first + i is in error, and returns the mask of the lanes whose roots account for `length`.
-// The position with locator 0 is never reported: it shows as a locator one degree short.
+// Root search. Calls found(position, mask of the lanes in error there), and returns the mask of
+// the lanes whose roots account for `length`. The position with locator 0 is never reported: it
+// shows as a locator one degree short.
 template <class F, class Found>
 TN_FN typename F::Value find_roots(const F &f, const AlgebraicCode &code,
                                    const typename F::Value *locator, int degree,
                                    typename F::Value length, Found found) {
     using Value = typename F::Value;
     const Value zero = F::splat(0);
-    Value roots = zero;
-    TN_ROLLED for (int first = 0; first < code.length; first += 8) {
-        Value bits = zero;
-        TN_ROLLED for (int offset = 0; offset < 8; offset += F::chains) {
-            const u16 *points = code.locators + first + offset;
-            Value sum[F::chains];
-            typename F::Constant point[F::chains];
-            TN_UNROLL for (int c = 0; c < F::chains; ++c) {
-                sum[c] = locator[0];
-                point[c] = f.constant(points[c]);
-            }
-            TN_ROLLED for (int i = 1; i <= degree; ++i) {
-                TN_UNROLL for (int c = 0; c < F::chains; ++c) {
-                    sum[c] = f.scale(sum[c], point[c]) ^ locator[i];
-                }
-            }
-            TN_UNROLL for (int c = 0; c < F::chains; ++c) {
-                if (points[c] == 0) continue;
-                const Value is_root = F::equal(sum[c], zero);
-                bits |= is_root & F::splat(1u << (offset + c));
-                roots -= is_root;
-            }
-        }
-        found(first, bits);
-    }
+    const Value roots = code.cube_root ? search_orbits<3>(f, code, locator, degree, found)
+                                       : search_orbits<1>(f, code, locator, degree, found);
     Value explained = F::equal(roots, length);
     if (code.zero_position >= 0) {
         Value top = zero;

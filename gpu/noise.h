@@ -20,24 +20,34 @@ struct Noise {
     double erasures;
 };
 
-// Calls hit(position) for the successes among independent trials, by drawing the gaps.
 template <class L, class Hit>
-TN_FN void for_each_success(const Stream &stream, double scale, u64 trials, Hit hit) {
-    if (scale < 0) return;
-    const typename L::Real beyond = typename L::Real{} + double(i64(trials));
+TN_FN void follow_gaps(const Stream &stream, double scale, u64 trials, Hit hit) {
     u64 position = ~0ull;
     TN_ROLLED for (u32 block = 0;; block += L::width) {
         const Draw<L> draw = philox<L>(stream, block);
         typename L::Word gaps[2];
         TN_UNROLL for (int half = 0; half < 2; ++half) {
             const auto gap = exponential<L>(draw.word[2 * half], draw.word[2 * half + 1]) * scale;
-            gaps[half] = L::truncate(smaller(gap, beyond)) + 1;
+            gaps[half] = L::truncate(gap, double(i64(trials))) + 1ull;
         }
-        TN_UNROLL for (int i = 0; i < 2 * L::width; ++i) {
-            position += L::lane(gaps[i & 1], i >> 1);
-            if (position >= trials) return;
-            hit(position);
+        TN_UNROLL for (int lane = 0; lane < L::width; ++lane) {
+            TN_UNROLL for (int half = 0; half < 2; ++half) {
+                position += L::lane(gaps[half], lane);
+                if (position >= trials) return;
+                hit(position);
+            }
         }
+    }
+}
+
+// Calls hit(position) for the successes among independent trials, by drawing the gaps.
+template <class L, class Hit>
+TN_FN void for_each_success(const Stream &stream, double scale, u64 trials, Hit hit) {
+    if (scale < 0) return;
+    if (L::Wide::width > L::width && double(i64(trials)) > 2 * L::Wide::width * scale) {
+        follow_gaps<typename L::Wide>(stream, scale, trials, hit);
+    } else {
+        follow_gaps<L>(stream, scale, trials, hit);
     }
 }
 

@@ -55,7 +55,7 @@ TN_FN typename L::Real exponential(typename L::Word high, typename L::Word low) 
     const typename L::Word bits = L::to_bits(rest) + (0x3FF0000000000000ull - root_half);
     const Real halvings = 1023.0 - to_real<L>(bits >> 52);
     const Real mantissa = L::from_bits((bits & fraction) + root_half);
-    const Real deficit = halvings == 0.0 ? upper + lower : 1.0 - mantissa;
+    const Real deficit = L::if_zero(halvings, upper + lower, 1.0 - mantissa);
 
     // -ln(1 - d) = 2 artanh(d / (2 - d))
     const Real ratio = deficit / (2.0 - deficit), square = ratio * ratio;

@@ -85,10 +85,8 @@ TN_FN bool decode_algebraic(const ThreadField &f, const AlgebraicCode &code, con
     if (!within_radius<ThreadField>(length, u16(erasures), code.checks)) return false;
 
     int roots = 0;
-    const auto list_roots = [&](int first, u32 bits) {
-        for (; bits; bits >>= 1, ++first) {
-            if (bits & 1) positions[roots++] = u16(first);
-        }
+    const auto list_roots = [&](u32 position, u16 is_root) {
+        if (is_root) positions[roots++] = u16(position);
     };
     if (!find_roots(f, code, locator, length, length, list_roots)) return false;
 
@@ -152,13 +150,12 @@ TN_FN bool decode_by_table(const TableCode &code, const Vertex &vertex) {
 
 // `tables` holds the four tables of AlgebraicCode. `cosets` is [vertex][check][word], or null.
 extern "C" __global__ void sweep_algebraic(TN_SWEEP_PARAMETERS, i32 checks, i32 zero_position,
-                                           i32 binary, const u16 *tables, const Symbol *cosets,
+                                           i32 binary, i32 cube_root, i32 orbit_count, const u32 *orbits, const u16 *tables, const Symbol *cosets,
                                            const u32 *logarithms, const u16 *powers, u32 order) {
     const ThreadField f = load_field(logarithms, powers, order);
     TN_ENTER_VERTEX;
-    const int padded = (length + 7) / 8 * 8;
-    const AlgebraicCode code = {length, checks,          zero_position,       binary != 0,
-                                tables, tables + padded, tables + 2 * padded, tables + 3 * padded};
+    const AlgebraicCode code = {length, checks, zero_position, binary != 0, u32(cube_root), orbit_count,
+                                reinterpret_cast<const Orbit *>(orbits), tables, tables + length, tables + 2 * length, tables + 3 * length};
     u16 syndromes[TN_CHECKS];
     TN_ROLLED for (int j = 0; j < checks; ++j) {
         syndromes[j] = cosets ? cosets[(place.vertex * checks + j) * words + place.word] : 0;

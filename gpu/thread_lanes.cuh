@@ -15,6 +15,7 @@ template <class T> struct Column {
     T *first;
     i64 words;
     TN_FN T &operator()(i64 row) const { return first[row * words]; }
+    TN_FN Column from(i64 row) const { return {first + row * words, words}; }
 };
 
 TN_FN i64 thread_index() { return i64(blockIdx.x) * blockDim.x + threadIdx.x; }
@@ -56,6 +57,7 @@ TN_FN ThreadField load_field(const u32 *logarithms, const u16 *powers, u32 order
 }
 
 struct ThreadRandom {
+    using Wide = ThreadRandom;
     using Word = u64;
     using Real = double;
     static constexpr int width = 1;
@@ -64,7 +66,8 @@ struct ThreadRandom {
     static TN_FN Word count_from(u32 first) { return first; }
     static TN_FN Word multiply(Word a, u32 b) { return u64(u32(a)) * b; }
     static TN_FN Word lane(Word word, int) { return word; }
-    static TN_FN Word truncate(Real real) { return Word(real); }
+    static TN_FN Word truncate(Real real, double most) { return Word(smaller(real, most)); }
+    static TN_FN Real if_zero(Real test, Real a, Real b) { return test == 0 ? a : b; }
     static TN_FN Word to_bits(Real real) { return Word(__double_as_longlong(real)); }
     static TN_FN Real from_bits(Word bits) { return __longlong_as_double(i64(bits)); }
     static TN_FN Real square_root(Real real) { return __dsqrt_rn(real); }

@@ -17,15 +17,17 @@ TableCode read_table_code(TableReader &tables, nb::handle code) {
 AlgebraicCode read_algebraic_code(TableReader &tables, nb::handle code) {
     const int length = number<int>(code, "length");
     const u16 *first = tables.read<u16>(code, "position_tables");
-    const size_t padded = round_up(length, 8);
     return {length,
             number<int>(code, "checks"),
             number<int>(code, "zero_position"),
             number<bool>(code, "binary"),
+            number<u32>(code, "cube_root"),
+            int(rows(code, "orbits")),
+            reinterpret_cast<const Orbit *>(tables.read<u32>(code, "orbits")),
             first,
-            first + padded,
-            first + 2 * padded,
-            first + 3 * padded};
+            first + length,
+            first + 2 * length,
+            first + 3 * length};
 }
 
 GroupPlan read_group(TableReader &tables, nb::handle group, const u32 *slots) {
@@ -75,11 +77,10 @@ void iterate(nb::handle source, int steps, nb::handle received, nb::handle coset
         using Symbol = decltype(symbol);
         const Symbol *in = data<const Symbol>(received), *shifts = data<const Symbol>(cosets);
         Symbol *out = data<Symbol>(symbols);
-        u8 *mask = reinterpret_cast<u8 *>(data<bool>(erased));
-        u8 *flags = reinterpret_cast<u8 *>(data<bool>(ok));
+        u8 *mask = flags(erased), *statuses = flags(ok);
         i32 *counts = data<i32>(last_steps);
         const nb::gil_scoped_release unlocked;
-        decode_words(plan, steps, words, in, shifts, out, mask, flags, counts);
+        decode_words(plan, steps, words, in, shifts, out, mask, statuses, counts);
     });
 }
 
@@ -90,11 +91,13 @@ void trials(nb::handle source, int steps, nb::handle channel, u64 first_frame, n
     const Noise noise = read_noise(channel);
     const bool with_erasures = number<bool>(channel, "has_erasures");
     const size_t frames = nb::len(ok);
-    u8 *flags = reinterpret_cast<u8 *>(data<bool>(ok));
+    u8 *statuses = flags(ok);
     i64 *symbols = data<i64>(wrong_symbols), *bits = data<i64>(wrong_bits);
     const nb::gil_scoped_release unlocked;
-    const auto run = noise.bits <= 8 ? run_trials<u8> : run_trials<u16>;
-    run(plan, steps, noise, with_erasures, first_frame, frames, flags, symbols, bits);
+    const auto run = noise.bits == 1   ? run_trials<u8, 1>
+                     : noise.bits <= 8 ? run_trials<u8>
+                                       : run_trials<u16>;
+    run(plan, steps, noise, with_erasures, first_frame, frames, statuses, symbols, bits);
 }
 
 void draw_errors(nb::handle channel, u64 first_frame, nb::handle errors, nb::handle erased) {
@@ -102,8 +105,7 @@ void draw_errors(nb::handle channel, u64 first_frame, nb::handle errors, nb::han
     const size_t frames = nb::len(errors);
     with_symbol_type(errors, [&](auto symbol) {
         using Symbol = decltype(symbol);
-        DenseSink<Symbol> sink = {data<Symbol>(errors), reinterpret_cast<u8 *>(data<bool>(erased)),
-                                  noise.width};
+        DenseSink<Symbol> sink = {data<Symbol>(errors), flags(erased), noise.width};
         const nb::gil_scoped_release unlocked;
         for (size_t row = 0; row < frames; ++row) {
             draw_noise<VectorRandom>(noise, first_frame + row, sink);
@@ -117,9 +119,9 @@ void draw_gaussian(u64 key, u64 first_frame, double mean, double deviation, Arra
     const u32 bits = u32(llrs.shape(1));
     const nb::gil_scoped_release unlocked;
     for (size_t row = 0; row < llrs.shape(0); ++row) {
-        for (u32 block = 0; 2 * block < bits; block += VectorRandom::width) {
-            draw_llrs<VectorRandom>(key, first_frame + row, block, mean, deviation, bits,
-                                    llrs.data() + row * bits);
+        for (u32 block = 0; 2 * block < bits; block += BundledRandom::width) {
+            draw_llrs<BundledRandom>(key, first_frame + row, block, mean, deviation, bits,
+                                     llrs.data() + row * bits);
         }
     }
 }

@@ -19,6 +19,8 @@ template <class T> T *data(nb::handle array) {
     return array.is_none() ? nullptr : nb::cast<Array<T>>(array, false).data();
 }
 
+inline u8 *flags(nb::handle array) { return reinterpret_cast<u8 *>(data<bool>(array)); }
+
 // Keeps the arrays that it reads alive. Two threads may each make a table that is computed on
 // first use, and then its owner keeps only one of them.
 class TableReader {
@@ -55,5 +57,6 @@ template <class Run> void with_symbol_type(nb::handle array, Run run) {
 }
 
 void bind_graph_codes(nb::module_ &module);
+void bind_ldpc(nb::module_ &module);
 
 } // namespace tannery

@@ -12,6 +12,9 @@ struct FieldTables {
     u32 polynomial;
     int bits;
     std::vector<u16> inverses;
+    // For m > 8, by factor: the matrices from the low and the high byte to the low byte of the
+    // product, and then to its high byte.
+    std::vector<u64> wide_matrices;
     // The rest is for m <= 8.
     u8 nibble_products[256][2][16] = {};
     u64 product_matrices[256] = {};
@@ -27,6 +30,7 @@ struct FieldTables {
         for (u32 i = 1; i < order; ++i) powers[i] = product(powers[i - 1], 2, polynomial);
         for (u32 i = 0; i < order; ++i) inverses[powers[i]] = u16(powers[order - 1 - i]);
         if (bits <= 8) fill_products();
+        if (bits > 8 && vector_bytes == 64) fill_wide_matrices();
         if (bits == 8) fill_isomorphism();
     }
 
@@ -64,6 +68,22 @@ struct FieldTables {
             for (u32 x = 0; x < 16; ++x) {
                 nibble_products[c][0][x] = u8(times_c(x));
                 nibble_products[c][1][x] = u8(times_c(x << 4));
+            }
+        }
+    }
+
+    // A product is linear in its factor too.
+    void fill_wide_matrices() {
+        wide_matrices.resize(4u << bits);
+        for (u32 c = 1; c < 1u << bits; ++c) {
+            const u32 lowest = c & -c;
+            for (u32 i = 0; i < 4; ++i) {
+                const auto part = [&](u32 x) {
+                    return product(c, x << i % 2 * 8, polynomial) >> i / 2 * 8;
+                };
+                wide_matrices[4 * c + i] = c == lowest ? bit_matrix(part)
+                                                       : wide_matrices[4 * lowest + i] ^
+                                                             wide_matrices[4 * (c - lowest) + i];
             }
         }
     }

@@ -69,6 +69,22 @@ template <int bytes = vector_bytes> struct ByteField : ShiftField<u8, bytes> {
     TN_FN Value scale(Value a, Constant c) const { return apply_matrix(a, c); }
 };
 
+// The matrix of a half-word is four of bytes: each byte of the product has a part from either byte.
+template <int bytes = vector_bytes> struct WideField : ShiftField<u16, bytes> {
+    using ShiftField<u16, bytes>::ShiftField;
+    using Value = Vector<u16, bytes>;
+    using Constant = const u64 *;
+    static constexpr int chains = 4;
+
+    TN_FN Constant constant(u32 value) const { return &this->tables->wide_matrices[4 * value]; }
+    TN_FN Value scale(Value a, Constant c) const {
+        const auto part = [&](int i) {
+            return Value(apply_matrix(Vector<u8, bytes>(a), Vector<u64, bytes>{} + c[i]));
+        };
+        return ((part(0) & 0x00FF) ^ (part(3) & 0xFF00)) ^ (part(1) >> 8) ^ (part(2) << 8);
+    }
+};
+
 // GF(256) in the basis in which a product is one instruction.
 struct Field256 : Lanes<u8> {
     using Constant = Value;
@@ -116,16 +132,18 @@ template <int bytes = vector_bytes> struct ByteField : ShiftField<u8, bytes> {
     }
 };
 using Field256 = ByteField<>;
+template <int bytes> using WideField = ShiftField<u16, bytes>;
 
 #else
 
 template <int bytes = vector_bytes> using ByteField = ShiftField<u8, bytes>;
 using Field256 = ByteField<>;
+template <int bytes> using WideField = ShiftField<u16, bytes>;
 
 #endif
 
 // The quickest type for elements of type T that works in the polynomial basis.
 template <class T, int bytes = vector_bytes>
-using PlainField = std::conditional_t<sizeof(T) == 1, ByteField<bytes>, ShiftField<u16, bytes>>;
+using PlainField = std::conditional_t<sizeof(T) == 1, ByteField<bytes>, WideField<bytes>>;
 
 } // namespace tannery

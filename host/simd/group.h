@@ -17,6 +17,12 @@ struct Change {
     u16 value; // added to the edge
 };
 
+// As one store, which a loop can vectorise.
+TN_FN void write_change(Change *out, u32 edge, u32 word, u32 value) {
+    static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+    store(out, edge | u64(word) << 32 | u64(value) << 48);
+}
+
 // A list that grows without clearing its memory, and that can be written without branches.
 template <class T> class List {
   public:
@@ -52,11 +58,23 @@ template <class Symbol> struct Tile {
     size_t length;
     Symbol *symbols; // [word][edge]
     u8 *erased;      // the same shape, or null
+    // Where the next tile's symbols come from, if it is as large. They go right behind this one's.
+    const Symbol *upcoming;
+
+    // Arithmetic leaves the memory bus idle, so the next tile's copy can be prepared for free.
+    TN_FN void prefetch(size_t symbol) const {
+        if (!upcoming) return;
+        __builtin_prefetch(upcoming + symbol, 0, 2);
+        __builtin_prefetch(symbols + words * length + symbol, 1, 2);
+    }
 };
 
 // What one step did: values to add, and erasures that are now filled.
 struct Edits {
     List<Change> changes, fills;
+    // No other side needs to hear of the changes, so a group may make them in the tile itself. It
+    // then lists one that adds 0, to show that the word has changed.
+    bool may_apply = false;
 };
 
 // A node is one vertex of one word: word * vertices + vertex.

@@ -60,6 +60,7 @@ template <class Symbol> class Iteration {
     // Starts on a tile as if its words were zero and had no erasures.
     void reset(const Tile<Symbol> &next) {
         tile = next;
+        edits.may_apply = sides.size() == 1 && tile.symbols;
         std::fill(erasures_left.begin(), erasures_left.end(), 0);
         for (auto &side : sides) {
             for (auto &group : side) group->reset(tile);
@@ -148,6 +149,17 @@ template <class Symbol> class Iteration {
     Edits edits;
 };
 
+template <class Symbol>
+__attribute__((noinline)) void apply_changes(const List<Change> &changes, int step, Symbol *symbols,
+                                             size_t length, i32 *last_steps) {
+#pragma GCC unroll 4
+    for (const Change &change : changes) {
+        const u32 word = change.word;
+        symbols[word * length + change.edge] ^= Symbol(change.value);
+        last_steps[word] = step;
+    }
+}
+
 // Decodes [word][edge] arrays into `symbols`. `erased` is changed in place, and may be null.
 template <class Symbol>
 void decode_words(const Plan &plan, int steps, size_t words, const Symbol *received,
@@ -160,7 +172,10 @@ void decode_words(const Plan &plan, int steps, size_t words, const Symbol *recei
     for (size_t first = 0; first < words; first += iteration.most_words) {
         const Tile<Symbol> tile = {u32(smaller<size_t>(iteration.most_words, words - first)),
                                    length, symbols + first * length,
-                                   erased ? erased + first * length : nullptr};
+                                   erased ? erased + first * length : nullptr,
+                                   first + 2 * iteration.most_words <= words
+                                       ? received + (first + iteration.most_words) * length
+                                       : nullptr};
         i32 *const own_steps = last_steps + first;
         std::copy_n(received + first * length, tile.words * length, tile.symbols);
         std::fill_n(own_steps, tile.words, 0);
@@ -176,11 +191,8 @@ void decode_words(const Plan &plan, int steps, size_t words, const Symbol *recei
             erasures.end_at(out);
         }
         iteration.take_in(none, erasures);
-        iteration.run(steps, own_steps, [=](const List<Change> &changes, int step) {
-            for (const Change change : changes) {
-                tile.symbols[change.word * length + change.edge] ^= Symbol(change.value);
-                own_steps[change.word] = step;
-            }
+        iteration.run(steps, own_steps, [&](const List<Change> &changes, int step) {
+            apply_changes(changes, step, tile.symbols, length, own_steps);
         });
         for (u32 word = 0; word < tile.words; ++word)
             ok[first + word] = iteration.is_codeword(word);

@@ -13,7 +13,8 @@ nb::list supported_targets() {
                       __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
     if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
-        __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("gfni")) {
+        __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
+        __builtin_cpu_supports("gfni")) {
         targets.append("avx512");
     }
     if (avx2) targets.append("avx2");
@@ -53,4 +54,5 @@ TN_MODULE(TN_MODULE_NAME) {
     module.def("supported_targets", tannery::supported_targets);
     module.def("transform", tannery::transform);
     tannery::bind_graph_codes(module);
+    tannery::bind_ldpc(module);
 }

@@ -1,7 +1,10 @@
 // Vertices that are decoded by syndrome table.
 #pragma once
 
+#include <array>
+
 #include "group.h"
+#include "shuffles.h"
 #include "table.h"
 
 namespace tannery {
@@ -10,13 +13,40 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
     using Base = Group<Symbol>;
     using Base::erasure_counts, Base::nodes, Base::tile, Base::wiring;
 
+    using Words = Vector<u32>;
+    static constexpr u32 width = Lanes<u32>::width;
+
+    // The nodes that have errors still to be listed.
+    struct Open {
+        std::vector<u32> nodes, syndromes, leaders;
+        explicit Open(size_t room) : nodes(room), syndromes(room), leaders(room) {}
+    };
+
+    struct Writer {
+        u32 *nodes, *syndromes, *leaders;
+        size_t count = 0;
+
+        explicit Writer(Open &open)
+            : nodes(open.nodes.data()), syndromes(open.syndromes.data()),
+              leaders(open.leaders.data()) {}
+        TN_FN void append(u64 lanes, Words node, Words syndrome, Words leader) {
+            compress(node, lanes, nodes + count);
+            compress(syndrome, lanes, syndromes + count);
+            compress(leader, lanes, leaders + count);
+            count += __builtin_popcountll(lanes);
+        }
+    };
+
   public:
     TableGroup(const Wiring &wiring, u32 most_words, const TableCode &code)
         : Base(wiring, most_words), code(code), syndromes(this->stale.size()),
-          pending(syndromes.size() + vector_bytes), gathered(code.length) {}
+          tried(syndromes.size()), open(syndromes.size() + vector_bytes), gathered(code.length) {}
 
     void read_symbols(const Symbol *) override {
+        if (wiring.layout == Wiring::columns && code.bits == 1) return read_columns();
         for (u32 node = 0; node < nodes; ++node) {
+            for (int i = 0; i < code.length; i += 64 / sizeof(Symbol))
+                tile.prefetch(size_t(node) * code.length + i);
             const Symbol *row = this->symbols_in_place(node);
             if (!row) {
                 this->gather(node, gathered.data());
@@ -27,44 +57,35 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
     }
 
     void absorb(const List<Change> &changes) override {
-        specialised([&](auto wires, auto syndrome_of) {
+        specialised([&](auto wires, auto syndrome_of, auto is_one_word) {
             u32 *const all = syndromes.data();
-            u8 *const stale = this->stale.data();
-            const u32 vertices = wiring.vertices;
-            for (const Change change : changes) {
+            const u32 vertices = is_one_word ? 0 : wiring.vertices;
+#pragma GCC unroll 4
+            for (const Change &change : changes) {
                 const Place place = wires.place(change.edge);
-                const u32 node = change.word * vertices + place.vertex;
-                all[node] ^= syndrome_of(place.position, change.value);
-                stale[node] = 1;
+                all[change.word * vertices + place.vertex] ^=
+                    syndrome_of(place.position, change.value);
             }
         });
     }
 
-    // Whether a look-up succeeds is a coin toss, so the loops keep or drop a node without a branch.
+    // Whether a look-up succeeds is a coin toss, so nodes are kept or dropped without a branch.
     void decode(Edits &edits) override {
-        u32 *const all = syndromes.data(), *const first = pending.data(), *last = first;
-        const u32 *const leaders = code.leaders;
-        const bool has_erasures = tile.erased;
-        this->take_stale([&](u32 node) {
-            if (has_erasures && erasure_counts[node] && !fill(node, edits)) return;
-            *last = node;
-            last += leaders[all[node]] != 0;
-        });
-        specialised([&](auto wires, auto syndrome_of) {
-            while (last != first) {
-                Change *out = edits.changes.room_for(last - first);
-                u32 *kept = first;
-                for (const u32 *next = first; next != last; ++next) {
-                    const u32 node = *next, leader = leaders[all[node]];
-                    *out++ = this->change_at(wires, node, leader >> 16, leader & 0xFFFF);
-                    all[node] ^= syndrome_of(leader >> 16, leader & 0xFFFF);
-                    *kept = node;
-                    kept += all[node] != 0;
+        if (tile.erased) fill_all(edits);
+        for (size_t count = look_up(); count; count = follow(count)) {
+            Change *__restrict const out = edits.changes.room_for(count);
+            specialised([&, count](auto wires, auto, auto is_one_word) {
+                const u32 *const own_nodes = open.nodes.data(), *const leaders =
+                                                                    open.leaders.data();
+                const Divisor vertices = this->vertices;
+                for (size_t i = 0; i < count; ++i) {
+                    const u32 node = own_nodes[i], word = is_one_word ? 0 : vertices.quotient(node);
+                    write_change(out + i, wires.edge(node - vertices.times(word), leaders[i] >> 16),
+                                 word, leaders[i]);
                 }
-                edits.changes.end_at(out);
-                last = kept;
-            }
-        });
+            });
+            edits.changes.end_at(out + count);
+        }
     }
 
     bool is_satisfied(u32 word) const override {
@@ -75,26 +96,102 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
     }
 
   private:
-    void clear_syndromes() override { std::fill_n(syndromes.begin(), nodes, 0); }
+    void clear_syndromes() override {
+        std::fill(syndromes.begin(), syndromes.end(), 0);
+        std::fill(tried.begin(), tried.end(), 0);
+    }
 
     template <class Loop> TN_FN void specialised(Loop loop) {
-        wiring.visit([&](auto wires) {
-            if (code.bits == 1) {
-                loop(wires, [columns = code.bit_syndromes](u32 position, u32) {
-                    return columns[position];
-                });
-            } else {
-                loop(wires, [code = code](u32 position, u32 value) {
-                    return symbol_syndrome(code, position, value);
-                });
-            }
+        if (code.bits > 1) {
+            const auto of_symbol = [code = code](u32 position, u32 value) {
+                return symbol_syndrome(code, position, value);
+            };
+            return wiring.visit([&](auto wires) { loop(wires, of_symbol, std::false_type()); });
+        }
+        const auto of_bit = [columns = code.bit_syndromes](u32 position, u32) {
+            return columns[position];
+        };
+        wiring.visit_with_shifts([&](auto wires) {
+            if (tile.words == 1) return loop(wires, of_bit, std::true_type());
+            loop(wires, of_bit, std::false_type());
         });
+    }
+
+    // Opens the nodes whose syndrome is new and has a leader. Comparing all syndromes with the
+    // ones that were last tried costs less than marking each change.
+    size_t look_up() {
+        u32 *const now = syndromes.data(), *const before = tried.data();
+        const u32 *const leaders = code.leaders;
+        Writer out(open);
+        for (u32 first = 0, end = nodes; first < end; first += width) {
+            const Words own = load<Words>(now + first);
+            const u64 is_new = nonzero_lanes(own ^ load<Words>(before + first));
+            if (!is_new) continue;
+            const Words leader = gather(leaders, own, is_new), left = leader ? Words{} : own;
+            out.append(nonzero_lanes(leader), lane_numbers<u32>() + first, own, leader);
+            store(now + first, left);
+            store(before + first, left);
+        }
+        return out.count;
+    }
+
+    // Takes the leader off each open syndrome, and keeps open those that have errors left.
+    size_t follow(size_t count) {
+        const TableCode own = code;
+        Writer out(open);
+        for (size_t i = 0; i < count; i += width) {
+            const u64 valid = (1ull << smaller<size_t>(width, count - i)) - 1;
+            const Words leader = load<Words>(out.leaders + i), column = (leader >> 16) * own.bits;
+            Words rest = load<Words>(out.syndromes + i);
+            for (int bit = 0; bit < own.bits; ++bit) {
+                rest ^= gather(own.bit_syndromes + bit, column, valid) & -(leader >> bit & 1);
+            }
+            if (const u64 left = nonzero_lanes(rest) & valid) {
+                out.append(left, load<Words>(out.nodes + i), rest, gather(own.leaders, rest, left));
+            }
+        }
+        return out.count;
+    }
+
+    __attribute__((noinline)) void fill_all(Edits &edits) {
+        this->take_stale([&](u32 node) { tried[node] = no_syndrome; });
+        for (u32 node = 0; node < nodes; ++node) {
+            if (!erasure_counts[node] || tried[node] == syndromes[node]) continue;
+            tried[node] = fill(node, edits) ? no_syndrome : syndromes[node];
+        }
     }
 
     u32 binary_syndrome(const Symbol *row) const {
         u32 syndrome = 0;
-        for (int i = 0; i < code.length; ++i) syndrome ^= code.bit_syndromes[i] & (0u - row[i]);
+        int i = 0;
+#if defined(TN_TARGET_avx512)
+        if constexpr (sizeof(Symbol) == 1) {
+            __m512i sum = {};
+            for (; i < code.length; i += 64) {
+                const u64 valid = _bzhi_u64(~0ull, smaller(64, code.length - i));
+                const u64 ones = nonzero_bytes(_mm512_maskz_loadu_epi8(valid, row + i));
+        TN_UNROLL for (int part = 0; part < 64; part += 16) {
+                    sum ^= _mm512_maskz_loadu_epi32(u16(ones >> part), code.bit_syndromes + i + part);
+                }
+            }
+            for (const u32 lane : load<std::array<u32, 16>>(&sum)) syndrome ^= lane;
+        }
+#endif
+        for (; i < code.length; ++i) syndrome ^= code.bit_syndromes[i] & (0u - row[i]);
         return syndrome;
+    }
+
+    // The columns of a product code are summed a row at a time, in the order of memory.
+    void read_columns() {
+        const size_t count = wiring.vertices;
+        for (u32 word = 0; word < tile.words; ++word) {
+            u32 *__restrict const sums = &syndromes[word * count];
+            const Symbol *row = tile.symbols + word * tile.length;
+            for (int position = 0; position < code.length; ++position, row += count) {
+                const u32 column = code.bit_syndromes[position];
+                for (size_t i = 0; i < count; ++i) sums[i] ^= column & (0u - row[i]);
+            }
+        }
     }
 
     u32 row_syndrome(const Symbol *row) const {
@@ -104,7 +201,7 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
     }
 
     // Fills a node's erasures, and leaves it with the syndrome of its errors.
-    __attribute__((noinline)) bool fill(u32 node, Edits &edits) {
+    bool fill(u32 node, Edits &edits) {
         if (erasure_counts[node] >= u32(code.distance)) return false;
         u16 positions[most_erased_bits];
         int count = 0;
@@ -126,7 +223,8 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
     }
 
     const TableCode code;
-    std::vector<u32> syndromes, pending;
+    std::vector<u32> syndromes, tried;
+    Open open;
     std::vector<Symbol> gathered;
 };
 

@@ -1,5 +1,5 @@
-// Noise, decoding and counting in one pass, with the zero word sent. A frame that is decoded
-// costs time in proportion to its errors, not to its length.
+// Noise, decoding and counting in one pass, with the zero word sent. No vertex is ever read in
+// full: the syndromes come from the list of errors.
 #pragma once
 
 #include "iteration.h"
@@ -8,15 +8,23 @@
 
 namespace tannery {
 
-// Lists a frame's noise. Only a frame of exact weight needs to see it in the tile at once.
-template <class Symbol> struct ListSink {
+// Lists a frame's noise.
+struct ListSink {
     List<Change> &changes, &erasures;
     u16 word;
     u8 *erased;
     u8 *hit; // null unless the weight is exact
+    // The end of `changes` is kept here, where it can stay in a register.
+    static constexpr size_t room = 4096;
+    Change *next = changes.room_for(room), *limit = next + room;
 
     TN_FN void add(u32 edge, u32 value) {
-        changes.push({edge, word, u16(value)});
+        if (__builtin_expect(next == limit, 0)) {
+            changes.end_at(next);
+            next = changes.room_for(room);
+            limit = next + room;
+        }
+        write_change(next++, edge, word, value);
         if (hit) hit[edge] = 1;
     }
     TN_FN void erase(u32 edge) {
@@ -26,82 +34,104 @@ template <class Symbol> struct ListSink {
     TN_FN bool is_hit(u32 edge) const { return hit[edge] || (erased && erased[edge]); }
 };
 
-// Counts the wrong symbols and bits of a word, and clears it. An erasure is wrong in every bit.
-template <class Symbol>
-void count_and_clear(Symbol *symbols, u8 *erased, size_t length, u32 bits, i64 &wrong_symbols,
-                     i64 &wrong_bits) {
-    const auto count = [&](size_t first, size_t last) {
-        for (size_t i = first; i < last; ++i) {
-            wrong_symbols += symbols[i] != 0;
-            wrong_bits += __builtin_popcount(symbols[i]);
-        }
-        std::fill(symbols + first, symbols + last, 0);
-    };
-    for (size_t i = 0; erased && i < length; ++i) {
-        symbols[i] |= erased[i] ? Symbol((1u << bits) - 1) : 0;
-        erased[i] = 0;
+__attribute__((noinline, flatten)) inline void list_noise(const Noise noise, u64 frame,
+                                                          const ListSink &empty) {
+    ListSink sink = empty;
+    const size_t before = sink.changes.size();
+    if (noise.kind != weight_noise) sink.hit = nullptr; // lets the compiler drop its test
+    draw_noise<VectorRandom>(noise, frame, sink);
+    sink.changes.end_at(sink.next);
+    for (size_t i = before; sink.hit && i < sink.changes.size(); ++i) {
+        sink.hit[sink.changes.begin()[i].edge] = 0;
     }
-    constexpr size_t width = Lanes<Symbol>::width;
-    size_t first = 0;
-    for (; first + width <= length; first += width) {
-        if (nonzero_bytes(load<Vector<Symbol>>(symbols + first))) count(first, first + width);
-    }
-    count(first, length);
 }
 
-template <class Symbol>
+// What is wrong with each word of a tile, at `size` bits a symbol. Packed bits stay in the cache.
+template <int size> class Residue {
+  public:
+    Residue(size_t words, size_t length)
+        : stride(round_up((length + per_unit - 1) / per_unit, step)), units(words * stride) {}
+
+    __attribute__((noinline, flatten)) void add(const List<Change> &changes) {
+        u32 *const all = units.data();
+        const auto add_all = [&](size_t row) {
+#pragma GCC unroll 4
+            for (const Change &change : changes) {
+                const u32 value = size == 1 ? 1 : change.value;
+                all[change.word * row + change.edge / per_unit] ^= value
+                                                                   << change.edge % per_unit * size;
+            }
+        };
+        if (units.size() == stride) return add_all(0);
+        add_all(stride);
+    }
+
+    // An erasure is wrong in every bit.
+    void add_erasures(u32 word, u8 *erased, size_t length, u32 bits) {
+        for (size_t i = 0; i < length; ++i) {
+            const u32 value = std::exchange(erased[i], 0) ? (1u << bits) - 1 : 0;
+            units[word * stride + i / per_unit] |= value << i % per_unit * size;
+        }
+    }
+
+    __attribute__((noinline)) void count_and_clear(u32 word, i64 &wrong_symbols, i64 &wrong_bits) {
+        u32 *const own = &units[word * stride];
+        Vector<u32> any = {};
+        for (size_t i = 0; i < stride; i += step) any |= load<Vector<u32>>(own + i);
+        wrong_symbols = wrong_bits = 0;
+        if (!nonzero_bytes(any)) return;
+        i64 symbols = 0, bits = 0;
+        for (size_t i = 0; i < stride; i += 2) {
+            u64 pair = load<u64>(own + i);
+            bits += __builtin_popcountll(pair);
+            for (int shift = 1; shift < size; shift *= 2) pair |= pair >> shift;
+            symbols += __builtin_popcountll(pair & ~0ull / ((1ull << size) - 1));
+        }
+        std::fill_n(own, stride, 0);
+        wrong_symbols = symbols;
+        wrong_bits = bits;
+    }
+
+  private:
+    static constexpr u32 per_unit = 32 / size, step = Lanes<u32>::width;
+    const size_t stride;
+    std::vector<u32> units;
+};
+
+template <class Symbol, int size = 8 * sizeof(Symbol)>
 void run_trials(const Plan &plan, int steps, const Noise &noise, bool with_erasures,
                 u64 first_frame, size_t frames, u8 *ok, i64 *wrong_symbols, i64 *wrong_bits) {
     Iteration<Symbol> iteration(plan, frames);
-    const size_t length = plan.length, room = iteration.most_words * length;
-    std::vector<Symbol> symbols(room);
-    std::vector<u8> erased(with_erasures ? room : 0), hit(noise.kind == weight_noise ? length : 0);
-    std::vector<i32> weights(iteration.most_words), last_steps(iteration.most_words);
+    const size_t length = plan.length, most_words = iteration.most_words;
+    Residue<size> residue(most_words, length);
+    std::vector<u8> erased(with_erasures ? most_words * length : 0);
+    std::vector<u8> hit(noise.kind == weight_noise ? length : 0);
+    std::vector<i32> last_steps(most_words);
     List<Change> changes, erasures;
-    const auto apply = [length, all = symbols.data(), weights = weights.data(),
-                        single = iteration.most_words == 1](const List<Change> &list, int) {
-        i32 total = 0;
-        for (const Change change : list) {
-            Symbol &symbol = all[change.word * length + change.edge];
-            const Symbol before = symbol;
-            symbol = before ^ Symbol(change.value);
-            const i32 difference = (before == 0) - (before == change.value);
-            if (single) {
-                total += difference;
-            } else {
-                weights[change.word] += difference;
-            }
-        }
-        weights[0] += total;
-    };
 
-    for (size_t first = 0; first < frames; first += iteration.most_words) {
-        const Tile<Symbol> tile = {u32(smaller<size_t>(iteration.most_words, frames - first)),
-                                   length, symbols.data(), with_erasures ? erased.data() : nullptr};
+    for (size_t first = 0; first < frames; first += most_words) {
+        const Tile<Symbol> tile = {u32(smaller(most_words, frames - first)), length, nullptr,
+                                   with_erasures ? erased.data() : nullptr, nullptr};
         changes.clear();
         erasures.clear();
         for (u32 word = 0; word < tile.words; ++word) {
-            ListSink<Symbol> sink = {changes, erasures, u16(word),
-                                     with_erasures ? &erased[word * length] : nullptr,
-                                     hit.empty() ? nullptr : hit.data()};
-            const size_t before = changes.size();
-            draw_noise<VectorRandom>(noise, first_frame + first + word, sink);
-            for (size_t i = before; sink.hit && i < changes.size(); ++i)
-                hit[changes.begin()[i].edge] = 0;
+            u8 *const own_erased = with_erasures ? &erased[word * length] : nullptr;
+            list_noise(
+                noise, first_frame + first + word,
+                {changes, erasures, u16(word), own_erased, hit.empty() ? nullptr : hit.data()});
         }
-        apply(changes, 0);
+        residue.add(changes);
         iteration.reset(tile);
         iteration.take_in(changes, erasures);
-        iteration.run(steps, last_steps.data(), apply);
+        iteration.run(steps, last_steps.data(),
+                      [&](const List<Change> &step_changes, int) { residue.add(step_changes); });
         for (u32 word = 0; word < tile.words; ++word) {
             const size_t frame = first + word;
-            const bool left_erased = iteration.has_erasures(word);
-            wrong_symbols[frame] = wrong_bits[frame] = 0;
-            ok[frame] = true;
-            if (!std::exchange(weights[word], 0) && !left_erased) continue;
-            ok[frame] = iteration.is_codeword(word);
-            count_and_clear(&symbols[word * length], left_erased ? &erased[word * length] : nullptr,
-                            length, noise.bits, wrong_symbols[frame], wrong_bits[frame]);
+            if (iteration.has_erasures(word)) {
+                residue.add_erasures(word, &erased[word * length], length, noise.bits);
+            }
+            residue.count_and_clear(word, wrong_symbols[frame], wrong_bits[frame]);
+            ok[frame] = !wrong_symbols[frame] || iteration.is_codeword(word);
         }
     }
 }

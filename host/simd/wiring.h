@@ -19,29 +19,40 @@ struct Divisor {
         : value(value), shift(31 + (value > 1 ? 32 - __builtin_clz(value - 1) : 0)),
           reciprocal((1ull << shift) / value + 1) {}
     TN_FN u32 quotient(u32 numerator) const { return u32(numerator * reciprocal >> shift); }
+    TN_FN u32 times(u32 factor) const { return factor * value; }
+    TN_FN u32 remainder(u32 numerator) const { return numerator - times(quotient(numerator)); }
+};
+
+struct PowerOfTwo {
+    int shift;
+
+    explicit PowerOfTwo(u32 value) : shift(__builtin_ctz(value)) {}
+    TN_FN u32 quotient(u32 numerator) const { return numerator >> shift; }
+    TN_FN u32 times(u32 factor) const { return factor << shift; }
+    TN_FN u32 remainder(u32 numerator) const { return numerator & ((1u << shift) - 1); }
 };
 
 // The left side of every graph, and both sides of a product, need no tables.
-struct RowWiring {
-    Divisor degree;
-    TN_FN u32 edge(u32 vertex, u32 position) const { return vertex * degree.value + position; }
+template <class Size> struct RowWiring {
+    Size degree;
+    TN_FN u32 edge(u32 vertex, u32 position) const { return degree.times(vertex) + position; }
     TN_FN Place place(u32 edge) const {
         const u32 vertex = degree.quotient(edge);
-        return {vertex, edge - vertex * degree.value};
+        return {vertex, degree.remainder(edge)};
     }
 };
 
-struct ColumnWiring {
-    Divisor vertices;
-    TN_FN u32 edge(u32 vertex, u32 position) const { return position * vertices.value + vertex; }
+template <class Size> struct ColumnWiring {
+    Size vertices;
+    TN_FN u32 edge(u32 vertex, u32 position) const { return vertices.times(position) + vertex; }
     TN_FN Place place(u32 edge) const {
         const u32 position = vertices.quotient(edge);
-        return {edge - position * vertices.value, position};
+        return {vertices.remainder(edge), position};
     }
 };
 
 struct ListedWiring {
-    RowWiring rows;
+    RowWiring<Divisor> rows;
     const u32 *edges, *slots;
     TN_FN u32 edge(u32 vertex, u32 position) const { return edges[rows.edge(vertex, position)]; }
     TN_FN Place place(u32 edge) const { return rows.place(slots[edge]); }
@@ -58,11 +69,22 @@ struct Wiring {
     // Runs a loop that is compiled once for each layout.
     template <class Loop> TN_FN void visit(Loop loop) const {
         if (layout == rows) {
-            loop(RowWiring{Divisor(degree)});
+            loop(RowWiring<Divisor>{Divisor(degree)});
         } else if (layout == columns) {
-            loop(ColumnWiring{Divisor(vertices)});
+            loop(ColumnWiring<Divisor>{Divisor(vertices)});
         } else {
             loop(ListedWiring{{Divisor(degree)}, edges, slots});
+        }
+    }
+
+    // The same, for loops so short that a multiplication shows.
+    template <class Loop> TN_FN void visit_with_shifts(Loop loop) const {
+        if (layout == rows && !(degree & (degree - 1))) {
+            loop(RowWiring<PowerOfTwo>{PowerOfTwo(degree)});
+        } else if (layout == columns && !(vertices & (vertices - 1))) {
+            loop(ColumnWiring<PowerOfTwo>{PowerOfTwo(vertices)});
+        } else {
+            visit(loop);
         }
     }
 };

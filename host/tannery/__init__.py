@@ -18,6 +18,19 @@ from tannery.codes.constituents import (
 )
 from tannery.codes.decoders import gmd, iterative
 from tannery.codes.expander import expander, generalized, nearly_mds, product, three_phase
+from tannery.codes.ldpc import (
+    bit_flip,
+    gallager_b,
+    irregular_ldpc,
+    ldpc,
+    ldpc_from_entries,
+    min_sum,
+    peeling,
+    regular_ldpc,
+    sum_product,
+    triangulate,
+)
+from tannery.codes.linear_time import linear_time, spielman
 from tannery.core.errors import TanneryError
 from tannery.core.parsing import parse
 from tannery.graphs import (
@@ -45,6 +58,7 @@ __all__ = [
     "awgn",
     "barg_zemor",
     "bch",
+    "bit_flip",
     "bsc",
     "complete_bipartite",
     "concatenated",
@@ -54,26 +68,37 @@ __all__ = [
     "expander",
     "from_edges",
     "from_networkx",
+    "gallager_b",
     "generalized",
     "gmd",
     "grs",
     "hamming",
     "info",
+    "irregular_ldpc",
     "iterative",
+    "ldpc",
+    "ldpc_from_entries",
     "linear",
+    "linear_time",
     "lps_graph",
+    "min_sum",
     "nearly_mds",
     "parity",
     "parse",
+    "peeling",
     "product",
     "qsc",
     "random_graph",
     "random_linear",
     "read_graph",
+    "regular_ldpc",
     "repetition",
     "rs",
     "simulate",
+    "spielman",
+    "sum_product",
     "three_phase",
+    "triangulate",
     "two_stage",
     "weight",
 ]

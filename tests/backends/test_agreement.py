@@ -37,6 +37,11 @@ CASES = [
     ("concatenated(nearly_mds(random_graph(9, 7), rs(7, 5)), rs(7, 5))", "two_stage", 12),
     ("generalized(random_graph(16, 15), rs(15, 9), rs(15, 9), rs(15, 13), 0.15)", None, 80),
     ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", None, 35),
+    ("spielman(1024, q=64)", "iterative(10)", 1200),
+    ("linear_time(16, rs(15, 7), rs(15, 13), rs(8, 4, q=16), middle='rs')", None, 5),
+    ("regular_ldpc(96, 3, 6)", None, 12),
+    ("regular_ldpc(96, 4, 8)", "gallager_b(20)", 10),
+    ("concatenated(rs(15, 11), regular_ldpc(8, 3, 6, seed=1))", "min_sum(5)", 10),
 ]
 
 

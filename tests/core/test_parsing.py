@@ -22,6 +22,13 @@ EXPRESSIONS = [
     "random_linear(9, 4, seed=2)",
     "iterative(steps=7)",
     "gmd",
+    "ldpc([[1, 2, 0], [0, 3, 1]], q=4, punctured=[1])",
+    "regular_ldpc(24, 3, 6)",
+    "irregular_ldpc(40, {3: 0.5, 2: 0.5}, {5: 1})",
+    "spielman(1024)",
+    "linear_time(16, rs(15, 7), rs(15, 13), rs(8, 4, q=16), middle='rs')",
+    "min_sum(bits=8)",
+    "gallager_b(threshold=2)",
     "qsc(erasures=0.25)",
     "weight(erasures=3)",
 ]

@@ -49,6 +49,7 @@ def test_a_graph_from_a_file_travels_without_it(tmp_path):
         ("0 1\n\n1 0\n", "line 3: the edge is already on line 1"),
         ("0 1\n1 x\n", "line 2: 'x' is not an integer"),
         ("0 1\n1 2 3\n", "line 2: an edge is two"),
+        ("0 1\n#DIV/0! 2\n", "line 2: '#DIV/0!' is not an integer"),
         ("# nothing\n", "holds no data"),
     ],
 )

@@ -7,6 +7,7 @@ import numpy as np
 
 from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program, matrix_program
+from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.core.arrays import Array, is_on_device
 from tannery.fields import Field
@@ -66,6 +67,14 @@ class Backend(ABC):
     @abstractmethod
     def transform(self, program: Program, inputs: Array) -> Array:
         """Runs a linear program on each word."""
+
+    @abstractmethod
+    def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: Array) -> Outcome:
+        """Decodes a binary LDPC code. The steps are iterations, and an LLR of 0 is an erasure."""
+
+    @abstractmethod
+    def peel(self, h: SparseMatrix, words: Array, erased: Array) -> Outcome:
+        """Passes over the checks in order, filling lone erasures, until a pass fills none."""
 
     @abstractmethod
     def draw_errors(self, noise: Noise, first: int, frames: int) -> tuple[Array, Array | None]:

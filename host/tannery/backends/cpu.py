@@ -14,6 +14,7 @@ import nvtx
 from tannery.backends.base import Backend, Outcome, Tally
 from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program
+from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.core.errors import TanneryError, choice
 
@@ -87,6 +88,29 @@ class CpuBackend(Backend):
 
         self._in_pieces(run, len(inputs), program.slot_count + len(program.coefficients) // 64)
         return outputs
+
+    @nvtx.annotate("pass_messages", domain="tannery")
+    def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
+        count = len(llrs)
+        bits, erased = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape, bool)
+        outcome = Outcome(bits, erased, np.empty(count, bool), np.empty(count, np.int32))
+
+        def run(rows: slice) -> None:
+            if not self._kernels.pass_messages(h, h.transpose, rule, *_rows(rows, llrs, *outcome)):
+                raise TanneryError(NAN_MESSAGE)
+
+        self._in_pieces(run, count, h.columns * max(1, rule.iterations // 10))
+        return outcome
+
+    @nvtx.annotate("peel", domain="tannery")
+    def peel(self, h: SparseMatrix, words: np.ndarray, erased: np.ndarray) -> Outcome:
+        count = len(words)
+        copies = np.array(words, order="C"), np.array(erased, order="C")
+        outcome = Outcome(*copies, np.empty(count, bool), np.zeros(count, np.int32))
+        self._in_pieces(
+            lambda rows: self._kernels.peel(h, *_rows(rows, *outcome)), count, h.columns
+        )
+        return outcome
 
     @nvtx.annotate("draw_errors", domain="tannery")
     def draw_errors(

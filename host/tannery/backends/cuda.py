@@ -10,8 +10,10 @@ from tannery.backends.base import Backend, Outcome
 from tannery.backends.cuda_source import OPTIONS, Variant, kernel_source
 from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program
+from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
 from tannery.backends.tables import AlgebraicCode, Group, Plan
 from tannery.core.arrays import Array
+from tannery.core.errors import TanneryError
 from tannery.fields import Field
 
 _THREADS = 128
@@ -93,6 +95,43 @@ class CudaBackend(Backend):
         self._launch("substitute.cu", "run_program", variant, count, arguments)
         return self._flipped(memory[self._table(program, "outputs")])
 
+    @nvtx.annotate("pass_messages", domain="tannery")
+    def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: Array) -> Outcome:
+        xp, count = self.xp, len(llrs)
+        if bool(xp.isnan(llrs).any()):
+            raise TanneryError(NAN_MESSAGE)
+        memory = xp.empty((h.belief_slots, count), np.int8 if rule.gain else np.float32)
+        bits, erased = xp.empty((h.columns, count), np.uint8), xp.empty((h.columns, count), bool)
+        ok, steps = xp.empty(count, bool), xp.empty(count, np.int32)
+        arguments = (
+            *(memory, self._flipped(llrs), bits, erased, ok, steps, np.int64(count)),
+            *self._sparse_rows(h),
+            *self._sparse_rows(h.transpose)[3:],
+            None if rule.margins is None else self._table(rule, "margins"),
+            *map(np.int32, (rule.kind, rule.iterations, rule.layered, rule.early_stop)),
+            *map(np.float32, (rule.scale, rule.offset, rule.limit, rule.gain)),
+        )
+        kernel = "decode_bytes" if rule.gain else "decode_floats"
+        self._launch("ldpc.cu", kernel, Variant(), count, arguments)
+        return Outcome(self._flipped(bits), self._flipped(erased), ok, steps)
+
+    @nvtx.annotate("peel", domain="tannery")
+    def peel(self, h: SparseMatrix, words: Array, erased: Array) -> Outcome:
+        count = len(words)
+        symbols = self._flipped(words.astype(np.uint16))
+        masks = self._flipped(erased * np.uint16(0xFFFF))
+        ok, steps = self.xp.empty(count, bool), self.xp.zeros(count, np.int32)
+        arguments = (
+            *(symbols, masks, ok, steps, np.int64(count), *self._sparse_rows(h)),
+            *(self._table(h, "entries"), self._table(h, "inverse_entries")),
+            *self._field_tables(h.field),
+        )
+        variant = Variant.fitting(h.field.dtype.itemsize, h.field.degree)
+        self._launch("ldpc.cu", "peel_erasures", variant, count, arguments)
+        return Outcome(
+            self._flipped(symbols.astype(words.dtype)), self._flipped(masks != 0), ok, steps
+        )
+
     @nvtx.annotate("draw_errors", domain="tannery")
     def draw_errors(self, noise: Noise, first: int, frames: int) -> tuple[Array, Array | None]:
         errors = self.xp.zeros((frames, noise.symbols * noise.width), noise.field.dtype)
@@ -126,8 +165,15 @@ class CudaBackend(Backend):
         if isinstance(code, AlgebraicCode):
             kernel = "sweep_algebraic"
             variant = Variant.fitting(field.dtype.itemsize, code.field.degree, code.checks)
-            numbers = (code.length, code.checks, code.zero_position, code.binary)
-            tables = [self._table(code, "position_tables", np.uint16), cosets]
+            numbers: tuple[int, ...] = (
+                code.length,
+                code.checks,
+                code.zero_position,
+                code.binary,
+                code.cube_root,
+                len(code.orbits),
+            )
+            tables = [self._table(code, "orbits"), self._table(code, "position_tables"), cosets]
             tables += self._field_tables(code.field)
         else:
             kernel, variant = "sweep_table", Variant.fitting(field.dtype.itemsize, field.degree)
@@ -166,6 +212,10 @@ class CudaBackend(Backend):
         if name not in tables:
             tables[name] = self.xp.asarray(np.ascontiguousarray(getattr(owner, name), dtype))
         return tables[name]
+
+    def _sparse_rows(self, h: SparseMatrix) -> list[Any]:
+        sizes = map(np.uint32, (h.rows, h.columns, h.longest_row))
+        return [*sizes, self._table(h, "starts"), self._table(h, "indices")]
 
     def _field_tables(self, field: Field) -> list[Any]:
         logarithms = self._table(field, "logarithms", np.uint32)

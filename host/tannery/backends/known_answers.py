@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from tannery.backends.base import Backend
-from tannery.backends.noise import Noise, NoiseKind
+from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
 from tannery.backends.reference import NumpyBackend
+from tannery.backends.sparse import Rule, RuleKind, SparseMatrix
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side
 from tannery.core.arrays import Array
 from tannery.fields import finite_field
@@ -23,12 +24,22 @@ def disagreement(backend: Backend) -> str | None:
 def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
     """A small product code, with noise that some words survive and some do not."""
     field = finite_field(256)
-    locators = field.generator_power(np.arange(12))
-    code = AlgebraicCode(field, locators, locators, checks=4)
+    locators = field.generator_power(17 * np.arange(12))
+    code = AlgebraicCode(field, locators, locators, checks=6)
     grid = np.arange(144, dtype=np.uint32).reshape(12, 12)
     plan = Plan(field, tuple(Side(144, (Group(code, edges),)) for edges in (grid, grid.T.copy())))
-    noise = Noise(NoiseKind.SYMBOLS, 1, field, 144, 1, errors=4.0, erasures=9.0)
+    noise = Noise(NoiseKind.SYMBOLS, 1, field, 144, 1, errors=2.7, erasures=9.0)
     errors, erased = backend.draw_errors(noise, 2**32 - 20, 40)
     yield "noise", (errors, erased)
     yield "decoding", backend.iterate(plan, errors, erased, 10)
     yield "encoding", (backend.product(field, errors[:, :12], code.matrix.T),)
+    llrs = backend.draw_llrs(GaussianNoise(1, 144, 4.0, 2.0), 0, 40)
+    yield "Gaussian noise", (llrs,)
+    rows, ones = np.arange(288) // 12, np.ones(288, np.uint8)
+    h = SparseMatrix.from_entries(finite_field(2), (24, 144), rows, np.append(grid, grid.T), ones)
+    yield (
+        "min-sum",
+        backend.pass_messages(
+            h, Rule(RuleKind.MIN_SUM, 3, True, gain=4, scale=0.75, limit=31), llrs
+        ),
+    )

@@ -42,10 +42,36 @@ class AlgebraicCode:
 
     @cached_property
     def position_tables(self) -> np.ndarray:
-        """The four tables of AlgebraicCode in gpu/algebraic.h."""
+        """The four tables of AlgebraicCode in gpu/orbits.h."""
         plain = np.array([self.locators, self.multipliers])
-        tables = np.vstack([plain, self.field.inverse(plain)]).astype(np.uint16)
-        return np.pad(tables, ((0, 0), (0, -self.length % 8)))
+        return np.vstack([plain, self.field.inverse(plain)]).astype(np.uint16)
+
+    @cached_property
+    def cube_root(self) -> int:
+        """A cube root of unity, or 0 if too few locators share their cube for it to help."""
+        third, rest = divmod(self.field.order - 1, 3)
+        if rest or self.checks < 6:
+            return 0
+        cubes = np.unique(self.field.logarithms[self.locators] % third)
+        return int(self.field.generator_power(third)) if len(cubes) < 0.6 * self.length else 0
+
+    @cached_property
+    def orbits(self) -> np.ndarray:
+        """Rows of Orbit in gpu/orbits.h."""
+        field, root = self.field, self.cube_root
+        squares = field.multiply(self.locators, self.locators)
+        powers = field.multiply(squares, self.locators) if root else self.locators
+        firsts = np.sort(np.unique(powers, return_index=True)[1])
+        position_of = np.full(field.order, self.length)
+        position_of[self.locators[self.locators != 0]] = np.flatnonzero(self.locators)
+        turned = field.multiply(self.locators[firsts], root)
+        numbers = self.locators[firsts] | powers[firsts].astype(np.int64) << 16
+        rows = np.stack(
+            [firsts, position_of[turned], position_of[field.multiply(turned, root)], numbers],
+            axis=1,
+        )
+        padding = np.tile([self.length] * 3 + [0], (-len(rows) % 8, 1))
+        return np.vstack([rows, padding]).astype(np.uint32)
 
     @cached_property
     def padded_columns(self) -> np.ndarray:

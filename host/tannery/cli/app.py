@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tannery.cli import info, machine, simulate
+from tannery.cli import coding, info, machine, simulate
 from tannery.core.errors import TanneryError
 
 app = typer.Typer(
@@ -18,7 +18,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (simulate.simulate, info.info, machine.bench, machine.doctor):
+for command in (
+    simulate.simulate,
+    info.info,
+    coding.encode,
+    coding.decode,
+    machine.bench,
+    machine.doctor,
+):
     app.command()(command)
 
 

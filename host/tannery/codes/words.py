@@ -54,8 +54,6 @@ def received(
     shape, xp = batch_shape("received", array, item), module_of(array)
     erased = None if erasures is None else _mask(erasures, (*shape, item[0]), array)
     if array.dtype.kind == "f" and soft:
-        if array.size and bool(xp.isnan(array.max())):
-            raise TanneryError("received must hold LLRs, but it holds NaN")
         with np.errstate(over="ignore"):
             flat = array.astype(np.float32, copy=False).reshape(math.prod(shape), item[0])
     else:

@@ -7,6 +7,7 @@ import os
 import re
 import secrets
 import shutil
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -17,6 +18,8 @@ from tannery.core.limits import require_memory
 MAX_LINE_CHARACTERS = 2**28
 
 _SEPARATORS = re.compile(r"[\s,;|]+")
+# A spreadsheet's error values, such as #N/A and #DIV/0!, are damaged data and no comments.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a\"'")) | {ord("\u2212"): "-"}
 
 
@@ -85,11 +88,10 @@ class Row(NamedTuple):
 
 
 def without_comment(line: str) -> str:
-    line = (
-        line.translate(_INVISIBLE) if not line.isascii() or re.search("[\"'\x1a]", line) else line
-    )
-    line = line.partition("#")[0].strip()
-    return "" if line.startswith(("%", "//")) or line.lower().startswith("sep=") else line
+    if not line.isascii() or re.search("[\"'\x1a]", line):
+        line = unicodedata.normalize("NFKC", line).translate(_INVISIBLE)
+    line = _COMMENT.split(line, maxsplit=1)[0].strip()
+    return "" if line.startswith(("%", "//", "```")) or line.lower().startswith("sep=") else line
 
 
 def split_fields(line: str) -> list[str]:

@@ -5,7 +5,7 @@ import nvtx
 
 from tannery.backends.base import Backend, Outcome
 from tannery.backends.programs import Program
-from tannery.backends.reference import algebraic, noise, table
+from tannery.backends.reference import algebraic, ldpc, noise, table
 from tannery.backends.tables import AlgebraicCode, Group, Plan
 from tannery.fields import Field
 
@@ -52,6 +52,10 @@ class NumpyBackend(Backend):
     def product(self, field: Field, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return field.matmul(a, b)
 
+    pass_messages = staticmethod(
+        nvtx.annotate("pass_messages", domain="tannery")(ldpc.pass_messages)
+    )
+    peel = staticmethod(nvtx.annotate("peel", domain="tannery")(ldpc.peel))
     draw_errors = staticmethod(nvtx.annotate("draw_errors", domain="tannery")(noise.draw_errors))
     draw_llrs = staticmethod(nvtx.annotate("draw_llrs", domain="tannery")(noise.draw_llrs))
 

@@ -1,0 +1,172 @@
+"""The LDPC decoders. Arrays are [position][word], and floats round as they do in gpu/ldpc.h."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tannery.backends.base import Outcome
+from tannery.backends.sparse import BYTE_LIMIT, NAN_MESSAGE, Rule, RuleKind, SparseMatrix
+from tannery.core.errors import TanneryError
+
+single = np.float32
+
+# What a decoder remembers between iterations. The first array is the posterior.
+State = list[np.ndarray]
+
+
+def pass_messages(h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
+    if np.isnan(llrs).any():
+        raise TanneryError(NAN_MESSAGE)
+    channel = np.ascontiguousarray(llrs.T)
+    if rule.gain:
+        with np.errstate(over="ignore"):
+            channel = np.rint(np.clip(channel * single(rule.gain), -BYTE_LIMIT, BYTE_LIMIT)).astype(
+                np.int16
+            )
+    messages = np.zeros((len(h.indices), len(llrs)), channel.dtype)
+    state = [channel.copy(), channel, messages, np.zeros_like(channel)]
+    iterate = {RuleKind.GALLAGER: _gallager_b, RuleKind.FLIPPING: _flip_bits}.get(
+        RuleKind(rule.kind), _propagate
+    )
+
+    final, words = channel.copy(), np.arange(len(llrs))
+    ok, steps = np.zeros(len(llrs), bool), np.zeros(len(llrs), np.int32)
+    for done in range(rule.iterations + 1):
+        final[:, words], steps[words] = state[0], done
+        if rule.early_stop or done == rule.iterations:
+            ok[words] = ~_parities(h, state[0] < 0).any(axis=0) & state[0].all(axis=0)
+        going = ~ok[words]
+        if done == rule.iterations or not going.any():
+            break
+        words, state = words[going], state if going.all() else [part[:, going] for part in state]
+        iterate(h, rule, state)
+        if rule.kind == RuleKind.FLIPPING:  # a word that does not change is stuck for good
+            going = (state[0] != final[:, words]).any(axis=0)
+            words, state = words[going], [part[:, going] for part in state]
+    return Outcome((final < 0).T.astype(np.uint8, order="C"), (final == 0).T.copy(), ok, steps)
+
+
+def peel(h: SparseMatrix, words: np.ndarray, erased: np.ndarray) -> Outcome:
+    field, words, erased = h.field, np.array(words, order="C"), np.array(erased, order="C")
+    steps, sweep = np.zeros(len(words), np.int32), 0
+
+    def sums(rows: np.ndarray, entries: np.ndarray) -> np.ndarray:
+        places = rows, h.indices[entries]
+        return field.sum(field.multiply(words[places] * ~erased[places], h.entries[entries]))
+
+    while (steps == sweep).any():
+        sweep += 1
+        for _, entries in h.layers:
+            rows, checks = np.nonzero(erased[:, h.indices[entries]].sum(axis=2) == 1)
+            own = entries[checks]
+            missing = own[erased[rows[:, None], h.indices[own]]]
+            values = field.multiply(sums(rows[:, None], own), h.inverse_entries[missing])
+            words[rows, h.indices[missing]] = field.negative(values)
+            erased[rows, h.indices[missing]] = False
+            steps[rows] = sweep
+    ok = ~erased.any(axis=1)
+    for _, entries in h.layers:
+        ok &= ~sums(np.arange(len(words))[:, None, None], entries).any(axis=1)
+    return Outcome(words, erased, ok, steps)
+
+
+def _parities(h: SparseMatrix, bits: np.ndarray) -> np.ndarray:
+    parities = np.zeros((h.rows, bits.shape[1]), bool)
+    for rows, entries in h.layers:
+        parities[rows] = np.logical_xor.reduce(bits[h.indices[entries]], axis=1)
+    return parities
+
+
+def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
+    posterior, channel, messages, _ = state
+    saturate: Callable[[np.ndarray], np.ndarray] = (
+        (lambda a: np.clip(a, -127, 127)) if rule.gain else np.asarray
+    )
+    following = channel.copy()
+    for _, entries in h.layers:
+        bits = h.indices[entries]
+        incoming = saturate(posterior[bits] - messages[entries])
+        sizes = np.abs(incoming)
+        sizes = _least_of_others(rule, sizes) if rule.kind == RuleKind.MIN_SUM else _box_sum(sizes)
+        messages[entries] = outgoing = _signed_by_others(sizes, incoming)
+        if rule.layered:
+            posterior[bits] = saturate(incoming + outgoing)
+        else:
+            following[bits] = saturate(following[bits] + outgoing)
+    if not rule.layered:
+        state[0] = following
+
+
+def _signed_by_others(sizes: np.ndarray, incoming: np.ndarray) -> np.ndarray:
+    negative = np.signbit(incoming)
+    return np.where(
+        negative ^ np.logical_xor.reduce(negative, axis=1, keepdims=True), -sizes, sizes
+    )
+
+
+def _least_of_others(rule: Rule, sizes: np.ndarray) -> np.ndarray:
+    edge = np.full_like(sizes[:, :1], 127 if rule.gain else np.inf)
+    before = np.minimum.accumulate(np.hstack([edge, sizes[:, :-1]]), axis=1)
+    after = np.minimum.accumulate(np.hstack([edge, sizes[:, :0:-1]]), axis=1)[:, ::-1]
+    least = np.minimum(before, after)
+    if rule.gain:
+        return np.clip(
+            (least * int(rule.scale * 256) + 128) // 256 - int(rule.offset), 0, int(rule.limit)
+        )
+    return np.clip(least * single(rule.scale) - single(rule.offset), 0, single(rule.limit))
+
+
+def _box_sum(sizes: np.ndarray) -> np.ndarray:
+    def combine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return (a + b) / (a * b + 1)
+
+    odds = _exp_minus(np.minimum(sizes, 40))
+    before, after = np.zeros_like(odds), np.zeros_like(odds)
+    for i in range(1, odds.shape[1]):
+        before[:, i] = combine(before[:, i - 1], odds[:, i - 1])
+        after[:, -1 - i] = combine(after[:, -i], odds[:, -i])
+    return _minus_log(np.clip(combine(before, after), single(4.25e-18), 1))
+
+
+def _exp_minus(x: np.ndarray) -> np.ndarray:
+    halvings = np.rint(x * single(1.44269502))
+    rest = (halvings * single(0.693359375) - x) - halvings * single(2.12194440e-4)
+    series = np.ones_like(x)
+    for term in range(6, 0, -1):
+        series = series * rest * single(1 / term) + 1
+    return np.ldexp(series, -halvings.astype(np.int32))
+
+
+def _minus_log(x: np.ndarray) -> np.ndarray:
+    mantissa, exponent = np.frexp(x)
+    is_small = mantissa < single(0.70710677)
+    mantissa = np.where(is_small, 2 * mantissa, mantissa)
+    ratio = (1 - mantissa) / (1 + mantissa)
+    square = ratio * ratio
+    series = ((square * single(2 / 7) + single(2 / 5)) * square + single(2 / 3)) * square + 2
+    return series * ratio + (is_small - exponent).astype(single) * single(0.693147182)
+
+
+def _gallager_b(h: SparseMatrix, rule: Rule, state: State) -> None:
+    def vote(received: np.ndarray, votes: np.ndarray, margin: np.ndarray | int) -> np.ndarray:
+        kept = np.where(-received * votes >= margin, -received, received)
+        return np.where(received == 0, np.sign(votes), kept)
+
+    assert rule.margins is not None
+    _, channel, messages, totals = state
+    following = np.zeros_like(totals)
+    for _, entries in h.layers:
+        bits = h.indices[entries]
+        incoming = vote(channel[bits], totals[bits] - messages[entries], rule.margins[bits, None])
+        messages[entries] = _signed_by_others(_least_of_others(rule, np.abs(incoming)), incoming)
+        following[bits] += messages[entries]
+    state[0], state[3] = vote(channel, following, 2), following
+
+
+def _flip_bits(h: SparseMatrix, rule: Rule, state: State) -> None:
+    unsatisfied = _parities(h, state[0] < 0)
+    for bits, entries in h.transpose.layers:
+        checks = h.transpose.indices[entries]
+        flips = 2 * unsatisfied[checks].sum(axis=1) > checks.shape[1]
+        state[0][bits] = np.where(flips, -state[0][bits], state[0][bits])
+        unsatisfied[checks] ^= flips[:, None]

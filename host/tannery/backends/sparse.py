@@ -1,0 +1,124 @@
+"""The plain tables that describe an LDPC code and its decoder to a back end. See gpu/ldpc.h."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from tannery.fields import Field
+
+# Channel values and messages have 6 bits, and only their sums have 8. Taking a message out of a
+# saturated sum then leaves it its sign.
+BYTE_LIMIT = 31
+
+# Back ends look for NaN themselves, since a pass of its own costs a sixth of the decoding.
+NAN_MESSAGE = "received must hold LLRs, but it holds NaN"
+
+
+@dataclass(frozen=True, eq=False)
+class SparseMatrix:
+    """Row r has the entries from starts[r] to starts[r + 1], by ascending column."""
+
+    field: Field
+    columns: int
+    starts: np.ndarray  # uint32
+    indices: np.ndarray  # uint32
+    entries: np.ndarray  # uint16, none of them 0
+
+    @classmethod
+    def from_entries(
+        cls,
+        field: Field,
+        shape: tuple[int, int],
+        rows: np.ndarray,
+        columns: np.ndarray,
+        values: np.ndarray,
+    ) -> "SparseMatrix":
+        order = np.argsort(rows.astype(np.int64) << 32 | columns.astype(np.int64))
+        order = order[values[order] != 0]
+        starts = np.searchsorted(rows[order], np.arange(shape[0] + 1)).astype(np.uint32)
+        return cls(
+            field,
+            shape[1],
+            starts,
+            columns[order].astype(np.uint32),
+            values[order].astype(np.uint16),
+        )
+
+    @property
+    def rows(self) -> int:
+        return len(self.starts) - 1
+
+    @cached_property
+    def degrees(self) -> np.ndarray:
+        return np.diff(self.starts).astype(np.int64)
+
+    @cached_property
+    def longest_row(self) -> int:
+        return int(self.degrees.max(initial=0))
+
+    @cached_property
+    def row_of(self) -> np.ndarray:
+        """By entry."""
+        return np.repeat(np.arange(self.rows), self.degrees)
+
+    @cached_property
+    def transpose(self) -> "SparseMatrix":
+        shape = self.columns, self.rows
+        return SparseMatrix.from_entries(self.field, shape, self.indices, self.row_of, self.entries)
+
+    @cached_property
+    def inverse_entries(self) -> np.ndarray:
+        return self.field.inverse(self.entries).astype(np.uint16)
+
+    @cached_property
+    def belief_slots(self) -> int:
+        """The values a word that a decoder needs."""
+        return 4 * self.columns + len(self.indices) + self.rows + 4 * self.longest_row
+
+    def lists(self) -> list[list[int]]:
+        indices, starts = self.indices.tolist(), self.starts.tolist()
+        return [indices[start:end] for start, end in pairwise(starts)]
+
+    @cached_property
+    def layers(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Groups of rows of one degree that share no column, each with its [row][entry] numbers.
+
+        Taking the groups in order has the effect of taking the rows in order.
+        """
+        depths, levels = [0] * self.columns, []
+        for columns in self.lists():
+            levels.append(1 + max([depths[column] for column in columns], default=0))
+            for column in columns:
+                depths[column] = levels[-1]
+        keys = np.array(levels, np.int64) << 32 | self.degrees
+        order = np.argsort(keys, kind="stable")
+        order = order[self.degrees[order] > 0]
+        groups = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else []
+        return [
+            (rows, self.starts[rows, None] + np.arange(self.degrees[rows[0]])) for rows in groups
+        ]
+
+
+class RuleKind(IntEnum):
+    MIN_SUM = 0
+    SUM_PRODUCT = 1
+    GALLAGER = 2
+    FLIPPING = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """With a `gain`, LLRs are multiplied by it and rounded to bytes; with 0 they stay floats."""
+
+    kind: int
+    iterations: int
+    layered: bool = False
+    early_stop: bool = True
+    gain: float = 0.0
+    scale: float = 1.0
+    offset: float = 0.0
+    limit: float = 1.0
+    margins: np.ndarray | None = None

@@ -1,0 +1,135 @@
+"""MacKay's alist format, binary and not."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tannery.backends.sparse import SparseMatrix
+from tannery.codes.ldpc.entries import Entries, require_sizes
+from tannery.core.files import Row
+from tannery.fields import finite_field
+
+# By (column, row), from 0: the value as written, and the line that has it.
+Listed = dict[tuple[int, int], tuple[int, Row]]
+
+
+def read(rows: list[Row], values: str | None) -> Entries:
+    header = rows[0].integers()
+    if len(header) not in (2, 3):
+        raise rows[0].error(
+            f"an alist file starts with 'N M' or 'N M q', not {len(header)} numbers"
+        )
+    require_sizes(rows[0], *header)
+    n, m = header[:2]
+    reader = _Reader(rows, has_values=len(header) == 3)
+    reader.numbers(2, "the two largest degrees")
+    column_degrees, row_degrees = (
+        reader.numbers(n, "the column degrees"),
+        reader.numbers(m, "the row degrees"),
+    )
+    degree_line = reader.last
+    listed = reader.lists("column", column_degrees, "row", m)
+    if reader.rest:
+        by_row = reader.lists("row", row_degrees, "column", n)
+        for (row, column), (value, line) in by_row.items():
+            if listed.get((column, row), (None,))[0] != value:
+                raise line.error(
+                    f"row {row + 1} and column {column + 1} disagree about their entry"
+                )
+        for line in reader.rest:  # the information positions, which are not needed
+            if not all(0 <= number <= max(n, m) for number in line.integers()):
+                raise line.error("only information positions may follow the lists")
+    columns, checks = np.array(list(listed), np.int64).reshape(-1, 2).T
+    for row in np.flatnonzero(np.bincount(checks, minlength=m) != row_degrees)[:1]:
+        raise degree_line.error(
+            f"the columns do not give row {row + 1} its {row_degrees[row]} entries"
+        )
+    if len(header) == 2:
+        return Entries((m, n), checks, columns, np.ones(len(listed), np.int64), 2)
+    return Entries(
+        (m, n), checks, columns, _field_elements(rows[0], header[2], listed, values), header[2]
+    )
+
+
+def lines(h: SparseMatrix) -> Iterator[str]:
+    """Lists are padded with zeros. Values are integers in the polynomial basis."""
+    sides, is_binary = (h.transpose, h), h.field.order == 2
+    yield f"{h.columns} {h.rows}" + ("" if is_binary else f" {h.field.order}")
+    yield " ".join(str(side.degrees.max()) for side in sides)
+    yield from (" ".join(map(str, side.degrees.tolist())) for side in sides)
+    for side in sides:
+        items = [
+            str(i + 1) if is_binary else f"{i + 1} {v}"
+            for i, v in zip(side.indices.tolist(), side.entries.tolist(), strict=True)
+        ]
+        padding = ["0" if is_binary else "0 0"] * side.degrees.max()
+        for start, degree in zip(side.starts.tolist(), side.degrees.tolist(), strict=False):
+            yield " ".join(items[start : start + degree] + padding[degree:])
+
+
+class _Reader:
+    def __init__(self, rows: list[Row], has_values: bool) -> None:
+        self.last, self.rest, self.has_values = rows[0], rows[:0:-1], has_values
+
+    def line(self, wanted: str) -> list[int]:
+        if not self.rest:
+            raise self.last.error(f"the file ends here, before {wanted}")
+        self.last = self.rest.pop()
+        return self.last.integers()
+
+    def numbers(self, count: int, wanted: str) -> list[int]:
+        """A long list may run over several lines."""
+        numbers: list[int] = []
+        while len(numbers) < count:
+            numbers += self.line(f"all of {wanted}")
+        if len(numbers) > count or min(numbers) < 0:
+            raise self.last.error(
+                f"{wanted} must be {count} numbers, none negative; found {len(numbers)}"
+            )
+        return numbers
+
+    def lists(self, kind: str, degrees: list[int], other: str, limit: int) -> Listed:
+        listed: Listed = {}
+        for owner, degree in enumerate(degrees):
+            pairs: list[tuple[int, int]] = []
+            while degree and not pairs:  # an empty list is a blank line, or one of zeros
+                pairs = self._pairs(self.line(f"the list of {kind} {owner + 1}"))
+            if len(pairs) != degree:
+                raise self.last.error(
+                    f"{kind} {owner + 1} has degree {degree}, but lists {len(pairs)} {other}s"
+                )
+            for index, value in pairs:
+                if not 1 <= index <= limit or (owner, index - 1) in listed:
+                    raise self.last.error(
+                        f"{other} {index} is listed twice, or not between 1 and {limit}"
+                    )
+                listed[owner, index - 1] = value, self.last
+        while self.rest and not any(self.rest[-1].integers()):
+            self.rest.pop()
+        return listed
+
+    def _pairs(self, numbers: list[int]) -> list[tuple[int, int]]:
+        if not self.has_values:
+            return [(index, 1) for index in numbers if index]
+        if len(numbers) % 2:
+            raise self.last.error("entries must be pairs of an index and a value")
+        return [pair for pair in zip(numbers[::2], numbers[1::2], strict=True) if pair[0]]
+
+
+def _field_elements(header: Row, q: int, listed: Listed, reading: str | None) -> np.ndarray:
+    field = finite_field(q)
+    written = np.array([value for value, _ in listed.values()], np.int64)
+    if reading is None:
+        # No entry is the integer 0, and no exponent is q - 1.
+        has_zero, has_top = 0 in written, q - 1 in written
+        if has_zero == has_top:
+            raise header.error(
+                f"the values may be elements of {field} or exponents of α: "
+                "pass values='integers' or values='exponents'"
+            )
+        reading = "exponents" if has_zero else "integers"
+    least = int(reading == "integers")
+    for value, line in listed.values():
+        if not least <= value < q:
+            raise line.error(f"{reading} must be between {least} and {q - 1}, not {value}")
+    return written if reading == "integers" else field.generator_power(written).astype(np.int64)

@@ -1,0 +1,113 @@
+"""The decoders of LDPC codes."""
+
+import numpy as np
+
+from tannery.backends.sparse import BYTE_LIMIT, Rule, RuleKind, SparseMatrix
+from tannery.codes.decoders import Decoder
+from tannery.core.errors import TanneryError, choice, flag, integer, real
+from tannery.core.expressions import constructor
+from tannery.core.limits import MAX_STEPS
+
+# An 8-bit LLR counts in quarters.
+BYTE_GAIN = 4
+# Finite messages keep an infinite LLR from meeting its opposite.
+FLOAT_MESSAGE_LIMIT = 1024
+_MOST_VOTES = 120
+
+
+class _SoftDecoder(Decoder):
+    soft = True
+
+
+def _iterations(value: int) -> int:
+    return integer("iterations", value, 0, MAX_STEPS)
+
+
+def _schedule(value: str) -> str:
+    return choice("schedule", value, ("layered", "flooding"))
+
+
+@constructor
+def min_sum(
+    iterations: int = 50,
+    scale: float = 0.75,
+    offset: float = 0.0,
+    schedule: str = "layered",
+    bits: int = 32,
+    early_stop: bool = True,
+) -> Decoder:
+    """A check sends max(0, scale * least other magnitude - offset). `bits` is 32 (float) or 8."""
+    if integer("bits", bits) not in (8, 32):
+        raise TanneryError(f"bits must be 32 or 8, not {bits}")
+    return _SoftDecoder(
+        "min_sum",
+        iterations=_iterations(iterations),
+        scale=real("scale", scale, 1 / 256, 1),
+        offset=real("offset", offset, 0, 15),
+        schedule=_schedule(schedule),
+        bits=int(bits),
+        early_stop=flag("early_stop", early_stop),
+    )
+
+
+@constructor
+def sum_product(
+    iterations: int = 50, schedule: str = "layered", early_stop: bool = True
+) -> Decoder:
+    """Belief propagation in float32, with messages of at most 40."""
+    return _SoftDecoder(
+        "sum_product",
+        iterations=_iterations(iterations),
+        schedule=_schedule(schedule),
+        early_stop=flag("early_stop", early_stop),
+    )
+
+
+@constructor
+def peeling() -> Decoder:
+    """Fills erasures, over any field. It corrects no errors."""
+    return Decoder("peeling")
+
+
+@constructor
+def gallager_b(iterations: int = 50, threshold: int | None = None) -> Decoder:
+    """A bit goes against the channel if `threshold` of its other checks do.
+
+    By default that is a majority of the bit's other checks and the channel together.
+    """
+    threshold = None if threshold is None else integer("threshold", threshold, 1, _MOST_VOTES)
+    return Decoder("gallager_b", iterations=_iterations(iterations), threshold=threshold)
+
+
+@constructor
+def bit_flip(iterations: int = 50) -> Decoder:
+    """Sipser and Spielman's: in turn, flip each bit that most of its checks are against."""
+    return Decoder("bit_flip", iterations=_iterations(iterations))
+
+
+def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:
+    settings = decoder.settings
+    iterations = settings["iterations"]
+    if decoder.soft:
+        common = iterations, settings["schedule"] == "layered", settings["early_stop"]
+        if decoder.name == "sum_product":
+            return Rule(RuleKind.SUM_PRODUCT, *common)
+        scale, offset = settings["scale"], settings["offset"]
+        if settings["bits"] == 32:
+            return Rule(RuleKind.MIN_SUM, *common, 0, scale, offset, FLOAT_MESSAGE_LIMIT)
+        rounded = round(256 * scale) / 256, round(BYTE_GAIN * offset)
+        return Rule(RuleKind.MIN_SUM, *common, BYTE_GAIN, *rounded, BYTE_LIMIT)
+
+    degrees = h.transpose.degrees
+    if degrees.max() > _MOST_VOTES:
+        raise TanneryError(
+            f"{decoder.name}() takes bits in at most {_MOST_VOTES} checks, "
+            f"not {degrees.max()}: use min_sum()"
+        )
+    if decoder.name == "bit_flip":
+        return Rule(RuleKind.FLIPPING, iterations, gain=1)
+    # `threshold` votes against, of degree - 1, leave the sum of the votes this far below 0.
+    margins = 2 * (settings["threshold"] or degrees // 2 + 1) - (degrees - 1)
+    return Rule(
+        RuleKind.GALLAGER, iterations, gain=1, margins=np.minimum(margins, 127).astype(np.int8)
+    )

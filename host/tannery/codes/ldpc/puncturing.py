@@ -1,0 +1,50 @@
+"""The checks that remain on a word when some of its symbols are not sent."""
+
+import numpy as np
+
+from tannery.backends.sparse import SparseMatrix
+from tannery.core.limits import require_memory
+
+
+def without_columns(h: SparseMatrix, punctured: np.ndarray) -> SparseMatrix:
+    """Eliminates each punctured column with the lightest row that has it, and drops that row."""
+    field, cuts = h.field, h.starts[1:-1]
+    pairs = zip(np.split(h.indices.astype(np.int64), cuts), np.split(h.entries, cuts), strict=True)
+    rows = dict(enumerate(pairs))
+    by_column = h.transpose.lists()
+    members = {column: set(by_column[column]) for column in punctured.tolist()}
+    size = len(h.indices)
+
+    def entry(row: int, column: int) -> int:
+        columns, values = rows.get(row, (punctured[:0], punctured[:0]))
+        return int(values[columns == column].sum())
+
+    for column in punctured.tolist():
+        holders = sorted(
+            (len(rows[row][0]), row) for row in members.pop(column) if entry(row, column)
+        )
+        if not holders:
+            continue
+        scale = field.inverse(entry(holders[0][1], column))
+        pivot_columns, pivot_values = rows.pop(holders[0][1])
+        size += len(holders) * len(pivot_columns)
+        require_memory(20 * size, "eliminating the punctured columns")
+        for _, row in holders[1:]:
+            factor = field.multiply(scale, entry(row, column))
+            columns = np.union1d(rows[row][0], pivot_columns)
+            values = np.zeros(len(columns), field.dtype)
+            values[np.searchsorted(columns, rows[row][0])] = rows[row][1]
+            places = np.searchsorted(columns, pivot_columns)
+            values[places] = field.subtract(values[places], field.multiply(pivot_values, factor))
+            rows[row] = columns[values != 0], values[values != 0]
+        for other in members.keys() & pivot_columns.tolist():
+            members[other].update(row for _, row in holders[1:])
+
+    numbers = np.repeat(np.arange(len(rows)), [len(columns) for columns, _ in rows.values()])
+    columns, values = (
+        np.concatenate([punctured[:0], *(row[i] for row in rows.values())]) for i in (0, 1)
+    )
+    shape = len(rows), h.columns - len(punctured)
+    return SparseMatrix.from_entries(
+        field, shape, numbers, columns - np.searchsorted(punctured, columns), values
+    )
