@@ -3,6 +3,7 @@
 import sys
 
 import binary
+import campaigns
 import encoders
 import low_density
 import reed_solomon
@@ -21,6 +22,9 @@ BENCHMARKS = {
         low_density.waterfall,
         encoders.preparation,
         encoders.linear_time,
+        campaigns.dask,
+        campaigns.rare,
+        campaigns.coverage,
     )
 }
 

@@ -43,7 +43,10 @@ from tannery.graphs import (
     random_graph,
     read_graph,
 )
+from tannery.simulation.custom import custom_decoder
+from tannery.simulation.plotting import plot
 from tannery.simulation.point import Point
+from tannery.simulation.results.pooling import read_results
 from tannery.simulation.simulate import simulate
 
 __version__ = "0.1.0"
@@ -62,6 +65,7 @@ __all__ = [
     "bsc",
     "complete_bipartite",
     "concatenated",
+    "custom_decoder",
     "double_cover",
     "ebch",
     "erasure",
@@ -86,11 +90,13 @@ __all__ = [
     "parity",
     "parse",
     "peeling",
+    "plot",
     "product",
     "qsc",
     "random_graph",
     "random_linear",
     "read_graph",
+    "read_results",
     "regular_ldpc",
     "repetition",
     "rs",

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tannery.cli import coding, info, machine, simulate
+from tannery.cli import coding, info, machine, results, simulate
 from tannery.core.errors import TanneryError
 
 app = typer.Typer(
@@ -23,6 +23,9 @@ for command in (
     info.info,
     coding.encode,
     coding.decode,
+    results.plot,
+    results.merge,
+    results.replay,
     machine.bench,
     machine.doctor,
 ):

@@ -2,14 +2,16 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
-from tannery.cli.options import BackendName, CodeText, DecoderText, Json, Threads
+from tannery.cli.options import DecoderText, Json, Threads
 from tannery.cli.output import print_json, print_points
-from tannery.simulation import simulate as simulation
+from tannery.core.errors import TanneryError
+from tannery.simulation.campaign import read_campaign
 from tannery.simulation.plotting import plot_points, require_figure_path
 from tannery.simulation.point import Point
 from tannery.simulation.progress import ProgressBar
+from tannery.simulation.sweep import Sweep, run_sweeps
 
 
 class _Reporter(ProgressBar):
@@ -27,47 +29,51 @@ class _Reporter(ProgressBar):
 
 
 def simulate(
-    code: CodeText,
-    channel: Annotated[str, Option(help="qsc, bsc, erasure, weight or awgn.")],
-    noise: Annotated[str, Option(help="A list such as 0.01,0.02, or START:STOP:STEP.")],
+    code: Annotated[str, Argument(metavar="CODE", help="An expression, or a campaign FILE.toml.")],
+    channel: Annotated[str | None, Option(help="qsc, bsc, erasure, weight or awgn.")] = None,
+    noise: Annotated[
+        str | None, Option(help="A list such as 0.01,0.02, or START:STOP:STEP.")
+    ] = None,
     decoder: DecoderText = None,
     max_frames: Annotated[
         int | None, Option(help="A million, unless --max-seconds is given.")
     ] = None,
     max_errors: Annotated[
-        int, Option(help="Failed frames that end a point; 0 for no limit.")
-    ] = 100,
+        int | None, Option(help="Failed frames that end a point: 100, or 0 for no limit.")
+    ] = None,
     max_seconds: Annotated[float | None, Option(help="For each point.")] = None,
-    seed: Annotated[int, Option(help="Equal seeds give equal counts.")] = 0,
-    backend: BackendName = "auto",
+    seed: Annotated[int | None, Option(help="Equal seeds give equal counts; 0 by default.")] = None,
+    backend: Annotated[str | None, Option(help="auto, cuda, cpu or numpy.")] = None,
     threads: Threads = None,
     batch: Annotated[int | None, Option(help="Frames that a worker takes at a time.")] = None,
     random_codewords: Annotated[
-        bool, Option("--random-codewords", help="Instead of the zero word.")
-    ] = False,
-    plot: Annotated[str | None, Option(help="Save the curve as .png, .svg or .pdf.")] = None,
+        bool | None, Option("--random-codewords", help="Instead of the zero word.")
+    ] = None,
+    rare: Annotated[bool | None, Option("--rare", help="Estimate rates too low to count.")] = None,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    out: Annotated[str | None, Option(help="A CSV file to append to and resume from.")] = None,
+    plot: Annotated[str | None, Option(help="Save the curves as .png, .svg or .pdf.")] = None,
     json: Json = False,
 ) -> None:
     """Measure a code's error rates over a channel."""
+    # What is not given is left to the campaign file, or to the defaults of Sweep.
+    given = {
+        name: value
+        for name, value in locals().items()
+        if value is not None and name not in ("code", "plot", "json")
+    }
+    if code.lower().endswith(".toml"):
+        sweeps, figure = read_campaign(code, given)
+        plot = figure if plot is None else plot
+    elif channel is None or noise is None:
+        raise TanneryError(f"Missing option '--{'channel' if channel is None else 'noise'}'.")
+    else:
+        sweeps = [Sweep(code, **given)]
     if plot is not None:
         require_figure_path(plot)
     reporter = _Reporter(json)
     try:
-        simulation.simulate(
-            code,
-            channel,
-            noise,
-            decoder=decoder,
-            max_frames=max_frames,
-            max_errors=max_errors,
-            max_seconds=max_seconds,
-            seed=seed,
-            backend=backend,
-            threads=threads,
-            batch=batch,
-            random_codewords=random_codewords,
-            progress=reporter,
-        )
+        run_sweeps(sweeps, reporter)
     finally:  # what was counted before an interruption is still worth seeing
         if not json:
             print_points(reporter.points)

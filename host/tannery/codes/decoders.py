@@ -15,7 +15,7 @@ class Decoder(Expression):
     # Whether it reads log-likelihood ratios.
     soft = False
 
-    def __init__(self, name: str, **settings: Any) -> None:
+    def __init__(self, name: str, /, **settings: Any) -> None:
         self.call = Call(name, **settings)
         self.name = name
         self.settings = settings

@@ -50,7 +50,7 @@ def encoding_of(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def text_lines(path: str) -> Iterator[tuple[int, str]]:
+def text_lines(path: str, trailing_zeros: bool = False) -> Iterator[tuple[int, str]]:
     """Numbered lines. Bytes of a legacy code page, which only comments hold, become U+FFFD."""
     with reporting("read", path), open(path, "rb") as raw:
         encoding = encoding_of(raw.peek(4)[:4])
@@ -58,6 +58,8 @@ def text_lines(path: str) -> Iterator[tuple[int, str]]:
             number = 0
             while line := text.readline(MAX_LINE_CHARACTERS):
                 number += 1
+                if trailing_zeros:  # as a file system may leave after a loss of power
+                    line = line.rstrip("\0")
                 if "\0" in line or len(line) == MAX_LINE_CHARACTERS:
                     raise TanneryError(f"{path}, line {number}: this is not a text file")
                 yield number, line.rstrip("\n")

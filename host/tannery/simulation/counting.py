@@ -144,11 +144,12 @@ class Counter:
 
     def _take_new(self, finished: Finished) -> None:
         now = time.perf_counter()
-        counts = finished.failures.counts(self.limits.errors_left(self.total))
+        found, left = finished.found, self.limits.errors_left(self.total)
+        counts = found if isinstance(found, Counts) else found.counts(left)
         counts, self._clock = counts._replace(seconds=now - self._clock), now
         self.total, self.backend = self.total.plus(counts), finished.backend
         self.record(counts, finished.backend)
-        frames = finished.failures.frames
+        frames = found.frames
         seconds = min(self.workers.task_seconds, self.limits.seconds / 8)
         self._size = int(
             min(8 * max(frames, self._size), frames * seconds / max(finished.seconds, 1e-9))

@@ -38,6 +38,15 @@ class Counts(NamedTuple):
         )
 
 
+class Estimate(NamedTuple):
+    """A frame error rate from splitting, with its 95% interval."""
+
+    fer: float
+    low: float
+    high: float
+    converged: bool
+
+
 class Failures(NamedTuple):
     """The frames of a range that failed, so that an error limit can cut it at the right frame."""
 

@@ -10,12 +10,14 @@ import nvtx
 
 from tannery.backends import Backend, Outcome, Tally
 from tannery.backends.noise import Noise, NoiseKind
+from tannery.backends.tables import Plan
 from tannery.channels import Channel, Gaussian
 from tannery.codes.base import Code
 from tannery.codes.decoders import Decoder
 from tannery.core.arrays import Array
 from tannery.core.philox import derive_key
 from tannery.simulation.counts import Failures
+from tannery.simulation.custom import CustomDecoder
 
 # What a frame takes in a batch: the word sent, received and decoded, or LLRs, and temporaries.
 _BYTES_AN_ELEMENT = 32
@@ -43,6 +45,11 @@ class Job:
     def hard_noise(self) -> Noise:
         return self.channel.noise(self.code, self.noise, self.seed)
 
+    @property
+    def is_soft(self) -> bool:
+        is_custom = isinstance(self.decoder, CustomDecoder)
+        return self.decoder.soft if is_custom else self.code.reads_llrs(self.decoder)
+
     def batch_size(self, backend: Backend) -> int:
         return min(_MOST_FRAMES_A_BATCH, self.code.batch_size(backend, _BYTES_AN_ELEMENT))
 
@@ -58,7 +65,7 @@ class Job:
         pieces: list[Failures] = []
         found = done = 0
         size = self.batch_size(backend)
-        if self._is_fused(backend):  # no batch is held, so only the time of a call matters
+        if self._fused_iteration(backend):  # no batch is held, so only the time of a call matters
             size = min(_MOST_FRAMES_A_BATCH, 8 * size)
         while done < frames and (most_errors is None or found < most_errors):
             if pieces and abandoned and abandoned.is_set():
@@ -69,20 +76,21 @@ class Job:
         return Failures.joined(pieces)
 
     def tally(self, backend: Backend, first: int, count: int) -> Tally:
-        iteration = self.code.iteration(self.decoder)
-        if iteration and self._is_fused(backend):
+        if iteration := self._fused_iteration(backend):
             return backend.trials(*iteration, self.hard_noise, first, count)
         frames = self.frames(backend, first, count)
         return self.compare(backend, frames.sent, self.decode(backend, frames))
 
     def decode(self, backend: Backend, frames: Frames) -> Outcome:
+        if isinstance(self.decoder, CustomDecoder):
+            return self.decoder.run(self.code, backend, frames.received, frames.erased)
         return self.code.decode_batch(backend, self.decoder, frames.received, frames.erased)
 
     @nvtx.annotate("channel", domain="tannery")
     def frames(self, backend: Backend, first: int, count: int) -> Frames:
         code, xp = self.code, backend.xp
-        sent = self._codewords(backend, first, count) if self.random_codewords else None
-        soft = code.reads_llrs(self.decoder)
+        sent = self.codewords(backend, first, count) if self.random_codewords else None
+        soft = self.is_soft
         if soft and isinstance(self.channel, Gaussian):
             llrs = backend.draw_llrs(
                 self.channel.soft_noise(code, self.noise, self.seed), first, count
@@ -96,7 +104,7 @@ class Job:
     ) -> Frames:
         code, xp = self.code, backend.xp
         received = errors if sent is None else code.field.add(sent, errors)
-        soft = code.reads_llrs(self.decoder)
+        soft = self.is_soft
         if soft:
             sure = np.float32(self.channel.bit_llr(code, self.noise))
             received = xp.where(received != 0, -sure, sure)
@@ -106,16 +114,21 @@ class Job:
             )
         return Frames(sent, received, None if soft else erased)
 
+    def differs(self, sent: Array | None, outcome: Outcome) -> Array:
+        wrong = (outcome.words if sent is None else outcome.words != sent).any(axis=1)
+        return wrong if outcome.erased is None else wrong | outcome.erased.any(axis=1)
+
     @nvtx.annotate("count", domain="tannery")
     def compare(self, backend: Backend, sent: Array | None, outcome: Outcome) -> Tally:
         """A symbol that is still erased is wrong, in every bit."""
         code, xp, count = self.code, backend.xp, len(outcome.words)
-        wrong = outcome.words if sent is None else code.field.subtract(outcome.words, sent)
-        failed = wrong.any(axis=1)
-        if outcome.erased is not None:
-            failed |= outcome.erased.any(axis=1)
-        rows = xp.flatnonzero(failed)
-        wrong = wrong[rows].reshape(len(rows), code.n, code.width)
+        rows = xp.flatnonzero(self.differs(sent, outcome))
+        wrong = (
+            outcome.words[rows]
+            if sent is None
+            else code.field.subtract(outcome.words[rows], sent[rows])
+        )
+        wrong = wrong.reshape(len(rows), code.n, code.width)
         if outcome.erased is not None:
             wrong = xp.where(outcome.erased[rows][:, :, None], wrong.dtype.type(code.q - 1), wrong)
         tally = Tally(
@@ -128,11 +141,11 @@ class Job:
             tally.bit_errors[failures] += backend.to_host(is_set.sum(axis=(1, 2)))
         return tally
 
-    def _is_fused(self, backend: Backend) -> bool:
-        plain = not self.random_codewords and self.code.iteration(self.decoder) is not None
-        return plain and backend.has_trials
+    def _fused_iteration(self, backend: Backend) -> tuple[Plan, int] | None:
+        is_plain = not self.random_codewords and not isinstance(self.decoder, CustomDecoder)
+        return self.code.iteration(self.decoder) if is_plain and backend.has_trials else None
 
-    def _codewords(self, backend: Backend, first: int, count: int) -> Array:
+    def codewords(self, backend: Backend, first: int, count: int) -> Array:
         key = derive_key("messages", self.seed)
         noise = Noise(int(NoiseKind.UNIFORM), key, self.code.field, self.code.k, 1)
         return self.code.encode_batch(backend, backend.draw_errors(noise, first, count)[0])

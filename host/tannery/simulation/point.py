@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tannery.core.philox import derive_key
-from tannery.simulation.counts import Counts
+from tannery.simulation.counts import Counts, Estimate
 from tannery.simulation.job import Job
 
 # A longer expression, such as that of a literal matrix, is cut in results. Its digest remains.
@@ -98,6 +98,23 @@ class Point:
             counts.seconds,
             stop,
             code_id=setting.code_id,
+        )
+
+    @classmethod
+    def estimated(
+        cls, setting: Setting, counts: Counts, backend: str, estimate: Estimate
+    ) -> "Point":
+        """`frames` is the number of decodings, and the counts of errors are 0."""
+        return dataclasses.replace(
+            cls.counted(
+                setting, counts, backend, "converged" if estimate.converged else "not_converged"
+            ),
+            fer=estimate.fer,
+            fer_low=estimate.low,
+            fer_high=estimate.high,
+            ser=None,
+            ber=None,
+            method="rare",
         )
 
     def as_dict(self) -> dict[str, Any]:

@@ -50,7 +50,9 @@ class ProgressBar(Observer):
         self._bars.start()
 
     def advanced(self, counts: Counts, fraction: float) -> None:
-        text = f"{counts.frames:,} frames, {counts.frame_errors:,} errors"
+        text = f"{counts.frames:,} frames" + f", {counts.frame_errors:,} errors" * bool(
+            counts.frame_errors
+        )
         self._bars.update(self._task, completed=fraction, counts=text)
 
     def finished(self, point: Point) -> None:

@@ -1,18 +1,15 @@
 """`simulate`: error rates of a code over a channel."""
 
-import contextlib
-from collections.abc import Iterable
+import os
+from collections.abc import Callable, Iterable
+from typing import Any
 
-from tannery.channels import Channel, as_channel
-from tannery.codes.base import Code, as_code
+from tannery.channels import Channel
+from tannery.codes.base import Code
 from tannery.codes.decoders import Decoder
-from tannery.core.errors import flag, integer, seed_value
-from tannery.simulation.counting import Counter, Limits
-from tannery.simulation.job import Job
-from tannery.simulation.levels import noise_levels
-from tannery.simulation.point import Point, Setting
+from tannery.simulation.point import Point
 from tannery.simulation.progress import Observer, ProgressBar
-from tannery.simulation.workers import LocalWorkers
+from tannery.simulation.sweep import Sweep, run_sweeps
 
 
 def simulate(
@@ -20,7 +17,7 @@ def simulate(
     channel: Channel | str,
     noise: float | str | Iterable[float],
     *,
-    decoder: Decoder | str | None = None,
+    decoder: Decoder | str | Callable[..., Any] | None = None,
     max_frames: int | None = None,
     max_errors: int | None = 100,
     max_seconds: float | None = None,
@@ -28,43 +25,35 @@ def simulate(
     backend: str = "auto",
     threads: int | None = None,
     batch: int | None = None,
-    random_codewords: bool = False,
-    progress: bool | Observer = False,
+    random_codewords: bool | None = None,
+    rare: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    scheduler: str | None = None,
+    progress: bool = False,
 ) -> list[Point]:
-    """One point for each noise level. See docs/simulation.md."""
-    code, channel = as_code(code), as_channel(channel)
-    settings = code.fitting_decoder(decoder)
-    limits = Limits.checked(max_frames, max_errors, max_seconds)
-    batch = None if batch is None else integer("batch", batch, 1)
-    shared = seed_value(seed), flag("random_codewords", random_codewords)
-    jobs = [
-        Job(code, settings, channel, channel.checked_level(level, code), *shared)
-        for level in noise_levels(noise)
-    ]
-    observer = (
-        progress if isinstance(progress, Observer) else ProgressBar() if progress else Observer()
+    """One point for each noise level, each ended by the first limit that it reaches.
+
+    Without `max_frames` and `max_seconds`, a point ends at a million frames. `out` is a result
+    file to append to and resume from, and `client` or `scheduler` a Dask cluster. `rare`
+    estimates rates too low to count. docs/simulation.md and docs/campaigns.md say more.
+    """
+    sweep = Sweep(
+        code,
+        channel,
+        noise,
+        decoder=decoder,
+        max_frames=max_frames,
+        max_errors=max_errors,
+        max_seconds=max_seconds,
+        seed=seed,
+        backend=backend,
+        threads=threads,
+        batch=batch,
+        random_codewords=random_codewords,
+        rare=rare,
+        out=out,
+        client=client,
+        scheduler=scheduler,
     )
-    points = []
-    with (
-        contextlib.closing(LocalWorkers(backend, code.field, threads)) as workers,
-        contextlib.closing(observer),
-    ):
-        for job in jobs:
-            setting = Setting.of(job)
-            observer.started(setting, workers.description)
-            counter = Counter(
-                job,
-                limits,
-                workers,
-                batch,
-                [],
-                lambda counts, backend: None,
-                lambda counts: observer.advanced(counts, limits.progress(counts)),
-            )
-            stop = "interrupted"
-            try:
-                stop = counter.run()
-            finally:
-                points.append(Point.counted(setting, counter.total, counter.backend, stop))
-                observer.finished(points[-1])
-    return points
+    return run_sweeps([sweep], ProgressBar() if progress else Observer())

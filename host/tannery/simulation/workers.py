@@ -13,18 +13,19 @@ from tannery.backends.cuda import CudaBackend
 from tannery.backends.selection import all_cuda_backends
 from tannery.core.limits import memory_limit, thread_count
 from tannery.fields import Field
-from tannery.simulation.counts import Failures
+from tannery.simulation.counts import Counts, Failures
 from tannery.simulation.job import Job
 
 
 class Finished(NamedTuple):
-    failures: Failures
+    # Only an error limit needs to know which frames failed.
+    found: Failures | Counts
     seconds: float
     backend: str
 
 
 class Pending(Protocol):
-    def result(self, timeout: float | None = None) -> Finished: ...
+    def result(self) -> Finished: ...
     def cancel(self) -> Any: ...
 
 
@@ -60,7 +61,9 @@ def run_range(
     start = time.perf_counter()
     with backend.device if isinstance(backend, CudaBackend) else contextlib.nullcontext():
         failures = job.run(backend, first, frames, most, abandoned)
-    return Finished(failures, time.perf_counter() - start, backend.name)
+    return Finished(
+        failures if most else failures.counts(), time.perf_counter() - start, backend.name
+    )
 
 
 def least_frames(job: Job, backend: Backend) -> int:

@@ -42,19 +42,17 @@ class NearlyMds(Code):
         return self._from_edges(backend, self.edge_code.encode_batch(backend, messages))
 
     def message_batch(self, backend: Backend, words: Array) -> Array:
-        return self.edge_code.message_batch(backend, self._to_edges(backend, words))
+        return self.edge_code.message_batch(backend, self.to_edges(backend, words))
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
-        return self.edge_code.check_batch(backend, self._to_edges(backend, words))
+        return self.edge_code.check_batch(backend, self.to_edges(backend, words))
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
         """Fig. 1."""
         mask = None if erased is None else backend.xp.repeat(erased, self.inner.n, axis=1)
-        outcome = self.edge_code.decode_batch(
-            backend, decoder, self._to_edges(backend, words), mask
-        )
+        outcome = self.edge_code.decode_batch(backend, decoder, self.to_edges(backend, words), mask)
         left = outcome.erased
         if left is not None:
             left = left.reshape(len(words), self.n, self.inner.n).any(axis=2)
@@ -74,7 +72,7 @@ class NearlyMds(Code):
     def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
         return self.edge_code.batch_size(backend, bytes_an_element)
 
-    def _to_edges(self, backend: Backend, words: Array) -> Array:
+    def to_edges(self, backend: Backend, words: Array) -> Array:
         blocks = self.inner.encode_batch(backend, words.reshape(-1, self.inner.k))
         return blocks.reshape(len(words), self.edge_code.n)
 

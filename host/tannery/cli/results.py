@@ -1,0 +1,80 @@
+"""`tannery plot`, `tannery merge` and `tannery replay`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tannery.cli.options import Json
+from tannery.cli.output import print_json, print_points, print_table
+from tannery.simulation import replay as replaying
+from tannery.simulation.plotting import plot_points, require_figure_path
+from tannery.simulation.results.pooling import merge_files, read_results
+from tannery.simulation.stall_picture import draw_replay
+
+Files = Annotated[list[str], Argument(metavar="FILES", help="Result files.")]
+
+
+def plot(
+    files: Files,
+    out: Annotated[str, Option(help="The figure: .png, .svg or .pdf.")],
+    rate: Annotated[str, Option(help="fer, ber or ser.")] = "fer",
+    title: Annotated[str, Option(help="By default, what the curves have in common.")] = "",
+) -> None:
+    """Draw the curves of result files."""
+    require_figure_path(out)
+    plot_points(read_results(files), out, rate.lower(), title)
+
+
+def merge(
+    files: Files,
+    out: Annotated[str | None, Option(help="The merged file; rows that it has are kept.")] = None,
+    json: Json = False,
+) -> None:
+    """Pool result files, counting no frame twice, and show their totals."""
+    if out is not None:
+        merge_files(files, out)
+    points = read_results(files if out is None else out)
+    if not json:
+        print_points(points)
+    for point in points if json else ():
+        print_json(point.as_dict())
+
+
+def replay(
+    file: Annotated[str, Argument(metavar="FILE", help="A result file.")],
+    line: Annotated[int | None, Option(help="The line of the file to take.")] = None,
+    noise: Annotated[float | None, Option(help="Take a row at this noise level.")] = None,
+    frame: Annotated[int | None, Option(help="By default, the row's first failed frame.")] = None,
+    code: Annotated[str | None, Option(help="The row's code, if its file has moved.")] = None,
+    plot: Annotated[
+        str | None, Option("--plot", "--out", help="Save a picture of where decoding stalled.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Regenerate a failed frame, and show why it failed."""
+    if plot is not None:
+        require_figure_path(plot)
+    found = replaying.replay(file, line, noise, frame, code)
+    job, wrong = found.job, found.wrong.tolist()
+    if json:
+        names = {"code": repr(job.code), "decoder": repr(job.decoder), "channel": repr(job.channel)}
+        history = [step._asdict() for step in found.steps]
+        print_json(
+            names
+            | {
+                "noise": job.noise,
+                "seed": job.seed,
+                "frame": found.frame,
+                "verdict": found.verdict,
+                "steps": history,
+                "wrong": wrong,
+            }
+        )
+    else:
+        print(f"{job.code}\n{job.decoder} on {job.channel} at {job.noise:g}, seed {job.seed}")
+        print(f"frame {found.frame}: {found.verdict}\n")
+        print_table(("step", "errors", "erasures"), found.steps)
+        if wrong:
+            print("\nwrong or erased:", *wrong[:40], *["..."] * (len(wrong) > 40))
+    if plot is not None:
+        draw_replay(found, plot)

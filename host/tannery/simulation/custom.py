@@ -1,0 +1,90 @@
+"""A user's own decoder."""
+
+import hashlib
+import inspect
+import types
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tannery.backends import Backend, Outcome
+from tannery.codes import words as checked
+from tannery.codes.base import Code, Decoded
+from tannery.codes.decoders import Decoder
+from tannery.core.arrays import Array, as_array
+from tannery.core.errors import TanneryError, brief, flag
+
+
+class CustomDecoder(Decoder):
+    def __init__(self, function: Callable[..., Any], name: str, soft: bool) -> None:
+        super().__init__("custom_decoder", name=name, soft=soft)
+        self.function, self.soft = function, soft
+        try:
+            inspect.signature(function).bind(None, None)
+            self._takes_erasures = True
+        except (TypeError, ValueError):
+            self._takes_erasures = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CustomDecoder, (self.function, self.settings["name"], self.soft)
+
+    def run(self, code: Code, backend: Backend, received: Array, erased: Array | None) -> Outcome:
+        count = len(received)
+        arguments: list[Array] = [backend.to_host(received).reshape(count, *code.word_shape)]
+        if self._takes_erasures:
+            arguments.append(None if erased is None else backend.to_host(erased))
+        elif erased is not None:
+            raise TanneryError("the channel erases, so the decoder must take (received, erasures)")
+        result, ok, left = self.function(*arguments), None, None
+        if isinstance(result, Decoded):
+            result, ok, left = result.codeword, result.ok, backend.to_device(result.erasures)
+        elif isinstance(result, tuple) and len(result) == 2:
+            result, ok = result[0], as_array("the decoder's statuses", result[1])
+        words, shape = checked.symbols("the decoder's words", result, code.word_shape, code.field)
+        if shape != (count,) or (ok is not None and (ok.shape, ok.dtype) != ((count,), bool)):
+            raise TanneryError(
+                f"the decoder must return {count} words, or those and {count} booleans"
+            )
+        words = backend.to_device(words)
+        ok = code.check_batch(backend, words) if ok is None else backend.to_device(ok)
+        return Outcome(words, left, ok, backend.xp.zeros(count, np.int32))
+
+
+def custom_decoder(
+    function: Callable[..., Any], name: str | None = None, soft: bool = False
+) -> Decoder:
+    """Wraps `function(received, erasures)`, which returns words, or words and their `ok`.
+
+    It gets NumPy batches of symbols, or of LLRs if `soft`. Results are stored and resumed under
+    `name`, by default the function's own with a digest of its code.
+    """
+    if not callable(function) or not isinstance(name, str | None):
+        raise TanneryError(
+            f"a decoder needs a function and a name, not {brief(function)} and {brief(name)}"
+        )
+    if name is None:
+        digest = hashlib.sha256(_describe(function).encode()).hexdigest()[:8]
+        name = f"{getattr(function, '__name__', type(function).__name__)}-{digest}"
+    return CustomDecoder(function, name, flag("soft", soft))
+
+
+def _describe(value: Any) -> str:
+    """Changes when a function's code, defaults or captured values do."""
+    if isinstance(value, types.CodeType):
+        return repr((value.co_code, value.co_names, [_describe(c) for c in value.co_consts]))
+    if isinstance(value, types.FunctionType):
+        captured = inspect.getclosurevars(value)
+        numbers = {
+            name: v for name, v in captured.globals.items() if isinstance(v, int | float | str)
+        }
+        return repr(
+            (
+                _describe(value.__code__),
+                value.__defaults__,
+                value.__kwdefaults__,
+                captured.nonlocals,
+                numbers,
+            )
+        )
+    return repr(value)

@@ -1,0 +1,125 @@
+"""Which rows to count, so that no frame counts twice."""
+
+import bisect
+import functools
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+
+from tannery.core.errors import TanneryError
+from tannery.core.files import path_text
+from tannery.simulation.counts import Counts
+from tannery.simulation.point import Point
+from tannery.simulation.results.file import locked, read_rows, write_rows
+from tannery.simulation.results.rows import Row
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+def without_overlaps(rows: Iterable[Row]) -> list[Row]:
+    """Of the counted rows of one stream, those that cover the most frames without sharing any."""
+    by_range: dict[tuple[int, int], Row] = {}
+    for row in rows:
+        twin = by_range.setdefault((row.counts.end, row.counts.first_frame), row)
+        if twin.counts[:8] != row.counts[:8]:
+            raise TanneryError(
+                f"{twin.place} and {row.place} give the same frames different counts"
+            )
+    ranges = sorted(by_range)
+    ends = [end for end, _ in ranges]
+    covered = [0]  # by the best choice among the first i ranges
+    for end, first in ranges:
+        covered.append(max(covered[-1], covered[bisect.bisect_right(ends, first)] + end - first))
+    chosen, count = [], len(ranges)
+    while count:
+        if covered[count] == covered[count - 1]:
+            count -= 1
+        else:
+            chosen.append(by_range[ranges[count - 1]])
+            count = bisect.bisect_right(ends, ranges[count - 1][1])
+    return chosen[::-1]
+
+
+def best_estimate(rows: Iterable[Row]) -> Row | None:
+    estimates = [row for row in rows if row.estimate]
+    return max(
+        estimates,
+        key=lambda row: (row.estimate and row.estimate.converged, row.counts.frames),
+        default=None,
+    )
+
+
+def distinct_rows(rows: Iterable[Row]) -> list[list[Row]]:
+    """For each stream, the rows that count; and apart from them, its best estimate."""
+    streams: dict[tuple[int, bool], list[Row]] = {}
+    for row in rows:
+        streams.setdefault((row.setting.stream, bool(row.estimate)), []).append(row)
+    return [
+        [best] if (best := best_estimate(own)) else without_overlaps(own)
+        for own in streams.values()
+    ]
+
+
+def rows_of(paths: Paths) -> list[Row]:
+    listed = (
+        [paths]
+        if isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable)
+        else paths
+    )
+    return [row for path in listed for row in read_rows(path_text("path", path))]
+
+
+def read_results(paths: Paths) -> list[Point]:
+    """The points of result files. Runs with different seeds are added up."""
+    points: dict[tuple[object, ...], dict[int, list[Row]]] = {}
+    for rows in distinct_rows(rows_of(paths)):
+        setting = rows[0].setting
+        by_seed = points.setdefault((*setting.curve, setting.noise, bool(rows[0].estimate)), {})
+        # Zero and random codewords of one seed meet the same noise, so only one of them counts.
+        by_seed[setting.seed] = max(by_seed.get(setting.seed, []), rows, key=_frames)
+    return [
+        _point([row for rows in by_seed.values() for row in rows]) for by_seed in points.values()
+    ]
+
+
+def merge_files(paths: Sequence[str], target: str) -> tuple[int, int]:
+    """Keeps what `target` already holds. Returns the rows read and the rows written."""
+    rows = rows_of([path for path in paths if not _is_same_file(path, target)])
+    distinct_rows(rows)  # so that a conflict is found before the target is made
+    with locked(target):
+        rows = read_rows(target) + rows
+        kept = [row for stream in distinct_rows(rows) for row in stream]
+        write_rows(target, kept)
+    if lost := _covered(rows) - _covered(kept):
+        warnings.warn(
+            f"{lost:,} frames are left out, in ranges that partly overlap others", stacklevel=2
+        )
+    return len(rows), len(kept)
+
+
+def _is_same_file(a: str, b: str) -> bool:
+    return os.path.exists(a) and os.path.exists(b) and os.path.samefile(a, b)
+
+
+def _frames(rows: list[Row]) -> int:
+    return sum(row.counts.frames for row in rows)
+
+
+def _covered(rows: list[Row]) -> int:
+    reached: dict[int, int] = {}
+    total = 0
+    for row in sorted(
+        (row for row in rows if not row.estimate), key=lambda row: row.counts.first_frame
+    ):
+        start = max(reached.get(stream := row.setting.stream, 0), row.counts.first_frame)
+        total += max(0, row.counts.end - start)
+        reached[stream] = max(start, row.counts.end)
+    return total
+
+
+def _point(rows: list[Row]) -> Point:
+    if (best := best_estimate(rows)) and best.estimate:
+        return Point.estimated(best.setting, best.counts, best.backend, best.estimate)
+    counts = functools.reduce(Counts.plus, (row.counts for row in rows))
+    backends = "+".join(sorted({row.backend for row in rows}))
+    return Point.counted(rows[0].setting, counts, backends, "stored")

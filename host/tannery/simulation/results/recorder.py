@@ -1,0 +1,42 @@
+"""Gathers finished ranges into rows, so that a run of days does not write millions."""
+
+import time
+
+from tannery.simulation.counts import Counts
+from tannery.simulation.point import Setting
+from tannery.simulation.results.file import ResultFile
+from tannery.simulation.results.pooling import without_overlaps
+from tannery.simulation.results.rows import Row
+
+# A row covers a tenth of the time spent so far, within these bounds. That is all a kill can cost.
+_SECONDS_A_ROW = 0.25, 30.0
+
+
+class Recorder:
+    """Without a file, it stores nothing."""
+
+    def __init__(self, file: ResultFile | None, setting: Setting) -> None:
+        self.file, self.setting = file, setting
+        rows = file.rows if file else []
+        self.rows = [row for row in rows if row.setting[1:] == setting[1:]]
+        self._waiting, self._backend = Counts(), ""
+        self._started = self._written = time.monotonic()
+
+    def stored(self) -> list[Counts]:
+        return [
+            row.counts for row in without_overlaps(row for row in self.rows if not row.estimate)
+        ]
+
+    def add(self, counts: Counts, backend: str) -> None:
+        if (counts.first_frame, backend) != (self._waiting.end, self._backend):
+            self.close()
+        self._waiting, self._backend = self._waiting.plus(counts), backend
+        now, (least, most) = time.monotonic(), _SECONDS_A_ROW
+        if now - self._written >= min(max((now - self._started) / 10, least), most):
+            self.close()
+
+    def close(self) -> None:
+        """Writes what is waiting. It is forgotten first, so an interruption cannot repeat it."""
+        counts, self._waiting, self._written = self._waiting, Counts(), time.monotonic()
+        if self.file and counts.frames:
+            self.file.append(Row(self.setting, counts, self._backend))

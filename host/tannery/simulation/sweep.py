@@ -1,0 +1,141 @@
+"""One code, decoder and channel over a list of noise levels: checked first, and run later."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from tannery.backends import select_backend
+from tannery.backends.selection import BACKENDS
+from tannery.channels import as_channel
+from tannery.codes.base import as_code
+from tannery.core.errors import TanneryError, choice, flag, integer, seed_value
+from tannery.core.files import path_text
+from tannery.core.limits import thread_count
+from tannery.simulation.cluster import DaskWorkers
+from tannery.simulation.counting import Counter, Limits
+from tannery.simulation.custom import CustomDecoder, custom_decoder
+from tannery.simulation.job import Job
+from tannery.simulation.levels import noise_levels
+from tannery.simulation.point import Point, Setting
+from tannery.simulation.progress import Observer
+from tannery.simulation.rare import Splitting, require_rare_fits
+from tannery.simulation.results.file import ResultFile
+from tannery.simulation.results.pooling import best_estimate
+from tannery.simulation.results.recorder import Recorder
+from tannery.simulation.results.rows import Row
+from tannery.simulation.workers import LocalWorkers, Workers
+
+
+class Sweep:
+    """Takes the arguments of `simulate`."""
+
+    def __init__(
+        self,
+        code: Any,
+        channel: Any,
+        noise: Any,
+        *,
+        decoder: Any = None,
+        max_frames: Any = None,
+        max_errors: Any = 100,
+        max_seconds: Any = None,
+        seed: Any = 0,
+        backend: Any = "auto",
+        threads: Any = None,
+        batch: Any = None,
+        random_codewords: Any = None,
+        rare: Any = False,
+        out: Any = None,
+        client: Any = None,
+        scheduler: Any = None,
+    ) -> None:
+        self.limits = Limits.checked(max_frames, max_errors, max_seconds)
+        self.backend, self.rare = choice("backend", backend, BACKENDS), flag("rare", rare)
+        self.threads = None if threads is None else thread_count(threads)
+        self.batch = None if batch is None else integer("batch", batch, 1)
+        self.out = None if out is None else path_text("out", out)
+        self.cluster = None if client is None and scheduler is None else (client, scheduler)
+        if self.cluster and (self.rare or None not in self.cluster):
+            raise TanneryError(
+                "give only one of client, scheduler and rare, which runs on this machine"
+            )
+
+        channel, levels, self.code = as_channel(channel), noise_levels(noise), as_code(code)
+        decoder = custom_decoder(decoder) if callable(decoder) else decoder
+        if is_custom := isinstance(decoder, CustomDecoder):
+            self.threads = self.threads or 1  # it may not be safe to call from several
+            if decoder.soft and (self.code.q, self.code.width) != (2, 1):
+                raise TanneryError("a soft decoder needs a binary code")
+        else:
+            decoder = self.code.fitting_decoder(decoder)
+        # The zero word is exact only for decoders that are known to treat all codewords alike.
+        random = (
+            is_custom if random_codewords is None else flag("random_codewords", random_codewords)
+        )
+        levels = [channel.checked_level(level, self.code) for level in levels]
+        self.jobs = [
+            Job(self.code, decoder, channel, level, seed_value(seed), random) for level in levels
+        ]
+        if self.rare:
+            require_rare_fits(self.jobs[0])
+        if not self.cluster:
+            select_backend(self.backend, self.code.field, self.threads)
+
+    def run(self, file: ResultFile | None, observer: Observer) -> Iterator[Point]:
+        if self.rare:
+            yield from (self._estimate(job, file, observer) for job in self.jobs)
+            return
+        workers = (
+            DaskWorkers(*self.cluster, self.backend)
+            if self.cluster
+            else LocalWorkers(self.backend, self.code.field, self.threads)
+        )
+        with contextlib.closing(workers):
+            yield from (self._count(job, workers, file, observer) for job in self.jobs)
+
+    def _count(
+        self, job: Job, workers: Workers, file: ResultFile | None, observer: Observer
+    ) -> Point:
+        setting = Setting.of(job)
+        observer.started(setting, workers.description)
+        recorder, stop = Recorder(file, setting), "interrupted"
+        counter = Counter(
+            *(job, self.limits, workers, self.batch, recorder.stored(), recorder.add),
+            lambda counts: observer.advanced(counts, self.limits.progress(counts)),
+        )
+        try:
+            with contextlib.closing(recorder):
+                stop = counter.run()
+        finally:
+            backend = counter.backend or "".join(row.backend for row in recorder.rows[-1:])
+            point = Point.counted(setting, counter.total, backend, stop)
+            observer.finished(point)
+        return point
+
+    def _estimate(self, job: Job, file: ResultFile | None, observer: Observer) -> Point:
+        setting, backend = (
+            Setting.of(job),
+            select_backend(self.backend, self.code.field, self.threads),
+        )
+        observer.started(setting, backend.describe())
+        row = best_estimate(Recorder(file, setting).rows)
+        if not (row and row.estimate and row.estimate.converged):
+            splitting = Splitting(job, backend, self.limits.seconds, observer.advanced)
+            estimate = splitting.run()
+            row = Row(setting, splitting.counts, backend.name, estimate)
+            if file:
+                file.append(row)
+        assert row.estimate
+        point = Point.estimated(setting, row.counts, row.backend, row.estimate)
+        observer.finished(point)
+        return point
+
+
+def run_sweeps(sweeps: Sequence[Sweep], observer: Observer) -> list[Point]:
+    files = {
+        path: ResultFile(path) for path in dict.fromkeys(sweep.out for sweep in sweeps) if path
+    }
+    with contextlib.closing(observer):
+        return [
+            point for sweep in sweeps for point in sweep.run(files.get(sweep.out or ""), observer)
+        ]
