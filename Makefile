@@ -3,9 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 NATIVE := $(wildcard gpu/* host/simd/*)
 C_FILES := $(NATIVE) $(wildcard bench/peers/* tests/emulator/*.h)
+SECONDS_EACH ?= 60
 HEADLINE := expander(random_graph(1024,255,seed=1), rs(255,223))
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test lint format bench sanitize fuzz clean
 
 demo: $(VENV)/.installed
 	$(BIN)/tannery simulate "$(HEADLINE)" --channel qsc --noise 0.085:0.095:0.002 \
@@ -28,6 +29,13 @@ format: $(VENV)/.extra-dev
 
 bench: $(VENV)/.extra-bench
 	$(BIN)/python bench/run.py $(ONLY)
+
+sanitize: $(VENV)/.extra-dev
+	tests/sanitize.sh $(BIN)/python address,undefined
+	tests/sanitize.sh $(BIN)/python thread
+
+fuzz: $(VENV)/.extra-dev $(VENV)/.extra-fuzz
+	$(BIN)/python tests/fuzz/run_atheris.py $(SECONDS_EACH)
 
 clean:
 	rm -rf build dist $(VENV)

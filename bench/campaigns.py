@@ -19,7 +19,7 @@ LOOPBACK = {
 def dask() -> Iterator[Figure]:
     from distributed import Client, LocalCluster
 
-    (frame_seconds,) = seconds_each(simulating(HEADLINE, "qsc", 0.08, 2000, threads=2), rounds=1)
+    (frame_seconds,) = seconds_each(simulating(HEADLINE, "qsc", 0.08, 10_000, threads=2), rounds=1)
     options = {"max_frames": round(60 / frame_seconds), "max_errors": None, "backend": "cpu"}
 
     def minute(**where: object) -> float:
@@ -68,14 +68,17 @@ def rare() -> Iterator[Figure]:
 
 
 def coverage() -> Iterator[Figure]:
-    product = "product(rs(7, 5))"
-    counted = tn.simulate(product, "qsc", 0.03, max_errors=20_000, max_frames=10**9)[0].fer
+    product, options = "product(rs(7, 5))", {"decoder": "iterative(8)", "threads": 1}
+    counted = tn.simulate(product, "qsc", 0.03, max_errors=20_000, max_frames=10**9, **options)[
+        0
+    ].fer
     for text, noise, truth, runs in (
         ("rs(255, 223)", 0.005, stats.binom.sf(16, 255, 0.005), 300),
         (product, 0.03, counted, 100),
     ):
         points = [
-            tn.simulate(built(text), "qsc", noise, rare=True, seed=seed)[0] for seed in range(runs)
+            tn.simulate(built(text), "qsc", noise, rare=True, seed=seed, **options)[0]
+            for seed in range(runs)
         ]
         share = sum(point.fer_low <= truth <= point.fer_high for point in points) / runs
         least = stats.binom.ppf(0.01, runs, 0.95) / runs

@@ -2,6 +2,7 @@
 
 import sys
 
+import answers
 import binary
 import campaigns
 import encoders
@@ -22,6 +23,7 @@ BENCHMARKS = {
         low_density.waterfall,
         encoders.preparation,
         encoders.linear_time,
+        answers.info,
         campaigns.dask,
         campaigns.rare,
         campaigns.coverage,

@@ -1,6 +1,10 @@
 """Codes on graphs, decoded and simulated in batches."""
 
+from tannery.analysis import bounds
+from tannery.analysis.design import design
+from tannery.analysis.failures import smallest_failure
 from tannery.analysis.info import Info, info
+from tannery.analysis.landmarks import plot
 from tannery.channels import awgn, bsc, erasure, qsc, weight
 from tannery.codes.barg_zemor import barg_zemor
 from tannery.codes.base import Code, Decoded
@@ -44,7 +48,6 @@ from tannery.graphs import (
     read_graph,
 )
 from tannery.simulation.custom import custom_decoder
-from tannery.simulation.plotting import plot
 from tannery.simulation.point import Point
 from tannery.simulation.results.pooling import read_results
 from tannery.simulation.simulate import simulate
@@ -62,10 +65,12 @@ __all__ = [
     "barg_zemor",
     "bch",
     "bit_flip",
+    "bounds",
     "bsc",
     "complete_bipartite",
     "concatenated",
     "custom_decoder",
+    "design",
     "double_cover",
     "ebch",
     "erasure",
@@ -101,6 +106,7 @@ __all__ = [
     "repetition",
     "rs",
     "simulate",
+    "smallest_failure",
     "spielman",
     "sum_product",
     "three_phase",

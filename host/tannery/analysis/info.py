@@ -4,8 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
+from tannery.analysis.failures import smallest_failure
+from tannery.analysis.thresholds import threshold
+from tannery.analysis.weak_constituents import weak_claims
 from tannery.codes.base import Code, as_code
 from tannery.codes.claims import Claim, best
+from tannery.codes.decoders import Decoder
 from tannery.graphs import Graph
 
 
@@ -38,26 +44,55 @@ class Info(Mapping[str, Any]):
         return f"Info({self._values})"
 
     def as_dict(self) -> dict[str, Any]:
-        return {**self._values, "sources": self.sources, "notes": self.notes}
+        """Ready for JSON. A word becomes its nonzero positions and their values."""
+        values = {name: _plain(value) for name, value in self._values.items()}
+        return {**values, "sources": self.sources, "notes": self.notes}
 
 
-def info(code: Code | str, *, exact: bool = False) -> Info:
-    """See docs/guarantees.md for the figures."""
+def _plain(value: Any) -> Any:
+    if not isinstance(value, np.ndarray):
+        return value.item() if isinstance(value, np.generic) else value
+    positions = np.flatnonzero(value.reshape(len(value), -1).any(axis=1))
+    return {"positions": positions.tolist(), "values": value[positions].tolist()}
+
+
+def info(
+    code: Code | str,
+    decoder: Decoder | str | None = None,
+    *,
+    exact: bool = False,
+    search: bool = False,
+) -> Info:
+    """The figures of docs/guarantees.md. `radius` is that of `decoder`, or of the default one.
+
+    `exact` computes k even where that is slow, and `search` adds the smallest failure found.
+    """
     code = as_code(code)
-    default, *others = code.decoders()
-    radius = code.radius_claim(default)
+    chosen = code.fitting_decoder(decoder)
+    radius = code.radius_claim(chosen)
     claims = {
         "code": Claim(repr(code), ""),
         **_size_claims(code, exact),
         **_graph_claims(code.graph),
         "distance_lower": _distance_claim(code),
-        "decoder": Claim(repr(default), "", "the default"),
+        **weak_claims(code),
+        "decoder": Claim(repr(chosen), ""),
         "radius": radius._replace(note=radius.note or "corrects 2 errors + erasures up to this"),
     }
-    claims |= {
-        f"radius_{decoder.name}": code.radius_claim(decoder) for decoder in [default, *others]
-    }
-    return Info(claims | code.other_claims())
+    for other in code.decoders():
+        claim = code.radius_claim(other)
+        is_repeated = claim == radius and claim.note
+        claims[f"radius_{other.name}"] = (
+            claim._replace(note="as for radius") if is_repeated else claim
+        )
+    claims |= code.other_claims()
+    claims |= {"threshold": threshold(code, False), "threshold_erasure": threshold(code, True)}
+    if search:
+        word = smallest_failure(code, chosen)
+        weight = int(word.reshape(code.n, -1).any(axis=1).sum())
+        claims["smallest_failure"] = Claim(weight, "a search", "symbol errors; fewer may do")
+        claims["failure"] = Claim(word, "the word found")
+    return Info(claims)
 
 
 def _size_claims(code: Code, exact: bool) -> dict[str, Claim]:

@@ -3,14 +3,18 @@
 import os
 import signal
 import sys
+import threading
+import time
 import warnings
 from importlib import metadata
 from typing import Annotated, Any
 
 import typer
 
-from tannery.cli import coding, info, machine, results, simulate
+from tannery.cli import bounds, coding, design, info, machine, results, simulate
 from tannery.core.errors import TanneryError
+
+_SECONDS_TO_STOP = 1.5
 
 app = typer.Typer(
     add_completion=False,
@@ -26,6 +30,8 @@ for command in (
     results.plot,
     results.merge,
     results.replay,
+    design.design,
+    bounds.bounds,
     machine.bench,
     machine.doctor,
 ):
@@ -50,8 +56,7 @@ class _Stopped(BaseException):
 
 
 def main() -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, _stop)
+    _handle_signals()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -83,8 +88,25 @@ def run(arguments: list[str]) -> int:
     return 2
 
 
-def _stop(number: int, _frame: Any) -> None:
-    raise _Stopped(number)
+def _handle_signals() -> None:
+    """A handler runs only between Python statements, so a thread ends a long library call."""
+
+    def stop(number: int, _frame: Any) -> None:
+        raise _Stopped(number)
+
+    def watch() -> None:
+        number = os.read(reader, 1)[0]
+        time.sleep(_SECONDS_TO_STOP)
+        os.write(2, b"tannery: interrupted\n")
+        os._exit(128 + number)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
+    if os.name == "posix":
+        reader, writer = os.pipe()
+        os.set_blocking(writer, False)
+        signal.set_wakeup_fd(writer)
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

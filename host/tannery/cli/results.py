@@ -4,10 +4,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from tannery.analysis.landmarks import STYLES
+from tannery.analysis.landmarks import plot as plot_results
 from tannery.cli.options import Json
 from tannery.cli.output import print_json, print_points, print_table
 from tannery.simulation import replay as replaying
-from tannery.simulation.plotting import plot_points, require_figure_path
+from tannery.simulation.plotting import require_figure_path
 from tannery.simulation.results.pooling import merge_files, read_results
 from tannery.simulation.stall_picture import draw_replay
 
@@ -19,10 +21,12 @@ def plot(
     out: Annotated[str, Option(help="The figure: .png, .svg or .pdf.")],
     rate: Annotated[str, Option(help="fer, ber or ser.")] = "fer",
     title: Annotated[str, Option(help="By default, what the curves have in common.")] = "",
+    overlay: Annotated[str, Option(help="Any of radius,threshold,capacity, or all.")] = "",
 ) -> None:
     """Draw the curves of result files."""
     require_figure_path(out)
-    plot_points(read_results(files), out, rate.lower(), title)
+    kinds = list(STYLES) if overlay == "all" else overlay.replace(",", " ").split()
+    plot_results(read_results(files), out, rate.lower(), title, kinds)
 
 
 def merge(

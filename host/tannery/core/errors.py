@@ -24,8 +24,8 @@ def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TanneryError(f"{name} must be an integer, not {brief(value)}")
     if not low <= int(value) <= high:
-        open_ended = high == 2**63 - 1 and value < low
-        rule = f"at least {low}" if open_ended else f"between {low:,} and {high:,}"
+        rule = f"between {low:,} and {high:,}" if high < 2**64 else f"at most {brief(high)}"
+        rule = f"at least {low}" if high >= 2**62 and value < low else rule
         raise TanneryError(f"{name} must be {rule}, not {brief(int(value))}")
     return int(value)
 

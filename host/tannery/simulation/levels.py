@@ -14,21 +14,21 @@ from tannery.core.errors import TanneryError, brief
 MAX_LEVELS = 10_000
 
 
-def noise_levels(noise: Any) -> list[Any]:
+def noise_levels(noise: Any, name: str = "noise") -> list[Any]:
     """From one number, several, or text such as "0.01,0.02" or "0.085:0.095:0.002"."""
     if isinstance(noise, np.ndarray):
         noise = noise.ravel().tolist()
     if isinstance(noise, str):
         parts = re.split(r"[,\s]+", re.sub(r"\s*:\s*", ":", noise))
-        noise = (level for part in parts if part for level in _expand(part))
+        noise = (level for part in parts if part for level in _expand(name, part))
     levels = list(islice(noise, MAX_LEVELS + 1)) if isinstance(noise, Iterable) else [noise]
     if not 0 < len(levels) <= MAX_LEVELS:
         amount = "more" if levels else "none"
-        raise TanneryError(f"noise must hold from 1 to {MAX_LEVELS:,} levels, not {amount}")
+        raise TanneryError(f"{name} must hold from 1 to {MAX_LEVELS:,} levels, not {amount}")
     return levels
 
 
-def _expand(text: str) -> list[float]:
+def _expand(name: str, text: str) -> list[float]:
     """Decimal steps, so that a level of a range is the same number as when it is typed."""
     try:
         numbers = [decimal.Decimal(part) for part in text.split(":")]
@@ -39,7 +39,7 @@ def _expand(text: str) -> list[float]:
         levels = [float(start + i * step) for i in range(max(count, 0))]
     except (ArithmeticError, ValueError):
         raise TanneryError(
-            f"noise must be numbers or START:STOP:STEP with a step other than 0, not {brief(text)}"
+            f"{name} must be numbers or START:STOP:STEP with a step other than 0, not {brief(text)}"
         ) from None
     if not levels:
         raise TanneryError(f"the steps of the range {brief(text)} lead away from its end")

@@ -1,7 +1,6 @@
 """Error-rate curves."""
 
 import itertools
-import os
 import re
 import textwrap
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tannery.channels import as_channel
 from tannery.core.errors import TanneryError, choice
-from tannery.core.files import path_text, replacing, require_writable
+from tannery.core.files import replacing, require_writable
 from tannery.simulation.point import Point
 
 FORMATS = (".png", ".svg", ".pdf")
@@ -67,13 +66,6 @@ def save_figure(figure: Any, path: str) -> None:
     require_figure_path(path)
     with replacing(path) as file:
         figure.savefig(file, format=Path(path).suffix[1:].lower(), bbox_inches="tight")
-
-
-def plot(
-    points: Sequence[Point], path: str | os.PathLike[str], rate: str = "fer", title: str = ""
-) -> None:
-    """Saves curves of "fer", "ber" or "ser" as PNG, SVG or PDF."""
-    plot_points(list(points), path_text("path", path), rate, title)
 
 
 def plot_points(

@@ -23,14 +23,16 @@ class Bch(Constituent):
         super().__init__(call, finite_field(2), n, k)
         self.extended = extended
         self.locator_field = binary_field_for(n - extended)
-        designs = _designs(self.locator_field, n - extended)
-        if n - extended - k not in designs:
-            possible = sorted((n - extended - r for r in designs), key=lambda other: abs(other - k))
+        by_redundancy = designs(self.locator_field, n - extended)
+        if n - extended - k not in by_redundancy:
+            possible = sorted(
+                (n - extended - r for r in by_redundancy), key=lambda other: abs(other - k)
+            )
             raise TanneryError(
                 f"no {call.name} code has n = {n} and k = {k}; "
                 f"the nearest k are {', '.join(map(str, sorted(possible[:3])))}"
             )
-        self._distance, self._roots = designs[n - extended - k]
+        self._distance, self._roots = by_redundancy[n - extended - k]
 
     @property
     def distance(self) -> int:
@@ -74,20 +76,20 @@ class Bch(Constituent):
         return SystematicForm.message_first(matrix)
 
 
-def _designs(field: Field, n: int) -> dict[int, tuple[int, np.ndarray]]:
+def designs(field: Field, n: int, enough: int = MAX_CHECKS) -> dict[int, tuple[int, np.ndarray]]:
     """By redundancy: the largest designed distance, and the exponents of the generator's roots."""
     period = field.order - 1
     is_root = np.zeros(period + 1, bool)
-    designs, distance = {}, 1
-    while distance < period:
+    found, distance = {}, 1
+    while distance < min(period, enough):
         is_root[(distance << np.arange(field.degree)) % period] = True
         while is_root[distance]:
             distance += 1
         roots = np.flatnonzero(is_root)
         if len(roots) >= n or distance > MAX_CHECKS:
             break
-        designs[len(roots)] = distance, roots
-    return designs
+        found[len(roots)] = distance, roots
+    return found
 
 
 @constructor

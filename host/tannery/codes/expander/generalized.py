@@ -14,7 +14,7 @@ from tannery.codes.decoders import DEFAULT_STEPS, Decoder
 from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.constructors import as_regular
 from tannery.codes.expander.sides import SideCodes
-from tannery.codes.expander.theorems import Expansion
+from tannery.codes.expander.theorems import Expansion, vertex_fraction
 from tannery.codes.gmd import gmd_radius
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, real
@@ -97,7 +97,7 @@ class Generalized(ExpanderCode):
         source, gamma = "Skachek's thesis, Theorem 4.2.3", self.graph.gamma
         left, strong, weak = (c.distance / c.n for c in (self.inner, self.strong, self.weak))
         slack, eta = gamma ** (2 / 3), self.is_weak.mean()
-        most = (left - gamma * math.sqrt(left / weak)) / max(1 - gamma, 1e-12) - slack
+        most = (vertex_fraction(weak, left, gamma, 1) if gamma < 1 else 0) - slack
         if eta >= most - 1e-12:
             claim = Claim(None, source, f"needs η < {most:.4f}, but η = {eta:.4f}")
         elif strong <= slack / 2:

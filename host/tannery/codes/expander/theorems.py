@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from tannery.codes.claims import Claim
 
@@ -10,6 +11,11 @@ THEOREM_RADIUS = "Roth-Skachek Theorem 4.1"
 
 # Keeps a rounding error from carrying a bound across an integer.
 _SLACK = 1e-9
+
+
+def vertex_fraction(theta: Any, delta: Any, gamma: float, share: float) -> Any:
+    """The relative distance of Theorem 3.1 for a `share` of 1, and β for 1/2. It takes arrays."""
+    return (share * delta - gamma * (delta / theta) ** 0.5) / (1 - gamma)
 
 
 @dataclass(frozen=True)
@@ -29,13 +35,11 @@ class Expansion:
         """The fewest vertices of this side that a nonzero codeword touches."""
         if note := self._unmet(1):
             return Claim(None, THEOREM_DISTANCE, note)
-        return Claim(
-            max(1, math.ceil(self.n * self._fraction(self.delta) - _SLACK)), THEOREM_DISTANCE
-        )
+        return Claim(max(1, math.ceil(self.n * self._fraction(1) - _SLACK)), THEOREM_DISTANCE)
 
     @property
     def beta(self) -> float:
-        return self._fraction(self.delta / 2)
+        return self._fraction(0.5)
 
     def radius(self, most_steps: int) -> Claim:
         """The largest 2 wrong + erased vertices that are corrected within `most_steps`."""
@@ -66,9 +70,8 @@ class Expansion:
     def _base(self) -> float:
         return self.theta * self.delta / (4 * (self.gamma or 0) ** 2)
 
-    def _fraction(self, lead: float) -> float:
-        gamma = self.gamma or 0.0
-        return (lead - gamma * math.sqrt(self.delta / self.theta)) / (1 - gamma)
+    def _fraction(self, share: float) -> float:
+        return float(vertex_fraction(self.theta, self.delta, self.gamma or 0.0, share))
 
     def _unmet(self, factor: int) -> str:
         if self.gamma is None:

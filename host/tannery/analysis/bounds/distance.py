@@ -1,0 +1,77 @@
+"""Relative distance against rate."""
+
+from typing import Any
+
+import numpy as np
+
+from tannery.analysis.bounds.numerics import (
+    entropy,
+    for_each,
+    inverse_entropy,
+    lower_hull,
+    maximize,
+)
+from tannery.core.errors import integer
+
+_POINTS = 600
+
+
+def singleton(rate: Any) -> Any:
+    return for_each(lambda r: 1 - r, "rate", rate)
+
+
+def gilbert_varshamov(rate: Any, q: int = 2) -> Any:
+    q = integer("q", q, 2)
+    return for_each(lambda r: inverse_entropy(1 - r, q), "rate", rate)
+
+
+def zyablov(rate: Any, q: int = 2) -> Any:
+    q = integer("q", q, 2)
+
+    def best(r: float) -> float:
+        if r == 0:
+            return 1 - 1 / q
+        return maximize(lambda inner: (1 - r / inner) * inverse_entropy(1 - inner, q), r, 1)[1]
+
+    return for_each(best, "rate", rate)
+
+
+def sipser_spielman(rate: Any, q: int = 2) -> Any:
+    """The distance of expander codes whose constituents meet the Gilbert-Varshamov bound."""
+    q = integer("q", q, 2)
+    return for_each(lambda r: inverse_entropy((1 - r) / 2, q) ** 2, "rate", rate)
+
+
+def barg_zemor_2002(rate: Any) -> Any:
+    """Of binary replicated expander codes: δ_BZ2 in Table 4.1 of Skachek's thesis."""
+
+    def bound(r: float) -> float:
+        weights = np.linspace(max(inverse_entropy((1 - r) / 2), 1e-12), 0.5, _POINTS)
+        hull = lower_hull(weights, weights / entropy(weights))
+        return (1 - r) ** 2 / 4 * (hull / entropy(weights)).min()
+
+    return for_each(bound, "rate", rate)
+
+
+def barg_zemor_2003(rate: Any) -> Any:
+    """Of the 2003 construction and of generalized expander codes: δ in that table."""
+
+    def bound(r: float) -> float:
+        if r in (0, 1):
+            return (1 - r) / 2
+        return maximize(
+            lambda inner: (1 - r / inner) * np.array([_inner_factor(x) for x in inner]), r, 1, 13
+        )[1]
+
+    return for_each(bound, "rate", rate)
+
+
+def _inner_factor(r: float) -> float:
+    """The least δ0(B, r) / H(B), where δ0 is the hull of the root of the thesis's (4.27)."""
+    weights = np.linspace(max(inverse_entropy(1 - r), 1e-12), 0.5, _POINTS)
+    slope = entropy(weights) / weights
+    parity = 1 / (2**slope + 1)
+    message = (1 - r) * (1 - entropy(parity)) / (r * slope)
+    capped = r * weights + (1 - r) * inverse_entropy(1 - r / (1 - r) * entropy(weights))
+    roots = np.where(message <= weights, r * message + (1 - r) * parity, capped)
+    return float((lower_hull(weights, roots) / entropy(weights)).min())

@@ -1,0 +1,5 @@
+"""Which code to pick."""
+
+from tannery.analysis.design.search import design
+
+__all__ = ["design"]

@@ -1,0 +1,98 @@
+"""`design`: from a rate, limits and a goal to code expressions."""
+
+from dataclasses import dataclass, field
+
+from tannery.analysis.bounds.numerics import last_true
+from tannery.analysis.design.candidate import Budget, Candidate
+from tannery.analysis.design.random_noise import RandomNoise
+from tannery.analysis.design.recipes import Recipe, recipes
+from tannery.analysis.design.worst_case import WorstCase
+from tannery.core.errors import TanneryError, choice, integer, real
+
+DEFAULT_BUDGET = Budget(length=2**18, field=256)
+_MOST_CHECKED = 3
+_LEAST_RATE = 0.01
+
+Goal = WorstCase | RandomNoise
+
+
+@dataclass(frozen=True)
+class Design:
+    """The first of the `candidates` is the recommended one.
+
+    Unless it `fits`, they are the nearest: those of the highest rate that meet the goal, or if
+    no rate does, the strongest at the rate asked for, past the limits if they hold no code.
+    """
+
+    fits: bool
+    candidates: list[Candidate] = field(default_factory=list)
+    recipes: list[Recipe] = field(default_factory=list)
+
+
+def design(
+    rate: float,
+    *,
+    max_length: int | None = None,
+    max_field: int | None = None,
+    errors: float | None = None,
+    channel: str | None = None,
+    noise: float | None = None,
+    epsilon: float | None = None,
+    count: int = 5,
+) -> Design:
+    """Codes for one goal: a fraction of worst-case `errors`, or a `noise` level of a `channel`.
+
+    With `epsilon` it gives the papers' recipes for that gap to the Singleton bound.
+    """
+    rate, count = real("rate", rate, _LEAST_RATE, 0.999), integer("count", count, 1, 100)
+    budget = Budget(
+        DEFAULT_BUDGET.length if max_length is None else integer("max_length", max_length, 1),
+        DEFAULT_BUDGET.field
+        if max_field is None
+        else 1 << integer("max_field", max_field, 2).bit_length() - 1,
+    )
+    printed = [] if epsilon is None else recipes(rate, real("epsilon", epsilon, 1e-4, 1))
+    goal: Goal
+    if errors is not None and noise is None and channel is None:
+        goal = WorstCase(real("errors", errors, 0, 0.5))
+    elif noise is not None and errors is None:
+        goal = RandomNoise(
+            choice("channel", channel or "qsc", ("qsc", "bsc", "erasure")),
+            real("noise", noise, 0, 1),
+        )
+    elif printed and (errors, noise, channel) == (None, None, None):
+        return Design(True, recipes=printed)
+    else:
+        raise TanneryError("give one goal: errors, or noise with its channel, or epsilon")
+
+    if found := _checked(goal, _sufficient(goal, rate, budget)):
+        return Design(True, found[:count], printed)
+    lower = rate
+    for _ in range(2):
+        lower = last_true(
+            lambda r: bool(_sufficient(goal, r, budget)), _LEAST_RATE, lower * 0.995, 9
+        )
+        if found := _checked(goal, _sufficient(goal, lower, budget)):
+            return Design(False, found[:count], printed)
+        lower *= 0.9
+    # The smallest limits hold no graph code at all.
+    for growth in (2**power for power in range(16)):
+        wider = Budget(budget.length * growth**2, budget.field * growth)
+        for lower in (rate, _LEAST_RATE):
+            if found := sorted(goal.candidates(lower, wider), key=lambda c: -c.tolerates):
+                return Design(False, [goal.checked(found[0]), *found[1:count]], printed)
+    raise AssertionError("a product code fits any wide enough limits")
+
+
+def _sufficient(goal: Goal, rate: float, budget: Budget) -> list[Candidate]:
+    return sorted(
+        filter(goal.suffices, goal.candidates(rate, budget)), key=goal.merit, reverse=True
+    )
+
+
+def _checked(goal: Goal, ranked: list[Candidate]) -> list[Candidate]:
+    """From the first that bears out its figures when it is built."""
+    for place, candidate in enumerate(ranked[:_MOST_CHECKED]):
+        if goal.suffices(built := goal.checked(candidate)):
+            return [built, *ranked[place + 1 :]]
+    return []

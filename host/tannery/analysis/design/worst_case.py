@@ -1,0 +1,84 @@
+"""Codes that provably correct a fraction of errors, wherever they fall."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from tannery.analysis.design.candidate import (
+    MOST_EDGES,
+    Budget,
+    Candidate,
+    field_for,
+    graph_code,
+    reed_solomon,
+)
+from tannery.codes.base import as_code
+from tannery.codes.expander.theorems import vertex_fraction
+
+_DEGREES = (4, 7, 8, 15, 16, 31, 32, 48, 63, 64, 96, 127, 128, 192, 255, 256, 384, 511, 768, 1023)
+# Past this, γ takes long to compute.
+_MOST_VERTICES = 4096
+
+
+class WorstCase:
+    def __init__(self, fraction: float) -> None:
+        self.fraction = fraction
+
+    def suffices(self, candidate: Candidate) -> bool:
+        return candidate.tolerates >= self.fraction
+
+    def merit(self, candidate: Candidate) -> tuple[float, ...]:
+        """The most errors corrected, and then the smallest symbols."""
+        return round(candidate.tolerates * candidate.n), -candidate.width * math.log(candidate.q)
+
+    def candidates(self, rate: float, budget: Budget) -> Iterator[Candidate]:
+        for degree in (degree for degree in _DEGREES if degree <= budget.field):
+            for family, most in (
+                ("nearly_mds", budget.length),
+                ("expander", budget.length // degree),
+            ):
+                most = min(most, _MOST_VERTICES, MOST_EDGES // degree)
+                sizes = np.geomspace(degree, max(most, 1), 12 * (most >= degree))
+                for vertices in dict.fromkeys(map(round, sizes.tolist())):
+                    yield from _best_split(family, vertices, degree, rate)
+
+    def checked(self, candidate: Candidate) -> Candidate:
+        code = as_code(candidate.code)
+        errors = (code.radius_claim(code.fitting_decoder(candidate.decoder)).value or 0) // 2
+        assert code.graph
+        return dataclasses.replace(
+            candidate,
+            tolerates=errors / code.n,
+            gap=(1 - candidate.rate) / 2 - errors / code.n,
+            checked=f"built: γ = {code.graph.gamma:.4f}, so any {errors:,} errors are corrected",
+        )
+
+
+def _best_split(family: str, vertices: int, degree: int, rate: float) -> Iterator[Candidate]:
+    """Shares the checks that the rate allows between the two sides."""
+    left = np.arange(1, degree)
+    elements = degree - left if family == "nearly_mds" else np.full(len(left), degree)
+    right = np.floor(degree - left - rate * elements + 1e-9).astype(int)
+    left, right, elements = left[right > 0], right[right > 0], elements[right > 0]
+    gamma = 2.02 * math.sqrt((1 - degree / vertices) / degree)
+    if not len(left) or gamma >= 1:
+        return
+    beta = vertex_fraction((left + 1) / degree, (right + 1) / degree, gamma, 0.5)
+    radii = np.ceil(2 * beta * vertices - 1e-9) - 1
+    errors = radii // 2 if family == "nearly_mds" else ((left + 1) * (radii + 1) - 1) // 2
+    if errors[best := int(np.argmax(errors))] > 0:
+        n, width = (
+            (vertices, int(elements[best])) if family == "nearly_mds" else (vertices * degree, 1)
+        )
+        codes = (reed_solomon(degree, checks[best]) for checks in (left, right))
+        own_rate, fraction = (
+            float((degree - left - right)[best] / elements[best]),
+            float(errors[best] / n),
+        )
+        yield Candidate(
+            graph_code(family, vertices, degree, *codes),
+            "iterative()" if family == "nearly_mds" else "gmd()",
+            *(n, field_for(degree), width, own_rate, fraction, (1 - own_rate) / 2 - fraction),
+        )

@@ -1,0 +1,129 @@
+"""A search for a small error pattern that defeats a decoder."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from tannery.analysis.dense_subgraphs import dense_subgraph
+from tannery.analysis.thresholds import vertex_codes
+from tannery.backends import host_backend
+from tannery.codes.base import Code, as_code
+from tannery.codes.decoders import Decoder
+from tannery.core.errors import TanneryError, real, seed_value
+from tannery.core.philox import derive_key
+
+_ATTEMPTS = 24
+_TRIALS_AT_ONCE = 32
+
+
+def smallest_failure(
+    code: Code | str, decoder: Decoder | str | None = None, *, seconds: float = 10.0, seed: int = 0
+) -> np.ndarray:
+    """The lightest word found that does not decode to the zero word. A lighter one may exist.
+
+    Added to any codeword, it defeats the decoder too.
+    """
+    code = as_code(code)
+    search = _Search(
+        code, code.fitting_decoder(decoder), real("seconds", seconds, 0), seed_value(seed)
+    )
+    best = None
+    for start in search.starts():
+        if search.fails(start[None])[0]:
+            word = search.shrunk(start)
+            best = word if best is None or _weight(word) < _weight(best) else best
+        if best is not None and search.is_late:
+            break
+    if best is None:
+        raise TanneryError("no pattern was found that defeats the decoder")
+    return best.reshape(code.word_shape)
+
+
+def _weight(word: np.ndarray) -> int:
+    return int(word.any(axis=1).sum())
+
+
+class _Search:
+    """A word is [symbol][element]."""
+
+    def __init__(self, code: Code, decoder: Decoder, seconds: float, seed: int) -> None:
+        self.code, self.decoder, self.deadline = code, decoder, time.monotonic() + seconds
+        self.rng = np.random.Generator(np.random.PCG64(derive_key("failure", seed)))
+        self.batch = min(_TRIALS_AT_ONCE, code.batch_size(host_backend(code.field)))
+
+    @property
+    def is_late(self) -> bool:
+        return time.monotonic() > self.deadline
+
+    def fails(self, words: np.ndarray) -> np.ndarray:
+        code = self.code
+        result = code.decode(
+            words.reshape(-1, *code.word_shape), None, self.decoder, host_backend(code.field).name
+        )
+        return ~result.ok | result.codeword.reshape(len(words), -1).any(axis=1)
+
+    def starts(self) -> Iterator[np.ndarray]:
+        """Patterns that are likely to fail: dense subgraphs, a light codeword, bursts and noise."""
+        code, sides = self.code, vertex_codes(self.code)
+        for attempt in range(_ATTEMPTS):
+            if sides and code.graph:
+                # A vertex fails at half its distance, but a decoder like gmd may need more.
+                share = 2 if attempt % 4 < 3 else 1
+                least = [
+                    -(-(side.distance + share - 1) // (share * side.replicas)) for side in sides
+                ]
+                edges = dense_subgraph(code.graph, least[0], least[1], self.rng)
+                if code.symbol_shape:
+                    yield self._errors_at(code.graph.edges[edges, 0])
+                else:
+                    yield self._errors_at(
+                        edges[:, None] * sides[0].replicas + np.arange(sides[0].replicas)
+                    )
+            if attempt % 4 == 3 or not sides:
+                if code.k_is_cheap() and code.k:
+                    message = np.arange(code.k) == self.rng.integers(code.k)
+                    yield code.encode(message, host_backend(code.field).name).reshape(
+                        code.n, code.width
+                    )
+                yield self._errors_at(np.arange(code.n // (1 + attempt % 3)))
+                yield self._errors_at(self.rng.integers(0, code.n, code.n))
+
+    def shrunk(self, word: np.ndarray) -> np.ndarray:
+        """Takes errors away as long as the word still fails: many at once, then one by one."""
+        count = _weight(word) // 2
+        while count and not self.is_late:
+            support = self.rng.permutation(np.flatnonzero(word.any(axis=1)))
+            if count > 1:  # scattered ones, and runs of neighbours
+                offsets = self.rng.integers(0, len(support), (self.batch, 1))
+                picks = (offsets + np.arange(count)) % len(support)
+                removals = np.where(
+                    np.arange(self.batch)[:, None] % 2, np.sort(support)[picks], support[picks]
+                )
+            else:
+                removals = support[:, None]
+            smaller = self._first_that_fails(word, removals)
+            word = word if smaller is None else smaller
+            count = count // 2 if smaller is None else min(count, _weight(word) // 2)
+        return word
+
+    def _first_that_fails(self, word: np.ndarray, removals: np.ndarray) -> np.ndarray | None:
+        for start in range(0, len(removals), self.batch):
+            own = removals[start : start + self.batch]
+            trials = np.repeat(word[None], len(own), axis=0)
+            trials[np.arange(len(own))[:, None], own] = 0
+            if (failed := self.fails(trials)).any():
+                return trials[failed.argmax()]
+            if self.is_late:
+                break
+        return None
+
+    def _errors_at(self, symbols: np.ndarray) -> np.ndarray:
+        word = np.zeros((self.code.n, self.code.width), self.code.field.dtype)
+        shape = (symbols.size, self.code.width)
+        word[symbols.ravel()] = (
+            self.rng.integers(1, self.code.q, shape)
+            if self.code.q > 2 or shape[1] == 1
+            else self.rng.integers(0, 2, shape)
+        )
+        return word

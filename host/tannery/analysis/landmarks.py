@@ -1,0 +1,91 @@
+"""Where a curve's proven radius, predicted threshold and capacity lie on its noise axis."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+
+from tannery.analysis.bounds import shannon_limit
+from tannery.analysis.thresholds import threshold
+from tannery.channels import Channel, as_channel
+from tannery.codes.base import Code, as_code
+from tannery.core.errors import TanneryError, choice
+from tannery.core.files import path_text
+from tannery.simulation.plotting import Mark, curve_of, plot_points
+from tannery.simulation.point import Point, code_id
+
+STYLES = {
+    "radius": ("proven radius", ":"),
+    "threshold": ("predicted threshold", "-."),
+    "capacity": ("capacity", (0, (7, 2))),
+}
+
+
+def plot(
+    points: Iterable[Point],
+    path: str | os.PathLike[str],
+    rate: str = "fer",
+    title: str = "",
+    overlay: Sequence[str] = (),
+) -> None:
+    """Saves curves of "fer", "ber" or "ser" as PNG, SVG or PDF.
+
+    `overlay` lists any of "radius", "threshold" and "capacity", to be drawn as vertical lines.
+    """
+    listed, kinds = list(points), [overlay] if isinstance(overlay, str) else overlay
+    plot_points(listed, path_text("path", path), rate, title, _landmarks(listed, kinds))
+
+
+def _landmarks(points: Sequence[Point], kinds: Sequence[str]) -> list[Mark]:
+    """A warning names each one that a curve does not have."""
+    kinds = [choice("overlay", kind, list(STYLES)) for kind in kinds]
+    marks = []
+    for curve, point in {curve_of(point): point for point in points if kinds}.items():
+        for kind, noise in zip(kinds, _places(point, kinds), strict=True):
+            if noise is None:
+                warnings.warn(
+                    f"no {STYLES[kind][0]} is known for {point.code[:80]} on {point.channel}",
+                    stacklevel=2,
+                )
+            else:
+                marks.append(Mark(curve, noise, *STYLES[kind]))
+    return marks
+
+
+def _places(point: Point, kinds: Sequence[str]) -> list[float | None]:
+    try:
+        code, channel = as_code(point.code), as_channel(point.channel)
+    except TanneryError:  # its file has gone, or its text was cut
+        return [None] * len(kinds)
+    if code_id(code.identity) != point.code_id or channel.erasures:
+        return [None] * len(kinds)
+    finders = {"radius": _radius, "threshold": _threshold, "capacity": _capacity}
+    return [finders[kind](code, channel, point.decoder) for kind in kinds]
+
+
+def _radius(code: Code, channel: Channel, decoder: str) -> float | None:
+    """The noise whose mean number of errors, or of erasures, is the proven one."""
+    if decoder.startswith("custom") or channel.name == "awgn":
+        return None
+    radius = code.radius_claim(code.fitting_decoder(decoder)).value
+    trials = {"weight": 1, "bsc": code.n * code.width * code.field.degree}.get(channel.name, code.n)
+    return None if radius is None else radius // (1 if channel.name == "erasure" else 2) / trials
+
+
+def _threshold(code: Code, channel: Channel, decoder: str) -> float | None:
+    if not decoder.startswith(("iterative", "peeling", "sum_product")) or channel.name == "awgn":
+        return None
+    p = threshold(code, erasures=channel.name == "erasure").value
+    if p is not None and channel.name == "bsc":
+        return 1 - (1 - p) ** (1 / (code.width * code.field.degree))
+    return p * code.n if p is not None and channel.name == "weight" else p
+
+
+def _capacity(code: Code, channel: Channel, decoder: str) -> float | None:
+    rate = (code.k if code.k_is_cheap() else code.least_k()) / (code.n * code.width)
+    if not 0 < rate < 1:
+        return None
+    is_weight = channel.name == "weight"
+    limit = shannon_limit(
+        "qsc" if is_weight else channel.name, rate, code.q ** min(code.width, 256)
+    )
+    return limit * (code.n if is_weight else 1)

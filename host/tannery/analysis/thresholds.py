@@ -1,0 +1,51 @@
+"""The noise up to which density evolution expects a concrete code to decode."""
+
+import numpy as np
+
+from tannery.analysis.bounds.ensembles import Vertices, erasure_threshold, graph_threshold
+from tannery.codes.base import Code
+from tannery.codes.claims import Claim
+from tannery.codes.expander import ExpanderCode, NearlyMds
+from tannery.codes.expander.one_sided import OneSidedCode
+from tannery.codes.expander.sides import SideCodes
+from tannery.codes.ldpc import Ldpc
+
+_SOURCE = "density evolution"
+
+
+def threshold(code: Code, erasures: bool) -> Claim:
+    """A probability of symbol errors, or of erasures, for `iterative` or `peeling`."""
+    if isinstance(code, Ldpc) and erasures and not len(code.punctured):
+        lam, rho = (_edge_fractions(side.degrees) for side in (code.h.transpose, code.h))
+        return Claim(
+            erasure_threshold(lam, rho), _SOURCE, "a prediction for long codes of these degrees"
+        )
+    sides = vertex_codes(code)
+    if sides is None or sides[0].replicas > 1:
+        return Claim(None, "")
+    left, right = (_vertices(side, erasures) for side in sides)
+    value = graph_threshold(left, right, by_vertex=isinstance(code, NearlyMds))
+    return Claim(
+        value, _SOURCE, "a prediction for large graphs" + ", without miscorrection" * (not erasures)
+    )
+
+
+def vertex_codes(code: Code) -> tuple[SideCodes, SideCodes] | None:
+    """The left and the right side of a code that the alternating decoder works on."""
+    code = code.edge_code if isinstance(code, NearlyMds) else code
+    if isinstance(code, OneSidedCode):
+        return code.codes, code.codes
+    return (code.left, code.right) if isinstance(code, ExpanderCode) else None
+
+
+def _vertices(side: SideCodes, erasures: bool) -> Vertices:
+    shares: dict[tuple[int, int], float] = {}
+    for code, vertices in side.groups:
+        kind = code.n, (code.distance - 1) // (1 if erasures else 2)
+        shares[kind] = shares.get(kind, 0) + code.n * len(vertices) / len(side.incidence.edges)
+    return [(share, *kind) for kind, share in shares.items()]
+
+
+def _edge_fractions(degrees: np.ndarray) -> dict[int, float]:
+    values, counts = np.unique(degrees[degrees > 0], return_counts=True)
+    return dict(zip(values.tolist(), (values * counts / degrees.sum()).tolist(), strict=True))
