@@ -61,7 +61,7 @@ def design(
             ],
         )
         print(f"\nThe first was {found.candidates[0].checked}.\n")
-    if found.recipes:
+    if epsilon is not None:
         print(f"For rate above {rate - epsilon:g} and distance above {1 - rate - epsilon:g}:\n")
         headings = ("recipe", "degree", "q", "bits a symbol", "remarks")
         print_table(headings, map(dataclasses.astuple, found.recipes))
