@@ -15,7 +15,11 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
   return()
 endif()
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 COMPONENTS Interpreter Development.Module)
+if(NOT Python_FOUND)
+  message(WARNING "Python's headers are missing: tannery is installed without its cpu back end.")
+  return()
+endif()
 find_package(nanobind CONFIG REQUIRED)
 
 set(TANNERY_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize")

@@ -48,6 +48,7 @@ template <class T> class Stage {
   public:
     template <class Convert>
     void load(size_t count, size_t columns, Vector<T> *out, Convert convert) {
+        for (size_t lane = count; lane < width; ++lane) std::fill_n(rows.rows[lane], strip, T{});
         for (size_t start = 0; start < columns; start += strip) {
             const size_t size = smaller(strip, columns - start);
             for (size_t lane = 0; lane < count; ++lane) convert(lane, start, size, rows.rows[lane]);

@@ -1,6 +1,6 @@
 """Codes on graphs, decoded and simulated in batches."""
 
-from tannery.analysis import bounds
+from tannery import bounds
 from tannery.analysis.design import design
 from tannery.analysis.failures import smallest_failure
 from tannery.analysis.info import Info, info

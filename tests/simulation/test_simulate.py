@@ -77,6 +77,7 @@ SETTINGS = [
     ("product(ebch(16, 11))", "awgn", 2.5, "iterative(10)"),
     ("product(hamming(3), random_linear(10, 5))", "qsc(0.1)", 0.06, "iterative(6)"),
     ("product(rs(7, 5))", "erasure", 0.45, "gmd"),
+    ("concatenated(regular_ldpc(48, 3, 6), repetition(2))", "bsc", 0.1, None),
     ("regular_ldpc(96, 3, 6)", "awgn", 2.0, "sum_product(10)"),
     ("regular_ldpc(96, 3, 6)", "awgn", 2.0, "min_sum(10, bits=8)"),
     ("regular_ldpc(96, 3, 6)", "qsc(0.2)", 0.02, "min_sum(10, offset=1, schedule='flooding')"),

@@ -4,8 +4,8 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 
-from tannery.analysis.bounds import shannon_limit
 from tannery.analysis.thresholds import threshold
+from tannery.bounds import shannon_limit
 from tannery.channels import Channel, as_channel
 from tannery.codes.base import Code, as_code
 from tannery.core.errors import TanneryError, choice

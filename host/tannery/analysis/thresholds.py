@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tannery.analysis.bounds.ensembles import Vertices, erasure_threshold, graph_threshold
+from tannery.bounds.ensembles import Vertices, erasure_threshold, graph_threshold
 from tannery.codes.base import Code
 from tannery.codes.claims import Claim
 from tannery.codes.expander import ExpanderCode, NearlyMds

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Argument, Option
 
-from tannery.analysis import bounds as formulas
+import tannery.bounds as formulas
 from tannery.cli.options import Json
 from tannery.cli.output import print_json, print_table
 from tannery.core.errors import choice

@@ -117,9 +117,7 @@ class Concatenated(Concatenation):
     def radius_claim(self, decoder: Decoder) -> Claim:
         if decoder.name == "gmd":
             assert isinstance(self.inner, Constituent)
-            return gmd_radius(
-                self.inner.distance, self.outer.radius_claim(self.outer.decoders()[0])
-            )
+            return gmd_radius(self.inner.distance, self.outer.radius_claim(self._outer_default))
         inner = self.inner.radius_claim(decoder.settings["inner"])
         outer = self.outer.radius_claim(decoder.settings["outer"])
         if inner.value is None or outer.value is None:
@@ -133,17 +131,26 @@ class Concatenated(Concatenation):
         blocks = words.reshape(len(words), self.blocks, self.inner.n)
         decoded, doubts = decode_blocks(backend, self.inner, blocks, erased)
         symbols = self.to_outer(backend, decoded.reshape(words.shape))
-        settings = self.outer.decoders()[0]
 
         def attempt(rows: Array, unknown: Array) -> Outcome:
-            outcome = self.outer.decode_batch(backend, settings, symbols[rows], unknown)
+            outcome = self.outer.decode_batch(backend, self._outer_default, symbols[rows], unknown)
             return outcome._replace(words=self.from_outer(backend, outcome.words))
 
         distances = self.inner.distance, self.distance_lower
         return search_thresholds(backend, words, erased, doubts, *distances, attempt)
 
+    @property
+    def _outer_default(self) -> Decoder:
+        for decoder in self.outer.decoders():
+            if not self.outer.reads_llrs(decoder):
+                return decoder
+        raise TanneryError(f"the outer code gets no LLRs, and {brief(self.outer)} needs them")
+
     def _resolved(self, inner: Any, outer: Any, erase_failures: bool) -> Decoder:
-        parts = self.inner.fitting_decoder(inner), self.outer.fitting_decoder(outer)
+        parts = (
+            self.inner.fitting_decoder(inner),
+            self.outer.fitting_decoder(outer or self._outer_default),
+        )
         if self.outer.reads_llrs(parts[1]):
             raise TanneryError(f"the outer decoder gets no LLRs, so cannot be {parts[1].name}()")
         return two_stage(*parts, erase_failures)

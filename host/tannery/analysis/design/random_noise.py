@@ -4,8 +4,6 @@ import dataclasses
 import math
 from collections.abc import Iterator
 
-from tannery.analysis.bounds import capacity
-from tannery.analysis.bounds.ensembles import graph_threshold
 from tannery.analysis.design.candidate import (
     MOST_EDGES,
     Budget,
@@ -14,6 +12,8 @@ from tannery.analysis.design.candidate import (
     graph_code,
     reed_solomon,
 )
+from tannery.bounds import capacity
+from tannery.bounds.ensembles import graph_threshold
 from tannery.codes.constituents.bch import designs
 from tannery.fields import finite_field
 from tannery.simulation.simulate import simulate

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from tannery.analysis.bounds.numerics import last_true
 from tannery.analysis.design.candidate import Budget, Candidate
 from tannery.analysis.design.random_noise import RandomNoise
 from tannery.analysis.design.recipes import Recipe, recipes
 from tannery.analysis.design.worst_case import WorstCase
+from tannery.bounds.numerics import last_true
 from tannery.core.errors import TanneryError, choice, integer, real
 
 DEFAULT_BUDGET = Budget(length=2**18, field=256)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tannery.analysis.bounds.numerics import (
+from tannery.bounds.numerics import (
     entropy,
     for_each,
     inverse_entropy,

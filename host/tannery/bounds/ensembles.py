@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tannery.analysis.bounds.numerics import Curve, last_true
+from tannery.bounds.numerics import Curve, last_true
 from tannery.codes.encoding.triangulation import METHODS
 from tannery.codes.ldpc.degrees import Distribution, distribution, vertices_an_edge
 from tannery.core.errors import TanneryError, choice, integer

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tannery.analysis.bounds.numerics import entropy, for_each, last_true
+from tannery.bounds.numerics import entropy, for_each, last_true
 from tannery.core.errors import choice, integer
 
 # The symbols of nearly-MDS codes are this large, and larger ones change no capacity visibly.

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tannery.analysis.bounds.numerics import entropy, for_each, inverse_entropy, maximize
+from tannery.bounds.numerics import entropy, for_each, inverse_entropy, maximize
 from tannery.core.errors import TanneryError, real
 
 

@@ -3,8 +3,8 @@
 Functions of a rate or a noise level also take arrays. docs/bounds.md lists their sources.
 """
 
-from tannery.analysis.bounds.capacities import capacity, shannon_limit
-from tannery.analysis.bounds.distance import (
+from tannery.bounds.capacities import capacity, shannon_limit
+from tannery.bounds.distance import (
     barg_zemor_2002,
     barg_zemor_2003,
     gilbert_varshamov,
@@ -12,12 +12,12 @@ from tannery.analysis.bounds.distance import (
     sipser_spielman,
     zyablov,
 )
-from tannery.analysis.bounds.ensembles import (
+from tannery.bounds.ensembles import (
     erasure_threshold,
     iterative_threshold,
     triangulation_gap,
 )
-from tannery.analysis.bounds.exponents import (
+from tannery.bounds.exponents import (
     barg_zemor_f2,
     barg_zemor_f3,
     concatenation_exponent,
@@ -26,7 +26,7 @@ from tannery.analysis.bounds.exponents import (
     random_coding_exponent,
     upsilon,
 )
-from tannery.analysis.bounds.vertex_expansion import theorem_6_4_3, theorem_f2, theorem_f3
+from tannery.bounds.vertex_expansion import theorem_6_4_3, theorem_f2, theorem_f3
 
 __all__ = [
     "barg_zemor_2002",
