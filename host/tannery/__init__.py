@@ -7,7 +7,7 @@ from tannery.analysis.info import Info, info
 from tannery.analysis.landmarks import plot
 from tannery.channels import awgn, bsc, erasure, qsc, weight
 from tannery.codes.barg_zemor import barg_zemor
-from tannery.codes.base import Code, Decoded
+from tannery.codes.base import Code
 from tannery.codes.concatenated import concatenated, two_stage
 from tannery.codes.constituents import (
     bch,
@@ -20,6 +20,7 @@ from tannery.codes.constituents import (
     repetition,
     rs,
 )
+from tannery.codes.decoded import Decoded
 from tannery.codes.decoders import gmd, iterative
 from tannery.codes.expander import expander, generalized, nearly_mds, product, three_phase
 from tannery.codes.ldpc import (

@@ -234,6 +234,13 @@ def test_parameters_that_make_no_code(text, cause):
         tn.parse(text)
 
 
+def test_three_phase_is_refused_where_it_would_lose_a_codeword():
+    code = tn.parse("generalized(random_graph(9, 7), rs(7, 5), rs(7, 3), rs(7, 6), 0.8)")
+    assert code.decode([0] * 63).ok
+    with pytest.raises(tn.TanneryError, match="lower eta"):
+        code.decode([0] * 63, decoder="three_phase")
+
+
 def test_a_decoder_that_does_not_fit_names_those_that_do():
     with pytest.raises(tn.TanneryError, match=r"use gmd\(\) or two_stage\(\)"):
         tn.simulate("concatenated(rs(15, 9), ebch(8, 4))", "bsc", 0.1, decoder="three_phase")

@@ -1,5 +1,8 @@
 """run_atheris.py SECONDS [PARSER]: coverage-guided fuzzing. What fails is kept in build/fuzz."""
 
+import gc
+import importlib
+import inspect
 import os
 import subprocess
 import sys
@@ -10,8 +13,7 @@ import atheris
 TESTS = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(TESTS))
 
-with atheris.instrument_imports(include=["tannery"]):
-    from fuzz import targets
+targets = importlib.import_module("fuzz.targets")
 
 seconds, *names = sys.argv[1:]
 if not names:
@@ -22,6 +24,13 @@ if not names:
     sys.exit(any(run.returncode for run in runs))
 
 target = getattr(targets, names[0])
+# Instrumenting at import misses the modules of an editable install.
+for function in filter(inspect.isfunction, gc.get_objects()):
+    if (
+        f"{os.sep}tannery{os.sep}" in function.__code__.co_filename
+        and "tannery" in function.__module__
+    ):
+        atheris.instrument_func(function)
 folder = TESTS.parent / "build" / "fuzz" / names[0]
 (folder / "corpus").mkdir(parents=True, exist_ok=True)
 os.chdir(folder)

@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -14,8 +13,9 @@ from tannery.backends.programs import Program
 from tannery.backends.tables import Plan
 from tannery.codes import words as checked
 from tannery.codes.claims import Claim, best
+from tannery.codes.decoded import Decoded
 from tannery.codes.decoders import Decoder, as_decoder
-from tannery.core.arrays import Array, is_on_device
+from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, brief
 from tannery.core.expressions import Expression
 from tannery.core.parsing import coerce
@@ -60,7 +60,9 @@ class Code(Expression, ABC):
         """(..., k) -> (..., n)"""
         engine = select_backend(backend, self.field, threads)
         flat, shape = checked.symbols("messages", messages, (self.k,), self.field)
-        (words,) = self._in_pieces(engine, lambda piece: [self.encode_batch(engine, piece)], flat)
+        (words,) = checked.in_pieces(
+            engine, self.batch_size(engine), lambda piece: [self.encode_batch(engine, piece)], flat
+        )
         return words.reshape(*shape, *self.word_shape)
 
     def decode(
@@ -72,7 +74,7 @@ class Code(Expression, ABC):
         threads: int | None = None,
         *,
         syndrome: Array | None = None,
-    ) -> "Decoded":
+    ) -> Decoded:
         """Decodes (..., n) words, or LLRs if the decoder is soft. A failure is a status.
 
         `erasures` is a boolean mask of the symbols whose values are unknown. A Reed-Solomon
@@ -88,14 +90,16 @@ class Code(Expression, ABC):
             run = partial(self.coset_batch, engine)
             arrays.append(checked.syndromes(syndrome, shape, self.coset_checks(), self.field, flat))
         with nvtx.annotate("decode", domain="tannery"):
-            parts = self._in_pieces(engine, run, *arrays)
+            parts = checked.in_pieces(engine, self.batch_size(engine), run, *arrays)
         return Decoded(self, Outcome(*parts), shape, engine)
 
     def is_codeword(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., n) -> (...)"""
         engine = select_backend(backend, self.field, threads)
         flat, shape = checked.symbols("words", words, self.word_shape, self.field)
-        (ok,) = self._in_pieces(engine, lambda piece: [self.check_batch(engine, piece)], flat)
+        (ok,) = checked.in_pieces(
+            engine, self.batch_size(engine), lambda piece: [self.check_batch(engine, piece)], flat
+        )
         return ok.reshape(shape)
 
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
@@ -172,25 +176,6 @@ class Code(Expression, ABC):
     def other_claims(self) -> dict[str, Claim]:
         return {}
 
-    def _in_pieces(
-        self, backend: Backend, run: Callable[..., Any], *arrays: Array | None
-    ) -> list[Array]:
-        """Runs a batch of any size, and returns arrays where the first argument lives."""
-        count, size = len(arrays[0]), self.batch_size(backend)  # type: ignore[arg-type]
-        stays = is_on_device(arrays[0])
-        results: list[Array] = []
-        for start in range(0, max(count, 1), size):
-            rows = slice(start, start + size)
-            parts = run(*(None if a is None else backend.to_device(a[rows]) for a in arrays))
-            parts = [checked.moved(part, stays, backend) for part in parts]
-            if count <= size:
-                return parts
-            results = results or [checked.room_for(part, count) for part in parts]
-            for whole, part in zip(results, parts, strict=True):
-                if part is not None:
-                    whole[rows] = part
-        return results
-
 
 class Encoder(NamedTuple):
     """A program from messages to codewords, and where in a codeword the message stands."""
@@ -219,41 +204,6 @@ class SystematicCode(Code):
 
     def message_batch(self, backend: Backend, words: Array) -> Array:
         return backend.take(words, self.encoder.message_positions)
-
-
-class Decoded:
-    """What `Code.decode` returns. The arrays live where the received words did.
-
-    Where `ok` is false, `codeword` is where the decoder stopped, and `erasures` marks the symbols
-    that are still unknown. `steps` is the last step that changed the word.
-    """
-
-    def __init__(
-        self, code: Code, outcome: Outcome, shape: tuple[int, ...], backend: Backend
-    ) -> None:
-        self._code, self._outcome, self._shape, self._backend = code, outcome, shape, backend
-        self.backend = backend.name
-        self.codeword = outcome.words.reshape(*shape, *code.word_shape)
-        self.ok = outcome.ok.reshape(shape)
-        self.steps = outcome.steps.reshape(shape)
-
-    @cached_property
-    def erasures(self) -> Array:
-        erased = self._outcome.erased
-        if erased is None:
-            erased = checked.module_of(self.ok).zeros((self.ok.size, self._code.n), bool)
-        return erased.reshape(*self._shape, self._code.n)
-
-    @cached_property
-    def message(self) -> Array:
-        code, backend = self._code, self._backend
-        (messages,) = code._in_pieces(
-            backend, lambda piece: [code.message_batch(backend, piece)], self._outcome.words
-        )
-        return messages.reshape(*self._shape, code.k)
-
-    def __repr__(self) -> str:
-        return f"<{int(self.ok.sum())} of {self.ok.size} words decoded on {self.backend}>"
 
 
 def as_code(value: Any, name: str = "code") -> Code:

@@ -1,7 +1,8 @@
-"""Checks and reshapes the words that users pass to a code."""
+"""From the arrays that users pass to a code to the batches that a back end takes."""
 
 import math
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -28,14 +29,27 @@ def module_of(array: Array) -> Any:
     return sys.modules["cupy"] if is_on_device(array) else np
 
 
-def moved(array: Array | None, to_device: bool, backend: Backend) -> Array | None:
-    if array is None:
-        return None
-    return sys.modules["cupy"].asarray(array) if to_device else backend.to_host(array)
-
-
-def room_for(piece: Array | None, count: int) -> Array | None:
-    return None if piece is None else module_of(piece).empty((count, *piece.shape[1:]), piece.dtype)
+def in_pieces(
+    backend: Backend, size: int, run: Callable[..., Any], words: Array, *others: Array | None
+) -> list[Array]:
+    """Runs a batch `size` words at a time, and returns arrays that live where `words` does."""
+    xp, count = module_of(words), len(words)
+    move = backend.to_host if xp is np else xp.asarray
+    results: list[Array] = []
+    for start in range(0, max(count, 1), size):
+        rows = slice(start, start + size)
+        parts = run(*(None if a is None else backend.to_device(a[rows]) for a in (words, *others)))
+        parts = [None if part is None else move(part) for part in parts]
+        if count <= size:
+            return parts
+        results = results or [
+            None if part is None else xp.empty((count, *part.shape[1:]), part.dtype)
+            for part in parts
+        ]
+        for whole, part in zip(results, parts, strict=True):
+            if part is not None:
+                whole[rows] = part
+    return results
 
 
 def symbols(name: str, value: Any, item: Shape, field: Field) -> tuple[Array, Shape]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.codes import words as checked
-from tannery.codes.base import Code, Decoded
+from tannery.codes.base import Code
+from tannery.codes.decoded import Decoded
 from tannery.codes.decoders import Decoder
 from tannery.core.arrays import Array, as_array
 from tannery.core.errors import TanneryError, brief, flag

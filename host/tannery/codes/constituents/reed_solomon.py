@@ -60,8 +60,11 @@ class ReedSolomon(Constituent):
         """(..., n) -> (..., n - k): the words times the transpose of `parity_check`."""
         engine = select_backend(backend, self.field, threads)
         flat, shape = checked.symbols("words", words, (self.n,), self.field)
-        (syndromes,) = self._in_pieces(
-            engine, lambda piece: [engine.product(self.field, piece, self.parity_check.T)], flat
+        (syndromes,) = checked.in_pieces(
+            engine,
+            self.batch_size(engine),
+            lambda piece: [engine.product(self.field, piece, self.parity_check.T)],
+            flat,
         )
         return syndromes.reshape(*shape, self.n - self.k)
 

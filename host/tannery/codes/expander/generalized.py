@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tannery.backends import Backend, Outcome
+from tannery.backends import Backend, Outcome, host_backend
 from tannery.backends.tables import Group, Plan, Side
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent, as_constituent
-from tannery.codes.decoders import DEFAULT_STEPS, Decoder
+from tannery.codes.decoders import DEFAULT_STEPS, Decoder, as_decoder
 from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.constructors import as_regular
 from tannery.codes.expander.sides import SideCodes
@@ -41,7 +41,24 @@ class Generalized(ExpanderCode):
         super().__init__(call, graph, left, SideCodes("strong and weak", graph.right, right))
 
     def decoders(self) -> list[Decoder]:
-        return [three_phase(), *super().decoders()]
+        return [three_phase()] * self._restores_codewords + super().decoders()
+
+    def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
+        settings = self.decoders()[0] if decoder is None else as_decoder(decoder)
+        if settings.name in ("iterative", "gmd"):  # which need not wait for γ
+            return settings
+        if settings.name == "three_phase" and not self._restores_codewords:
+            raise TanneryError(
+                "three_phase() erases the weak vertices, and this code cannot fill so many: "
+                "lower eta, or use iterative() or gmd()"
+            )
+        return super().fitting_decoder(settings)
+
+    @cached_property
+    def _restores_codewords(self) -> bool:
+        """Phases B and C fill the same erasures in every word, so one trial settles them."""
+        zero, nothing = np.zeros((1, self.n), self.field.dtype), np.zeros((1, self.n), bool)
+        return bool(self.decode_outer(host_backend(self.field), three_phase(), zero, nothing).ok[0])
 
     @cached_property
     def subgraph(self) -> Subgraph:
@@ -117,12 +134,6 @@ class Generalized(ExpanderCode):
             (code.distance - np.bincount(ends, dropped)[kept].max(initial=0)) / degree * kept.any()
             for code, ends, kept in ((self.inner, u, left), (self.strong, v, right))
         )
-        # Phase C fills its erasures if each left vertex can, or else by Theorem 2.3.1.
-        erased = int((~right).sum())
-        last = Expansion(n, self.weak.distance / degree, self.inner.distance / degree, gamma)
-        limit = last.radius(DEFAULT_STEPS).value or 0
-        if np.bincount(u, ~right[v]).max() >= self.inner.distance and erased > limit:
-            return Claim(None, source, f"Phase C erases {erased} vertices, and can fill {limit}")
         induced = Expansion(n, theta, delta, gamma).radius(DEFAULT_STEPS)
         return gmd_radius(self.inner.distance, induced._replace(source=source))
 
