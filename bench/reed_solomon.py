@@ -23,6 +23,9 @@ from harness import (
     with_errors,
 )
 
+# GFNI instructions for 64 words of RS(255,223) with 16 errors, counted from the loops in gpu/.
+MULTIPLIES_A_VECTOR = {"syndromes": 3700, "Berlekamp-Massey": 930, "roots": 1660, "values": 650}
+
 
 def _libfec(received: np.ndarray, expected: np.ndarray) -> Work:
     library, decoded = peer_library("over_libfec", "-lfec"), np.empty_like(received)
@@ -75,6 +78,19 @@ def rs() -> Iterator[Figure]:
                 peer,
                 target,
             )
+
+
+def limit() -> Iterator[Figure]:
+    library, code = peer_library("multiplier"), tn.rs(255, 223)
+    if library.multiply(ctypes.c_long(1)):
+        ours = decoding(code, with_errors(code, 8192, 16)[1], 20)
+        word, multiply = seconds_each(ours, lambda: library.multiply(ctypes.c_long(10**7)))
+        share = sum(MULTIPLIES_A_VECTOR.values()) * multiply / (64 * word)
+        yield Figure(
+            "RS(255,223): share of the multiplier's limit",
+            share,
+            f"{multiply * 1e9:.2f} ns a multiply",
+        )
 
 
 def galois() -> Iterator[Figure]:

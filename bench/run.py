@@ -14,6 +14,7 @@ BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         reed_solomon.rs,
+        reed_solomon.limit,
         reed_solomon.galois,
         reed_solomon.headline,
         reed_solomon.scaling,

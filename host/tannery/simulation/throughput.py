@@ -31,6 +31,7 @@ STANDARD = (
     Workload(_HEADLINE, "qsc", 0.095),
     Workload("bch(255, 239)", "weight", 2),
     Workload("product(ebch(256, 239))", "bsc", 0.0095, "iterative(20)"),
+    Workload("regular_ldpc(8000, 3, 6)", "awgn", 2.0, "min_sum(10, bits=8, early_stop=False)"),
 )
 
 
