@@ -48,12 +48,22 @@ template <class T, int bytes = vector_bytes> struct ShiftField : Lanes<T, bytes>
 
 #if defined(TN_TARGET_avx512)
 
+// Some versions of Clang encode the wrong offset when gf2p8affine broadcasts from memory.
+template <class V> TN_FN V in_register(V vector) {
+#if defined(__clang__)
+    asm("" : "+v"(vector));
+#endif
+    return vector;
+}
+
 TN_FN Vector<u8, 64> apply_matrix(Vector<u8, 64> a, Vector<u64, 64> matrix) {
-    return Vector<u8, 64>(_mm512_gf2p8affine_epi64_epi8(__m512i(a), __m512i(matrix), 0));
+    return Vector<u8, 64>(
+        _mm512_gf2p8affine_epi64_epi8(__m512i(a), __m512i(in_register(matrix)), 0));
 }
 
 TN_FN Vector<u8, 32> apply_matrix(Vector<u8, 32> a, Vector<u64, 32> matrix) {
-    return Vector<u8, 32>(_mm256_gf2p8affine_epi64_epi8(__m256i(a), __m256i(matrix), 0));
+    return Vector<u8, 32>(
+        _mm256_gf2p8affine_epi64_epi8(__m256i(a), __m256i(in_register(matrix)), 0));
 }
 
 // Multiplying by a constant is a matrix over GF(2), whatever the field.

@@ -1,4 +1,4 @@
-"""The short check that a GPU must pass before it is trusted."""
+"""The short check that a GPU or a CPU target must pass before it is trusted."""
 
 from collections.abc import Iterator
 
@@ -23,16 +23,17 @@ def disagreement(backend: Backend) -> str | None:
 
 def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
     """A small product code, with noise that some words survive and some do not."""
-    field = finite_field(256)
-    locators = field.generator_power(17 * np.arange(12))
-    code = AlgebraicCode(field, locators, locators, checks=6)
     grid = np.arange(144, dtype=np.uint32).reshape(12, 12)
-    plan = Plan(field, tuple(Side(144, (Group(code, edges),)) for edges in (grid, grid.T.copy())))
-    noise = Noise(NoiseKind.SYMBOLS, 1, field, 144, 1, errors=2.7, erasures=9.0)
-    errors, erased = backend.draw_errors(noise, 2**32 - 20, 40)
-    yield "noise", (errors, erased)
-    yield "decoding", backend.iterate(plan, errors, erased, 10)
-    yield "encoding", (backend.product(field, errors[:, :12], code.matrix.T),)
+    # Each of these sizes has arithmetic of its own.
+    for field in map(finite_field, (256, 64, 1024)):
+        locators = field.generator_power(17 * np.arange(12))
+        code = AlgebraicCode(field, locators, locators, checks=6)
+        sides = tuple(Side(144, (Group(code, edges),)) for edges in (grid, grid.T.copy()))
+        noise = Noise(NoiseKind.SYMBOLS, 1, field, 144, 1, errors=2.7, erasures=9.0)
+        errors, erased = backend.draw_errors(noise, 2**32 - 20, 40)
+        yield "noise", (errors, erased)
+        yield "decoding", backend.iterate(Plan(field, sides), errors, erased, 10)
+        yield "encoding", (backend.product(field, errors[:, :12], code.matrix.T),)
     llrs = backend.draw_llrs(GaussianNoise(1, 144, 4.0, 2.0), 0, 40)
     yield "Gaussian noise", (llrs,)
     rows, ones = np.arange(288) // 12, np.ones(288, np.uint8)

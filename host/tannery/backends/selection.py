@@ -3,6 +3,7 @@
 import importlib
 import threading
 import warnings
+from functools import cache
 from typing import Any
 
 from tannery.backends.base import Backend
@@ -43,13 +44,29 @@ def select_backend(name: str, field: Field, threads: int | None = None) -> Backe
         if not available_targets():
             _warn_once("tannery was installed without a C++ compiler, so it runs on slow NumPy")
             return NumpyBackend()
-    return CpuBackend(threads)
+    return _cpu_backend(threads)
 
 
 def host_backend(field: Field) -> Backend:
     """The quickest back end whose arrays are NumPy's, for preparing tables."""
     compiled = field.characteristic == 2 and available_targets()
-    return CpuBackend(thread_count(None)) if compiled else NumpyBackend()
+    return _cpu_backend(thread_count(None)) if compiled else NumpyBackend()
+
+
+def _cpu_backend(threads: int) -> CpuBackend:
+    backend = CpuBackend(threads)
+    if wrong := _cpu_fault(backend.target):
+        raise TanneryError(
+            f"the {backend.target} target failed the known-answer check of {wrong}: choose "
+            "another with TANNERY_ISA, or install tannery again with another compiler"
+        )
+    return backend
+
+
+@cache
+def _cpu_fault(target: str) -> str | None:
+    """Each user's compiler builds these kernels, and compilers have faults."""
+    return disagreement(CpuBackend(1, target))
 
 
 def cuda_backend() -> CudaBackend | str:

@@ -1,0 +1,21 @@
+from functools import cache
+
+import pytest
+
+import tannery as tn
+from tannery.backends import selection
+from tannery.backends.cpu import CpuBackend
+
+
+def test_a_cpu_target_that_computes_wrongly_is_refused(monkeypatch):
+    def wrong_in_wide_fields(self, field, *arguments):
+        result = right(self, field, *arguments)
+        return result ^ 1 if result.itemsize > 1 else result
+
+    right = CpuBackend.product
+    monkeypatch.setattr(CpuBackend, "product", wrong_in_wide_fields)
+    monkeypatch.setattr(selection, "_cpu_fault", cache(selection._cpu_fault.__wrapped__))
+    code = tn.rs(7, 3)
+    with pytest.raises(tn.TanneryError, match=r"known-answer check of encoding.*TANNERY_ISA"):
+        code.decode([0] * 7, backend="cpu")
+    assert code.decode([0] * 7, backend="numpy").ok
