@@ -1,4 +1,5 @@
 // The LDPC decoders, a thread a word. Arrays are [row][word].
+#include "float_rules.h"
 #include "peeling.h"
 #include "thread_lanes.cuh"
 
@@ -17,29 +18,12 @@ template <class T> struct ThreadSigned {
     static TN_FN bool any(Mask mask) { return mask != 0; }
 };
 
-struct ThreadFloats : ThreadSigned<float> {
-    struct Shrink {
-        float scale, offset, limit;
-        TN_FN Shrink(float scale, float offset, float limit)
-            : scale(scale), offset(offset), limit(limit) {}
-        TN_FN float operator()(float a) const {
-            return smaller(larger(a * scale - offset, 0.0f), limit);
-        }
-    };
-
+struct ThreadFloatBits : ThreadSigned<float> {
     static TN_FN Value quantize(float llr, float) { return llr; }
     static TN_FN i32 to_bits(Value a) { return __float_as_int(a); }
     static TN_FN Value from_bits(i32 bits) { return __int_as_float(bits); }
-    static TN_FN Value largest() { return from_bits(0x7F800000); }
-    static TN_FN Value add(Value a, Value b) { return a + b; }
-    static TN_FN Value subtract(Value a, Value b) { return a - b; }
-    static TN_FN Value magnitude(Value a) { return from_bits(to_bits(a) & 0x7FFFFFFF); }
-    static TN_FN Value sign_product(Value a, Value b) { return with_sign(a, b); }
-    static TN_FN Value with_sign(Value a, Value sign) {
-        return from_bits(to_bits(a) ^ (to_bits(sign) & ~0x7FFFFFFF));
-    }
-    static TN_FN Mask is_negative(Value a) { return to_bits(a) >> 31; }
 };
+using ThreadFloats = FloatRules<ThreadFloatBits>;
 
 struct ThreadBytes : ThreadSigned<i8> {
     struct Shrink {

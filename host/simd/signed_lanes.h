@@ -1,6 +1,7 @@
 // The CPU lane types for log-likelihood ratios: floats, and bytes from -127 to 127.
 #pragma once
 
+#include "float_rules.h"
 #include "ldpc.h"
 #include "shuffles.h"
 
@@ -18,29 +19,12 @@ template <class T> struct SignedLanes {
     static TN_FN bool any(Mask mask) { return nonzero_bytes(mask) != 0; }
 };
 
-struct FloatLanes : SignedLanes<float> {
-    struct Shrink {
-        float scale, offset, limit;
-        Shrink(float scale, float offset, float limit)
-            : scale(scale), offset(offset), limit(limit) {}
-        TN_FN Value operator()(Value a) const {
-            return smaller(larger(a * scale - offset, Value{}), splat(limit));
-        }
-    };
-
+struct FloatBits : SignedLanes<float> {
     static TN_FN void quantize(Value llrs, float, float *out) { store(out, llrs); }
     static TN_FN Mask to_bits(Value a) { return Mask(a); }
     static TN_FN Value from_bits(Mask bits) { return Value(bits); }
-    static TN_FN Value largest() { return splat(__builtin_inff()); }
-    static TN_FN Value add(Value a, Value b) { return a + b; }
-    static TN_FN Value subtract(Value a, Value b) { return a - b; }
-    static TN_FN Value magnitude(Value a) { return Value(Mask(a) & 0x7FFFFFFF); }
-    static TN_FN Value sign_product(Value a, Value b) { return with_sign(a, b); }
-    static TN_FN Value with_sign(Value a, Value sign) {
-        return Value(Mask(a) ^ (Mask(sign) & ~0x7FFFFFFF));
-    }
-    static TN_FN Mask is_negative(Value a) { return Mask(a) >> 31; }
 };
+using FloatLanes = FloatRules<FloatBits>;
 
 struct ByteLanes : SignedLanes<i8> {
     class Shrink {
