@@ -14,7 +14,7 @@ def test_a_cpu_target_that_computes_wrongly_is_refused(monkeypatch):
 
     right = CpuBackend.product
     monkeypatch.setattr(CpuBackend, "product", wrong_in_wide_fields)
-    monkeypatch.setattr(selection, "_cpu_fault", cache(selection._cpu_fault.__wrapped__))
+    monkeypatch.setattr(selection, "cpu_fault", cache(selection.cpu_fault.__wrapped__))
     code = tn.rs(7, 3)
     with pytest.raises(tn.TanneryError, match=r"known-answer check of encoding.*TANNERY_ISA"):
         code.decode([0] * 7, backend="cpu")

@@ -55,7 +55,7 @@ def host_backend(field: Field) -> Backend:
 
 def _cpu_backend(threads: int) -> CpuBackend:
     backend = CpuBackend(threads)
-    if wrong := _cpu_fault(backend.target):
+    if wrong := cpu_fault(backend.target):
         raise TanneryError(
             f"the {backend.target} target failed the known-answer check of {wrong}: choose "
             "another with TANNERY_ISA, or install tannery again with another compiler"
@@ -64,7 +64,7 @@ def _cpu_backend(threads: int) -> CpuBackend:
 
 
 @cache
-def _cpu_fault(target: str) -> str | None:
+def cpu_fault(target: str) -> str | None:
     """Each user's compiler builds these kernels, and compilers have faults."""
     return disagreement(CpuBackend(1, target))
 

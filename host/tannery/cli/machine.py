@@ -4,9 +4,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from tannery.backends.cpu import TARGETS, CpuBackend, available_targets
-from tannery.backends.known_answers import disagreement
-from tannery.backends.selection import cuda_backend, select_backend
+from tannery.backends.cpu import TARGETS, available_targets
+from tannery.backends.selection import cpu_fault, cuda_backend, select_backend
 from tannery.cli.options import BackendName, DecoderText, Json, Threads
 from tannery.cli.output import print_json, print_table
 from tannery.core.errors import TanneryError
@@ -68,7 +67,7 @@ def doctor(json: Json = False) -> None:
                 "not for this processor" if available_targets() else "installed without a compiler"
             )
             records.append(_record("cpu", target, "unavailable", why))
-        elif wrong := disagreement(CpuBackend(target=target)):
+        elif wrong := cpu_fault(target):
             records.append(_record("cpu", target, "failed", f"differs from numpy in {wrong}"))
         else:
             records.append(_record("cpu", target, "ok", "agrees with numpy"))
