@@ -27,8 +27,9 @@ set(TANNERY_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitiz
 function(add_target name)
   set(module _simd_${name})
   nanobind_add_module(${module} NOMINSIZE NOSTRIP
-    host/simd/module.cpp host/simd/bind_graph_codes.cpp host/simd/bind_ldpc.cpp)
-  target_include_directories(${module} PRIVATE gpu)
+    host/simd/module.cpp host/simd/bind_graph_codes.cpp host/simd/bind_ldpc.cpp
+    host/simd/bind_codebooks.cpp)
+  target_include_directories(${module} PRIVATE gpu/algorithms)
   target_compile_features(${module} PRIVATE cxx_std_17)
   target_compile_definitions(${module} PRIVATE TN_TARGET_${name} TN_MODULE_NAME=${module})
   # Fused multiply-adds would round differently from NumPy and CUDA.

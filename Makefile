@@ -1,19 +1,23 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-NATIVE := $(wildcard gpu/* host/simd/*)
-C_FILES := $(NATIVE) $(wildcard bench/peers/* tests/emulator/*.h)
+NATIVE := $(shell find gpu host/simd -type f)
+C_FILES := $(NATIVE) $(wildcard bench/peers/* tests/emulator/machine/*)
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 SECONDS_EACH ?= 60
 HEADLINE := expander(random_graph(1024,255,seed=1), rs(255,223))
 
-.PHONY: demo test lint format bench sanitize fuzz clean
+.PHONY: demo test test-slow lint format bench sanitize fuzz clean
 
 demo: $(VENV)/.installed
 	$(BIN)/tannery simulate "$(HEADLINE)" --channel qsc --noise 0.085:0.095:0.002 \
 		--max-frames 2000 --plot waterfall.png
 
 test: $(VENV)/.extra-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 8
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.extra-dev
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.extra-dev
 	$(BIN)/ruff check .
@@ -27,7 +31,7 @@ format: $(VENV)/.extra-dev
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(C_FILES)
 
-bench: $(VENV)/.extra-bench
+bench: $(VENV)/.extra-bench $(VENV)/.extra-dev
 	$(BIN)/python bench/run.py $(ONLY)
 
 sanitize: $(VENV)/.extra-dev

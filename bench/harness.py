@@ -30,18 +30,14 @@ class Figure(NamedTuple):
 
     @property
     def met(self) -> bool:
-        return (self.at_least or 0) <= self.value <= (self.at_most or float("inf"))
+        is_too_much = self.at_most is not None and self.value > self.at_most
+        return self.value >= (self.at_least or 0) and not is_too_much
 
     def __str__(self) -> str:
-        target = (
-            f">= {self.at_least:g}"
-            if self.at_least
-            else f"<= {self.at_most:g}"
-            if self.at_most
-            else ""
-        )
+        target = f">= {self.at_least:g}" if self.at_least else ""
+        target = target if self.at_most is None else f"<= {self.at_most:g}"
         verdict = "" if not target else "met" if self.met else "MISSED"
-        return f"{self.name:<52}{self.value:>9.4g}  {target:<9}{verdict:<7}{self.detail}"
+        return f"{self.name:<52}{self.value:>10.4g}  {target:<10}{verdict:<7}{self.detail}"
 
 
 # Does some work, and returns how many items that was.

@@ -1,11 +1,13 @@
 """Runs the benchmarks named on the command line, or all. Exits with 1 if a target is missed."""
 
+import os
 import sys
 
 import answers
 import binary
 import campaigns
 import encoders
+import gpu
 import low_density
 import reed_solomon
 from tannery.backends.cpu import CpuBackend
@@ -28,6 +30,7 @@ BENCHMARKS = {
         campaigns.dask,
         campaigns.rare,
         campaigns.coverage,
+        gpu.gpu,
     )
 }
 
@@ -35,6 +38,7 @@ BENCHMARKS = {
 def main(names: list[str]) -> int:
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"no benchmark {unknown.pop()}; there are {', '.join(BENCHMARKS)}")
+    os.environ["CUDA_VISIBLE_DEVICES"] = ""  # so that auto is the CPU
     print(f"{CpuBackend().describe()}, one thread unless said. The targets are for avx512.")
     all_met = True
     for name in names or BENCHMARKS:

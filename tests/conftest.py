@@ -1,17 +1,29 @@
-import sys
+import os
 
 import numpy as np
 import pytest
 from hypothesis import settings
 
+import emulator
 from tannery.backends import selection
 from tannery.backends.cpu import TARGETS, available_targets
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-COMPILED = [*TARGETS, "emulated-cuda", "gpu"]
-_emulated_devices = {}
+# `make test` takes the best CPU target, and leaves the sweep over the others to `make test-slow`.
+COMPILED = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name not in available_targets()[:1]))
+    for name in (*TARGETS, "cuda")
+]
+
+# The cuda tests run on a real GPU if there is one, unless TANNERY_EMULATE is set.
+IS_EMULATED = "TANNERY_EMULATE" in os.environ or not emulator.has_real_gpu()
+if IS_EMULATED:
+    emulator.install()
+    # Only the tests that ask for the emulated devices see them.
+    os.environ["CUDA_VISIBLE_DEVICES"] = ""
+_opened_devices = {}
 
 
 @pytest.fixture
@@ -20,31 +32,45 @@ def rng():
 
 
 @pytest.fixture
-def emulated_cupy(monkeypatch):
-    from emulator import cupy
+def cupy(monkeypatch):
+    """Real CuPy, with one GPU. An emulated one runs in a random order, and looks for races."""
+    import cupy
 
-    monkeypatch.setitem(sys.modules, "cupy", cupy)
-    monkeypatch.setattr(selection, "_devices", _emulated_devices)
-    return cupy
+    monkeypatch.setattr(selection, "_devices", _opened_devices)
+    monkeypatch.setattr(selection, "_warned", set())
+    if IS_EMULATED:
+        monkeypatch.delenv("CUDA_VISIBLE_DEVICES")
+        for name, value in {"visible": 1, "seed": 2006, "finds_races": True}.items():
+            monkeypatch.setattr(emulator.host, name, value)
+    yield cupy
+    if any(getattr(found, "fault", True) for found in _opened_devices.values()):
+        _opened_devices.clear()
+
+
+@pytest.fixture
+def host(cupy, monkeypatch):
+    """The emulated machine, with both of its GPUs, neither of them opened yet."""
+    if not IS_EMULATED:
+        pytest.skip("needs the emulator: set TANNERY_EMULATE")
+    monkeypatch.setattr(selection, "_devices", {})
+    emulator.host.visible = 2
+    return emulator.host
 
 
 def _activate(name, request, monkeypatch):
-    if name == "emulated-cuda":
-        request.getfixturevalue("emulated_cupy")
-    elif name == "gpu":
-        if "known-answer" not in str(found := selection.cuda_backend()) and isinstance(found, str):
-            pytest.skip("no GPU")
+    if name == "cuda":
+        request.getfixturevalue("cupy")
     elif name in TARGETS:
         if name not in available_targets():
             pytest.skip(f"this processor has no {name}")
         monkeypatch.setenv("TANNERY_ISA", name)
         return "cpu"
-    return "numpy" if name == "numpy" else "cuda"
+    return name
 
 
 @pytest.fixture(params=COMPILED)
 def compiled(request, monkeypatch):
-    """The name of a compiled back end, for each CPU target, the emulator and a real GPU."""
+    """The name of a compiled back end, for each CPU target and for CUDA."""
     return _activate(request.param, request, monkeypatch)
 
 

@@ -35,6 +35,14 @@ def damage(code, words, errors, erasures, rng, order=None):
     return corrupt(code, words, wrong, erased, rng), erased
 
 
+def damaged_batch(code, count, most_errors, rng, erasures=True):
+    sent = random_codewords(code, count, rng)
+    errors = rng.integers(0, most_errors + 1, count)
+    erased_counts = np.minimum(rng.integers(0, most_errors // 2 + 2, count), code.n - errors)
+    received, erased = damage(code, sent, errors, erased_counts * erasures, rng)
+    return sent, received, erased if erasures else None
+
+
 def splits(radius, count):
     """Numbers of errors and erasures with 2 errors + erasures = radius, both extremes included."""
     errors = np.linspace(0, radius // 2, count).round().astype(int)

@@ -9,9 +9,6 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from tannery.backends.cuda_source import Variant
-from tannery.backends.programs import matrix_program
-from tannery.backends.selection import cuda_backend
 from tannery.core.limits import memory_limit
 
 TOO_LARGE = [
@@ -83,25 +80,6 @@ def test_a_batch_past_two_to_the_31_elements():
     result = code.decode(received, backend="cpu")
     np.testing.assert_array_equal(result.codeword[-1], sent)
     assert np.flatnonzero(result.steps).tolist() == [len(received) - 1]
-
-
-@pytest.mark.skipif(memory_limit() < 2**33, reason="needs 8 GiB")
-def test_a_kernel_indexes_past_two_to_the_32(emulated_cupy):
-    backend, words = cuda_backend(), 2**31 + 8
-    program = matrix_program(tn.rs(255, 253).field, np.array([[2, 1]], np.uint8))
-    memory = emulated_cupy.zeros((3, words), np.uint8)
-    memory[0, 5], memory[1, 5] = 3, 64
-    tables = (backend._table(program, name) for name in ("blocks", "slots", "coefficients"))
-    arguments = (
-        memory,
-        np.int64(words),
-        np.int64(1),
-        *tables,
-        np.int32(0),
-        *backend._field_tables(program.field),
-    )
-    backend._launch("substitute.cu", "run_program", Variant(), 32, arguments)
-    assert int(memory[2, 5]) == 2 * 3 ^ 64
 
 
 # The second does not come back to Python for a long time.

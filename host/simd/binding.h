@@ -57,6 +57,7 @@ template <class Run> void with_symbol_type(nb::handle array, Run run) {
 }
 
 void bind_graph_codes(nb::module_ &module);
+void bind_codebooks(nb::module_ &module);
 void bind_ldpc(nb::module_ &module);
 
 } // namespace tannery

@@ -54,5 +54,6 @@ TN_MODULE(TN_MODULE_NAME) {
     module.def("supported_targets", tannery::supported_targets);
     module.def("transform", tannery::transform);
     tannery::bind_graph_codes(module);
+    tannery::bind_codebooks(module);
     tannery::bind_ldpc(module);
 }

@@ -11,8 +11,12 @@ struct VectorRandom {
     using Wide = BundledRandom;
     using Word = Vector<u64>;
     using Real = Vector<double>;
+    using Counter = Word;
     static constexpr int width = vector_bytes / 8;
 
+    static TN_FN Word low(const Word &product) { return product; }
+    static TN_FN Word high(const Word &product) { return product >> 32; }
+    static TN_FN Word widened(const Word &a) { return a & 0xFFFFFFFFull; }
     static TN_FN Word splat(u32 value) { return Word{} + u64(value); }
     static TN_FN u64 lane(const Word &word, int index) { return word[index]; }
     static TN_FN Word to_bits(Real real) { return Word(real); }
@@ -65,15 +69,15 @@ template <class Make> TN_FN auto bundle(Make make) {
     return made;
 }
 
-#define TN_BUNDLE_OPERATOR(op) \
-    template <class V> TN_FN Bundle<V> operator op(const Bundle<V> &a, const Bundle<V> &b) { \
-        return bundle([&](int i) { return a.parts[i] op b.parts[i]; }); \
-    } \
-    template <class V, class T> TN_FN Bundle<V> operator op(const Bundle<V> &a, T b) { \
-        return bundle([&](int i) { return a.parts[i] op b; }); \
-    } \
-    template <class V> TN_FN Bundle<V> operator op(double a, const Bundle<V> &b) { \
-        return bundle([&](int i) { return a op b.parts[i]; }); \
+#define TN_BUNDLE_OPERATOR(op)                                                                     \
+    template <class V> TN_FN Bundle<V> operator op(const Bundle<V> &a, const Bundle<V> &b) {       \
+        return bundle([&](int i) { return a.parts[i] op b.parts[i]; });                            \
+    }                                                                                              \
+    template <class V, class T> TN_FN Bundle<V> operator op(const Bundle<V> &a, T b) {             \
+        return bundle([&](int i) { return a.parts[i] op b; });                                     \
+    }                                                                                              \
+    template <class V> TN_FN Bundle<V> operator op(double a, const Bundle<V> &b) {                 \
+        return bundle([&](int i) { return a op b.parts[i]; });                                     \
     }
 TN_BUNDLE_OPERATOR(+)
 TN_BUNDLE_OPERATOR(-)
@@ -91,13 +95,20 @@ struct BundledRandom {
     using Word = Bundle<One::Word>;
     using Real = Bundle<One::Real>;
     static constexpr int width = Word::size * One::width;
+    using Counter = Word;
+
+    static TN_FN Word low(const Word &product) { return product; }
+    static TN_FN Word high(const Word &product) { return product >> 32; }
+    static TN_FN Word widened(const Word &a) { return a & 0xFFFFFFFFull; }
 
 #define TN_EACH(call) bundle([&]([[maybe_unused]] int i) { return One::call; })
     static TN_FN Word splat(u32 value) { return TN_EACH(splat(value)); }
     static TN_FN Word count_from(u32 first) { return TN_EACH(count_from(first + i * One::width)); }
     static TN_FN Word to_bits(const Real &a) { return TN_EACH(to_bits(a.parts[i])); }
     static TN_FN Real from_bits(const Word &a) { return TN_EACH(from_bits(a.parts[i])); }
-    static TN_FN Word truncate(const Real &a, double most) { return TN_EACH(truncate(a.parts[i], most)); }
+    static TN_FN Word truncate(const Real &a, double most) {
+        return TN_EACH(truncate(a.parts[i], most));
+    }
     static TN_FN Word multiply(const Word &a, u32 b) { return TN_EACH(multiply(a.parts[i], b)); }
     static TN_FN Real square_root(const Real &a) { return TN_EACH(square_root(a.parts[i])); }
     static TN_FN Real if_zero(const Real &test, const Real &a, const Real &b) {

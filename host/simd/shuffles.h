@@ -32,7 +32,8 @@ TN_FN Vector<u32> gather(const u32 *table, Vector<u32> indices, u64 lanes) {
 #else
     const auto wanted = Vector<u32>(((Vector<u32>{} + 1) << lane_numbers<u32>() & u32(lanes)) != 0);
     indices &= wanted;
-    TN_UNROLL for (int lane = 0; lane < Lanes<u32>::width; ++lane) indices[lane] = table[indices[lane]];
+    TN_UNROLL for (int lane = 0; lane < Lanes<u32>::width; ++lane) indices[lane] =
+        table[indices[lane]];
     return indices & wanted;
 #endif
 }

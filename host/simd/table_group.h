@@ -170,8 +170,9 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
             for (; i < code.length; i += 64) {
                 const u64 valid = _bzhi_u64(~0ull, smaller(64, code.length - i));
                 const u64 ones = nonzero_bytes(_mm512_maskz_loadu_epi8(valid, row + i));
-        TN_UNROLL for (int part = 0; part < 64; part += 16) {
-                    sum ^= _mm512_maskz_loadu_epi32(u16(ones >> part), code.bit_syndromes + i + part);
+                TN_UNROLL for (int part = 0; part < 64; part += 16) {
+                    sum ^=
+                        _mm512_maskz_loadu_epi32(u16(ones >> part), code.bit_syndromes + i + part);
                 }
             }
             for (const u32 lane : load<std::array<u32, 16>>(&sum)) syndrome ^= lane;
@@ -207,7 +208,9 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         int count = 0;
         this->for_each_erased(node, [&](u32 position) { positions[count++] = u16(position); });
         u32 filling;
-        const u32 syndrome = fill_erasures(code, syndromes[node], positions, count, filling);
+        const u64 best =
+            lightest_filling(code, syndromes[node], positions, count * code.bits, filling);
+        const u32 syndrome = accepted_syndrome(code, best, count);
         if (syndrome == no_syndrome) return false;
         wiring.visit([&](auto wires) {
             for (int i = 0; i < count; ++i, filling >>= code.bits) {

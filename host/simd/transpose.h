@@ -52,7 +52,8 @@ template <class T> void to_lanes(const T *const *rows, size_t columns, Vector<T>
     constexpr size_t side = 16 / sizeof(T);
     if (columns < side) {
         for (int lane = 0; lane < Lanes<T>::width; ++lane) {
-            for (size_t column = 0; column < columns; ++column) out[column][lane] = rows[lane][column];
+            for (size_t column = 0; column < columns; ++column)
+                out[column][lane] = rows[lane][column];
         }
         return;
     }
@@ -69,7 +70,8 @@ template <class T> void from_lanes(const Vector<T> *in, size_t columns, T *const
     constexpr size_t side = 16 / sizeof(T);
     if (columns < side) {
         for (int lane = 0; lane < Lanes<T>::width; ++lane) {
-            for (size_t column = 0; column < columns; ++column) rows[lane][column] = in[column][lane];
+            for (size_t column = 0; column < columns; ++column)
+                rows[lane][column] = in[column][lane];
         }
         return;
     }

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from helpers import assert_same_as_numpy, built, damage, random_codewords
+from helpers import assert_same_as_numpy, built, damaged_batch
 from tannery.backends import Backend, cpu
 from tannery.backends.cuda import CudaBackend
 
@@ -43,14 +43,6 @@ CASES = [
     ("regular_ldpc(96, 4, 8)", "gallager_b(20)", 10),
     ("concatenated(rs(15, 11), regular_ldpc(8, 3, 6, seed=1))", "min_sum(5)", 10),
 ]
-
-
-def damaged_batch(code, count, most_errors, rng, erasures=True):
-    sent = random_codewords(code, count, rng)
-    errors = rng.integers(0, most_errors + 1, count)
-    erased_counts = np.minimum(rng.integers(0, most_errors // 2 + 2, count), code.n - errors)
-    received, erased = damage(code, sent, errors, erased_counts * erasures, rng)
-    return sent, received, erased if erasures else None
 
 
 @pytest.mark.parametrize(("text", "decoder", "most_errors"), CASES)

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from functools import cache
 
 import pytest
@@ -19,3 +21,16 @@ def test_a_cpu_target_that_computes_wrongly_is_refused(monkeypatch):
     with pytest.raises(tn.TanneryError, match=r"known-answer check of encoding.*TANNERY_ISA"):
         code.decode([0] * 7, backend="cpu")
     assert code.decode([0] * 7, backend="numpy").ok
+
+
+def test_without_the_extension_numpy_takes_over_with_one_warning():
+    script = (
+        "import sys; sys.modules['cupy'] = None; import tannery as tn;"
+        "from tannery.backends import selection; selection.available_targets = tuple;"
+        "print([tn.rs(7, 3).decode([0] * 7).backend for _ in range(2)])"
+    )
+    done = subprocess.run(
+        [sys.executable, "-Walways", "-c", script], capture_output=True, text=True
+    )
+    assert done.stdout.strip() == "['numpy', 'numpy']"
+    assert done.stderr.count("without a C++ compiler") == 1

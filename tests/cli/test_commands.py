@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tannery.backends.selection import cuda_backend
+from tannery.backends.selection import NoGpu, cuda_backend
 
 SIMULATE = (
     "simulate",
@@ -52,11 +52,11 @@ def test_doctor_checks_each_back_end(command):
     assert "auto uses" in command("doctor")[1]
 
 
-def test_bench_reports_transfers_apart_on_a_device(command, emulated_cupy):
+def test_bench_reports_transfers_apart_on_a_device(command, cupy):
     arguments = ("bench", "rs(15,11)", "--seconds", 0.01)
-    on_device, on_host = (
-        json.loads(command(*arguments, "--json", "--backend", name)[1]) for name in ("cuda", "cpu")
-    )
+    on_device, on_host = map(json.loads, command(*arguments, "--json")[1].splitlines())
+    assert (on_device["backend"][:4], on_host["backend"][:3]) == ("cuda", "cpu")
+    assert on_host["simulate_per_second"] > 0
     assert on_device["decode_on_device_per_second"] > 0
     assert on_host["decode_on_device_per_second"] is None
     assert "simulate/s" in command(*arguments, "--backend", "cpu")[1]
@@ -89,7 +89,7 @@ def test_bad_input_gets_one_line(arguments, cause, command):
 
 
 def test_asking_for_a_gpu_that_is_not_there(command):
-    if not isinstance(cuda_backend(), str):
+    if not isinstance(cuda_backend(), NoGpu):
         pytest.skip("there is a GPU")
     status, _, err = command(*SIMULATE, "--backend", "cuda")
     assert (status, err.count("\n")) == (2, 1)

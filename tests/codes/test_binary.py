@@ -9,6 +9,7 @@ from tannery.codes.constituents import bch as make_bch
 
 
 @pytest.mark.parametrize(("n", "k"), [(127, 64), (255, 239), (15, 5)])
+@pytest.mark.slow
 def test_bch_agrees_with_galois(n, k, rng):
     oracle, messages = galois.BCH(n, k), rng.integers(0, 2, (6, k))
     assert tn.bch(n, k).distance == oracle.d

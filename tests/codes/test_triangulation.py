@@ -92,6 +92,7 @@ def test_long_codes(text, k, rng):
     assert not (code.parity_check @ code.encode(rng.integers(0, 2, (4, k))).T % 2).any()
 
 
+@pytest.mark.slow
 def test_the_headline_code_at_full_size(rng):
     code = built("expander(random_graph(1024, 255, seed=1), rs(255, 223))")
     assert code.k == 1024 * (255 - 64)

@@ -38,6 +38,7 @@ def test_exact_tails(text, channel, noise, truth):
     assert estimate(text, channel, noise).fer == pytest.approx(truth, rel=0.3, abs=0)
 
 
+@pytest.mark.slow
 def test_the_stopping_sets_of_a_product_code(monkeypatch):
     monkeypatch.setattr(rare, "_WANTED_ERROR", 0.4)
     found = estimate("product(rs(15, 13))", "erasure", 0.01).fer
@@ -60,6 +61,7 @@ def test_it_agrees_with_counting_where_both_reach(text, channel, noise, decoder)
     assert counted.fer_low < point.fer_high
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_as_often_as_they_claim():
     truth = stats.binom.sf(3, 15, 1e-3)
     points = [estimate("rs(15, 9)", "qsc", 1e-3, seed=seed) for seed in range(80)]
@@ -67,7 +69,7 @@ def test_intervals_cover_the_truth_as_often_as_they_claim():
     assert stats.binomtest(covered, 80, 0.95).pvalue > 0.01
 
 
-def test_back_ends_give_the_same_estimate(emulated_cupy):
+def test_back_ends_give_the_same_estimate(cupy):
     assert (
         len(
             {

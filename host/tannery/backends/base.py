@@ -1,16 +1,22 @@
 """What a back end offers. Every array is [word][position], and no input is ever modified."""
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from tannery.backends.codebooks import Codebook
 from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program, matrix_program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.core.arrays import Array, is_on_device
+from tannery.core.errors import TanneryError
 from tannery.fields import Field
+
+T = TypeVar("T")
 
 
 class Outcome(NamedTuple):
@@ -20,6 +26,11 @@ class Outcome(NamedTuple):
     erased: Array | None  # the erasures that are left
     ok: Array
     steps: Array  # the last step that changed the word
+
+    def differs(self, sent: Array | None) -> Array:
+        """By word. None stands for zero words."""
+        wrong = (self.words if sent is None else self.words != sent).any(axis=1)
+        return wrong if self.erased is None else wrong | self.erased.any(axis=1)
 
 
 class Tally(NamedTuple):
@@ -34,10 +45,13 @@ class Backend(ABC):
     name: str
     # The array module that decoders use between primitives.
     xp: Any = np
-    has_trials = False
 
     def describe(self) -> str:
         return self.name
+
+    def active(self) -> AbstractContextManager[Any]:
+        """The context in which its arrays are made and its primitives called."""
+        return nullcontext()
 
     def to_device(self, array: Array) -> Array:
         return self.to_host(array)
@@ -48,6 +62,36 @@ class Backend(ABC):
     def batch_bytes(self) -> int:
         """How much working memory one batch should take."""
         return 2**28
+
+    def trial_batch(self, plan: Plan, noise: Noise) -> int:
+        """How many frames one call of `trials` should take."""
+        return max(1, self.batch_bytes() // (32 * plan.length))
+
+    def is_out_of_memory(self, error: Exception) -> bool:
+        """Whether a smaller batch might not raise it."""
+        return False
+
+    def pieces(self, count: int, size: int, run: Callable[[int, int], T]) -> Iterator[T]:
+        """Gives run(first, size) for pieces that make up `count`, and for one if that is 0.
+
+        Others may take a GPU's memory at any time, so a piece that does not fit is halved.
+        """
+        first = 0
+        while first < max(count, 1):
+            size = max(1, min(size, count - first))
+            try:
+                result = run(first, min(size, count))
+            except Exception as error:
+                if not self.is_out_of_memory(error):
+                    raise
+                if (size := size // 2) == 0:
+                    raise TanneryError(
+                        f"{self.describe()} has too little free memory for even one word: "
+                        "free some, or use the cpu back end"
+                    ) from None
+                continue
+            yield result
+            first += size
 
     @abstractmethod
     def iterate(
@@ -84,12 +128,46 @@ class Backend(ABC):
     def draw_llrs(self, noise: GaussianNoise, first: int, frames: int) -> Array:
         """What the receiver sees of these frames if they are zero, as float32."""
 
+    @abstractmethod
+    def weigh_symbols(self, book: Codebook, words: Array, erased: Array | None) -> Array:
+        """uint16 [word][symbol][value]: the distance to the nearest codeword with that symbol."""
+
+    @abstractmethod
+    def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
+        """The first codeword whose [word][position][value] costs are least, and whether it ties."""
+
+    # Compiled back ends fuse the next three. Here is what they mean.
+
     def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
-        """Noise, `iterate` and counting on zero words in one pass, where `has_trials`."""
-        raise NotImplementedError
+        """Noise, `iterate` and counting, on zero words."""
+        outcome = self.iterate(plan, *self.draw_errors(noise, first, frames), steps)
+        return self.count_errors(plan.field, 1, None, outcome)
+
+    def soft_trials(
+        self, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
+    ) -> Tally:
+        """Noise, `pass_messages` and counting, on zero words."""
+        outcome = self.pass_messages(h, rule, self.draw_llrs(noise, first, frames))
+        return self.count_errors(h.field, 1, None, outcome)
+
+    def count_errors(self, field: Field, width: int, sent: Array | None, outcome: Outcome) -> Tally:
+        """A symbol has `width` elements. One that is still erased is wrong, in every bit."""
+        rows, count = np.flatnonzero(outcome.differs(sent)), len(outcome.words)
+        wrong = outcome.words[rows]
+        wrong = wrong if sent is None else field.subtract(wrong, sent[rows])
+        wrong = wrong.reshape(len(rows), wrong.shape[1] // width, width)
+        if outcome.erased is not None:
+            wrong = np.where(
+                outcome.erased[rows, :, None], wrong.dtype.type(field.order - 1), wrong
+            )
+        tally = Tally(outcome.ok, np.zeros(count, np.int64), np.zeros(count, np.int64))
+        tally.symbol_errors[rows] = np.count_nonzero(wrong.any(axis=2), axis=1)
+        if field.characteristic == 2:
+            tally.bit_errors[rows] = np.bitwise_count(wrong).sum(axis=(1, 2))
+        return tally
 
     def product(self, field: Field, a: Array, b: np.ndarray) -> Array:
-        """The matrix product of a batch and a host matrix."""
+        """The matrix product of a batch and a host matrix that is used once."""
         return self.transform(matrix_program(field, b.T), a)
 
     def take(self, words: Array, positions: np.ndarray) -> Array:

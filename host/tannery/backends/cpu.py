@@ -12,6 +12,7 @@ import numpy as np
 import nvtx
 
 from tannery.backends.base import Backend, Outcome, Tally
+from tannery.backends.codebooks import Codebook
 from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program
 from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
@@ -35,7 +36,6 @@ def available_targets() -> tuple[str, ...]:
 
 class CpuBackend(Backend):
     name = "cpu"
-    has_trials = True
 
     def __init__(self, threads: int = 1, target: str | None = None) -> None:
         targets = available_targets()
@@ -55,6 +55,9 @@ class CpuBackend(Backend):
 
     def describe(self) -> str:
         return f"cpu ({self.target})"
+
+    def trial_batch(self, plan: Plan, noise: Noise) -> int:
+        return 8 * super().trial_batch(plan, noise)  # no batch is held, so only its time matters
 
     @nvtx.annotate("iterate", domain="tannery")
     def iterate(
@@ -111,6 +114,28 @@ class CpuBackend(Backend):
             lambda rows: self._kernels.peel(h, *_rows(rows, *outcome)), count, h.columns
         )
         return outcome
+
+    @nvtx.annotate("weigh_symbols", domain="tannery")
+    def weigh_symbols(
+        self, book: Codebook, words: np.ndarray, erased: np.ndarray | None
+    ) -> np.ndarray:
+        costs = np.empty((len(words), book.symbols, book.field.order), np.uint16)
+
+        def run(rows: slice) -> None:
+            self._kernels.weigh_symbols(book, *_rows(rows, words, erased, costs))
+
+        self._in_pieces(run, len(words), len(book.codewords) // 8)
+        return costs
+
+    @nvtx.annotate("pick_cheapest", domain="tannery")
+    def pick_cheapest(self, book: Codebook, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        chosen, is_tie = np.empty((len(costs), book.length), np.uint8), np.empty(len(costs), bool)
+
+        def run(rows: slice) -> None:
+            self._kernels.pick_cheapest(book, *_rows(rows, costs, chosen, is_tie))
+
+        self._in_pieces(run, len(costs), len(book.codewords))
+        return chosen, is_tie
 
     @nvtx.annotate("draw_errors", domain="tannery")
     def draw_errors(

@@ -1,10 +1,11 @@
-"""The short check that a GPU or a CPU target must pass before it is trusted."""
+"""The short check that a CPU target must pass before it is trusted. `doctor` tries GPUs too."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from tannery.backends.base import Backend
+from tannery.backends.codebooks import Codebook
 from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
 from tannery.backends.reference import NumpyBackend
 from tannery.backends.sparse import Rule, RuleKind, SparseMatrix
@@ -32,8 +33,9 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
         noise = Noise(NoiseKind.SYMBOLS, 1, field, 144, 1, errors=2.7, erasures=9.0)
         errors, erased = backend.draw_errors(noise, 2**32 - 20, 40)
         yield "noise", (errors, erased)
-        yield "decoding", backend.iterate(Plan(field, sides), errors, erased, 10)
+        yield "decoding", backend.iterate(plan := Plan(field, sides), errors, erased, 10)
         yield "encoding", (backend.product(field, errors[:, :12], code.matrix.T),)
+    yield "simulation", backend.trials(plan, 3, noise, 0, 8)
     llrs = backend.draw_llrs(GaussianNoise(1, 144, 4.0, 2.0), 0, 40)
     yield "Gaussian noise", (llrs,)
     rows, ones = np.arange(288) // 12, np.ones(288, np.uint8)
@@ -44,3 +46,9 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
             h, Rule(RuleKind.MIN_SUM, 3, True, gain=4, scale=0.75, limit=31), llrs
         ),
     )
+    bits = (llrs < 2).view(np.uint8)
+    yield "peeling", backend.peel(h, bits, llrs < 1)
+    book = Codebook(h.field, np.unpackbits(np.arange(64, dtype=np.uint8)[:, None], axis=1))
+    costs = backend.weigh_symbols(book, bits[:, :8], None)
+    book = Codebook(h.field, book.codewords[::4, :6])
+    yield "exhaustive decoding", (costs, *backend.pick_cheapest(book, costs))

@@ -1,4 +1,4 @@
-"""The description of a channel's noise that back ends draw from. See gpu/noise.h."""
+"""The description of a channel's noise that back ends draw from. See gpu/algorithms/noise.h."""
 
 from dataclasses import dataclass
 from enum import IntEnum

@@ -12,7 +12,7 @@ from tannery.fields import Field
 class Program:
     """Writes the inputs into slots that start out zero, runs the blocks, and reads the outputs.
 
-    A row of `blocks` is a Block of gpu/substitute.h: targets = matrix * sources.
+    A row of `blocks` is a Block of gpu/algorithms/substitute.h: targets = matrix * sources.
     """
 
     field: Field

@@ -1,30 +1,54 @@
 """Choosing a back end."""
 
+import contextlib
 import importlib
+import math
+import os
 import threading
 import warnings
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from tannery.backends.base import Backend
 from tannery.backends.cpu import CpuBackend, available_targets
-from tannery.backends.cuda import CudaBackend
+from tannery.backends.cuda import CudaBackend, DeviceFault
 from tannery.backends.known_answers import disagreement
 from tannery.backends.reference import NumpyBackend
-from tannery.core.errors import TanneryError, choice
+from tannery.core.errors import TanneryError, choice, first_line
 from tannery.core.limits import thread_count
-from tannery.fields import Field
+from tannery.fields import Field, finite_field
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 
+# Below this many symbols, the CPU is done before a GPU has been opened and has the words.
+LEAST_GPU_WORK = 2**22
+
+_NO_DEVICE = 100  # cudaErrorNoDevice
+
+T = TypeVar("T")
+
+
+class NoGpu(NamedTuple):
+    """Why there is no cuda back end. It is a fault if the user seems to expect one."""
+
+    reason: str
+    is_fault: bool = False
+
+
 _lock = threading.Lock()
-# By device: its back end, or why it is not trusted. The key None holds why there is no device.
-_devices: dict[int | None, CudaBackend | str] = {}
+# By device. The key None holds why there is no device.
+_devices: dict[int | None, CudaBackend | NoGpu] = {}
 _warned: set[str] = set()
 
 
-def select_backend(name: str, field: Field, threads: int | None = None) -> Backend:
-    """`auto` takes the first of cuda, cpu and numpy that works."""
+def select_backend(
+    name: str, field: Field, threads: int | None = None, host_work: float = math.inf
+) -> Backend:
+    """`auto` takes the first of cuda, cpu and numpy that works.
+
+    It passes over the GPU for little `host_work`: the symbols of a batch that is on the host.
+    """
     name, threads = choice("backend", name, BACKENDS), thread_count(threads)
     if name == "numpy":
         return NumpyBackend()
@@ -33,18 +57,26 @@ def select_backend(name: str, field: Field, threads: int | None = None) -> Backe
             raise TanneryError(f"the {name} back end takes only GF(2^m): use numpy for {field}")
         _warn_once(f"{field} runs on the numpy back end: the compiled ones take only GF(2^m)")
         return NumpyBackend()
-    if name != "cpu":
-        found = cuda_backend()
-        if isinstance(found, Backend):
-            return found
-        if name == "cuda":
-            raise TanneryError(f"the cuda back end is not available: {found}")
-        if None not in _devices:
-            _warn_once(f"the GPU is not used: {found}")
-        if not available_targets():
-            _warn_once("tannery was installed without a C++ compiler, so it runs on slow NumPy")
-            return NumpyBackend()
+    if name == "cpu" or (name == "auto" and host_work < LEAST_GPU_WORK and available_targets()):
+        return _cpu_backend(threads)
+    found = cuda_backend()
+    if isinstance(found, Backend):
+        return found
+    if name == "cuda":
+        raise TanneryError(f"the cuda back end is not available: {found.reason}")
+    if found.is_fault:
+        _warn_once(f"the GPU is not used: {found.reason}")
+    if not available_targets():
+        _warn_once("tannery was installed without a C++ compiler, so it runs on slow NumPy")
+        return NumpyBackend()
     return _cpu_backend(threads)
+
+
+def past_faults(attempt: Callable[[], T]) -> T:
+    """Repeats an attempt, which selects its back end, if a GPU fails a check on the way."""
+    while True:
+        with contextlib.suppress(DeviceFault):
+            return attempt()
 
 
 def host_backend(field: Field) -> Backend:
@@ -69,36 +101,41 @@ def cpu_fault(target: str) -> str | None:
     return disagreement(CpuBackend(1, target))
 
 
-def cuda_backend() -> CudaBackend | str:
+def cuda_backend() -> CudaBackend | NoGpu:
     """The back end of this thread's current device, or why there is none."""
     with _lock:
+        if None not in _devices and (absence := _absence()):
+            _devices[None] = absence
         if None in _devices:
             return _devices[None]
-        try:
-            cupy: Any = importlib.import_module("cupy")
-            if cupy.cuda.runtime.getDeviceCount() == 0:
-                raise RuntimeError("no device")
-            device = cupy.cuda.Device().id
-        except ModuleNotFoundError:
-            return _devices.setdefault(None, "CuPy is not installed (extra cuda12 or cuda13)")
-        except Exception as error:  # CuPy reports a missing driver or library in many ways
-            return _devices.setdefault(None, f"no GPU was found ({_first_line(error)})")
-        if device not in _devices:
-            _devices[device] = _checked(cupy)
-        return _devices[device]
+        cupy: Any = importlib.import_module("cupy")
+        if (device := cupy.cuda.Device().id) not in _devices:
+            _devices[device] = _opened(cupy)
+        found = _devices[device]
+        return NoGpu(found.fault, True) if isinstance(found, CudaBackend) and found.fault else found
 
 
-def _checked(cupy: Any) -> CudaBackend | str:
+def _absence() -> NoGpu | None:
+    if os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1"):
+        return NoGpu("no GPU is visible (CUDA_VISIBLE_DEVICES)")
     try:
-        backend = CudaBackend(cupy)
-        wrong = disagreement(backend)
-    except Exception as error:  # whatever the driver or NVRTC raise
-        return f"its known-answer check did not run ({_first_line(error)})"
-    return f"it failed the known-answer check of {wrong}" if wrong else backend
+        if importlib.import_module("cupy").cuda.runtime.getDeviceCount() == 0:
+            return NoGpu("no GPU was found")
+    except Exception as error:  # CuPy reports a missing driver or library in many ways
+        if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+            return NoGpu("CuPy is not installed (extra cuda12 or cuda13)")
+        is_fault = getattr(error, "status", None) != _NO_DEVICE
+        return NoGpu(f"CuPy is installed, but finds no GPU ({first_line(error)})", is_fault)
+    return None
 
 
-def _first_line(error: Exception) -> str:
-    return (str(error).strip() or type(error).__name__).splitlines()[0]
+def _opened(cupy: Any) -> CudaBackend | NoGpu:
+    try:
+        backend = CudaBackend(cupy, lambda: host_backend(finite_field(2)))
+        (~cupy.zeros(1, bool)).get()  # which needs the driver, memory and NVRTC
+    except Exception as error:  # whatever those raise
+        return NoGpu(f"CuPy cannot run a kernel on it ({first_line(error)})", True)
+    return backend
 
 
 def _warn_once(message: str) -> None:
@@ -107,11 +144,18 @@ def _warn_once(message: str) -> None:
         warnings.warn(message, RuntimeWarning, stacklevel=4)
 
 
-def all_cuda_backends() -> list[CudaBackend]:
-    """One for each visible device that passes its check."""
+def cuda_backends(most: int | None) -> list[CudaBackend]:
+    """Those that work, from the current device on. No more devices are opened than are needed."""
     cupy: Any = importlib.import_module("cupy")
-    found = []
-    for device in range(cupy.cuda.runtime.getDeviceCount()):
+    count, current = cupy.cuda.runtime.getDeviceCount(), cupy.cuda.Device().id
+    backends: list[CudaBackend] = []
+    for device in ((current + step) % count for step in range(count)):
+        if len(backends) == most:
+            break
         with cupy.cuda.Device(device):
-            found.append(cuda_backend())
-    return [backend for backend in found if isinstance(backend, CudaBackend)]
+            found = cuda_backend()
+        if isinstance(found, CudaBackend):
+            backends.append(found)
+        else:
+            _warn_once(f"GPU {device} is not used: {found.reason}")
+    return backends

@@ -1,4 +1,4 @@
-"""The plain tables that describe an LDPC code and its decoder to a back end. See gpu/ldpc.h."""
+"""The tables that describe an LDPC code and its decoder. See gpu/algorithms/ldpc.h."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -83,17 +83,22 @@ class SparseMatrix:
         return [indices[start:end] for start, end in pairwise(starts)]
 
     @cached_property
-    def layers(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Groups of rows of one degree that share no column, each with its [row][entry] numbers.
-
-        Taking the groups in order has the effect of taking the rows in order.
-        """
+    def levels(self) -> np.ndarray:
+        """By row: one more than that of the last earlier row with which it shares a column."""
         depths, levels = [0] * self.columns, []
         for columns in self.lists():
             levels.append(1 + max([depths[column] for column in columns], default=0))
             for column in columns:
                 depths[column] = levels[-1]
-        keys = np.array(levels, np.int64) << 32 | self.degrees
+        return np.array(levels, np.int64)
+
+    @cached_property
+    def layers(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Groups of rows of one degree that share no column, each with its [row][entry] numbers.
+
+        Taking the groups in order has the effect of taking the rows in order.
+        """
+        keys = self.levels << 32 | self.degrees
         order = np.argsort(keys, kind="stable")
         order = order[self.degrees[order] > 0]
         groups = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else []
@@ -122,3 +127,11 @@ class Rule:
     offset: float = 0.0
     limit: float = 1.0
     margins: np.ndarray | None = None
+
+    @property
+    def is_hard(self) -> bool:
+        return self.kind in (RuleKind.GALLAGER, RuleKind.FLIPPING)
+
+    def can_saturate(self, h: SparseMatrix) -> bool:
+        """Whether a bit's channel value and messages may add up to more than a byte holds."""
+        return bool(self.gain) and BYTE_LIMIT + h.transpose.longest_row * self.limit > 127

@@ -42,7 +42,7 @@ class AlgebraicCode:
 
     @cached_property
     def position_tables(self) -> np.ndarray:
-        """The four tables of AlgebraicCode in gpu/orbits.h."""
+        """The four tables of AlgebraicCode in gpu/algorithms/orbits.h."""
         plain = np.array([self.locators, self.multipliers])
         return np.vstack([plain, self.field.inverse(plain)]).astype(np.uint16)
 
@@ -57,7 +57,7 @@ class AlgebraicCode:
 
     @cached_property
     def orbits(self) -> np.ndarray:
-        """Rows of Orbit in gpu/orbits.h."""
+        """Rows of Orbit in gpu/algorithms/orbits.h."""
         field, root = self.field, self.cube_root
         squares = field.multiply(self.locators, self.locators)
         powers = field.multiply(squares, self.locators) if root else self.locators
@@ -82,7 +82,7 @@ class AlgebraicCode:
 
 @dataclass(frozen=True, eq=False)
 class SyndromeTable:
-    """A code with the lightest error of each syndrome. See TableCode in gpu/table.h.
+    """A code with the lightest error of each syndrome. See TableCode in gpu/algorithms/table.h.
 
     A syndrome's index has its checks as digits in base q, the first check lowest.
     """

@@ -79,4 +79,4 @@ def decode(
 def _prepared(text: str, target: str, backend: str, threads: int | None) -> tuple[Code, int]:
     require_writable(target)
     code = as_code(text)
-    return code, code.batch_size(select_backend(backend, code.field, threads), 64)
+    return code, code.batch_size(select_backend(backend, code.field, threads, host_work=0), 64)

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from tannery.backends.cpu import TARGETS, available_targets
-from tannery.backends.selection import cpu_fault, cuda_backend, select_backend
+from tannery.backends.cuda import DeviceFault
+from tannery.backends.known_answers import disagreement
+from tannery.backends.selection import NoGpu, cpu_fault, cuda_backend, select_backend
 from tannery.cli.options import BackendName, DecoderText, Json, Threads
 from tannery.cli.output import print_json, print_table
 from tannery.core.errors import TanneryError
@@ -29,38 +31,25 @@ def bench(
     if code is None and (channel, noise, decoder) != (None, None, None):
         raise TanneryError("--channel, --noise and --decoder need a CODE")
     own = code and [Workload(code, channel or "qsc", 0.01 if noise is None else noise, decoder)]
-    workloads, rows = own or STANDARD, []
-    for work, record in zip(workloads, measure(workloads, backend, threads, seconds), strict=True):
+    rows = []
+    for work, record in measure(own or STANDARD, backend, threads, seconds):
         if json:
             print_json(record)
         rates = [
             record[f"{name}_per_second"] for name in ("decode", "decode_on_device", "simulate")
         ]
         gigabits = f"{rates[0] * record['bits_a_word'] / 1e9:.3g}"
-        rows.append(
-            [
-                work.code,
-                f"{work.channel} {work.noise:g}",
-                *(rate and round(rate) for rate in rates),
-                gigabits,
-            ]
-        )
+        machine = record["backend"] + f", {record['threads']} threads" * bool(record["threads"])
+        noise_text = f"{work.channel} {work.noise:g}"
+        rows.append([work.code, noise_text, machine, *(r and round(r) for r in rates), gigabits])
     if not json:
-        print(f"{record['backend']}, threads: {record['threads'] or 1}\n")
-        print_table(
-            ("code", "noise", "decode/s", "without transfers", "simulate/s", "decoded Gbit/s"), rows
-        )
+        headings = "decode/s", "without transfers", "simulate/s", "decoded Gbit/s"
+        print_table(("code", "noise", "back end", *headings), rows)
 
 
 def doctor(json: Json = False) -> None:
     """Show which back ends work here, each checked against numpy."""
-    cuda = cuda_backend()
-    checked = isinstance(cuda, str) and "known-answer" in cuda
-    records = [
-        _record("cuda", None, "failed" if checked else "unavailable", cuda)
-        if isinstance(cuda, str)
-        else _record("cuda", None, "ok", f"{cuda.describe()} agrees with numpy")
-    ]
+    records = [_record("cuda", None, *_cuda_status())]
     for target in TARGETS:
         if target not in available_targets():
             why = (
@@ -84,6 +73,19 @@ def doctor(json: Json = False) -> None:
         print(f"\nauto uses {select_backend('auto', finite_field(2)).describe()}")
     if any(record["status"] == "failed" for record in records):
         raise Exit(1)
+
+
+def _cuda_status() -> tuple[str, str]:
+    cuda = cuda_backend()
+    if isinstance(cuda, NoGpu):
+        return "failed" if "known-answer" in cuda.reason else "unavailable", cuda.reason
+    try:
+        wrong = disagreement(cuda)
+    except DeviceFault as fault:
+        return "failed", str(fault)
+    if wrong:
+        return "failed", f"differs from numpy in {wrong}"
+    return "ok", f"{cuda.describe()} agrees with numpy"
 
 
 def _record(backend: str, target: str | None, status: str, detail: str) -> dict[str, Any]:

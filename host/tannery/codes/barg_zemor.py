@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tannery.backends import Backend, Outcome, host_backend
+from tannery.backends.codebooks import Codebook
 from tannery.codes.claims import Claim, errors_within
 from tannery.codes.concatenated import Concatenation
 from tannery.codes.constituents import Constituent, as_constituent
@@ -21,7 +22,6 @@ from tannery.graphs import Graph
 # The first round weighs all 2^k codewords of the left code at every vertex.
 MAX_LEFT_DIMENSION = 16
 MAX_LEFT_LENGTH = 1024
-_MOST_SCORES_AT_ONCE = 2**22
 
 
 class BargZemor(Concatenation):
@@ -38,14 +38,15 @@ class BargZemor(Concatenation):
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
         xp, count, right_edges = backend.xp, len(words), self.graph.right_edges
-        signs = 1 - 2 * words.astype(np.float32)
-        signs = signs if erased is None else signs * ~erased
+        mask = None if erased is None else erased.reshape(-1, self.inner.n)
         # Round 1: for each edge and symbol, the nearest left codeword that has it there.
-        weights = self._edge_weights(backend, signs.reshape(-1, self.inner.n))
-        weights = weights.reshape(count, self.outer.n, self.outer.q)
+        costs = backend.weigh_symbols(self._left_book, words.reshape(-1, self.inner.n), mask)
+        costs = costs.reshape(count, self.outer.n, self.outer.q)
         # Round 2: at each right vertex, the codeword of least total weight.
-        gathered = xp.take(weights, backend.to_device(right_edges), axis=1)
-        chosen, is_tie = self._lightest(backend, gathered.reshape(-1, self._right.n * self.outer.q))
+        gathered = xp.take(costs, backend.to_device(right_edges), axis=1)
+        chosen, is_tie = backend.pick_cheapest(
+            self._right_book, gathered.reshape(-1, self._right.n, self.outer.q)
+        )
         # Any way to break a tie would favour some codeword, so a tie is an erasure.
         order = np.argsort(right_edges.ravel())
         symbols = backend.take(chosen.reshape(count, self.outer.n), order)
@@ -55,41 +56,17 @@ class BargZemor(Concatenation):
         changed = (outcome.words != words) if erased is None else (outcome.words != words) | erased
         return outcome._replace(steps=(outcome.steps + 2) * changed.any(axis=1))
 
-    def _edge_weights(self, backend: Backend, signs: Array) -> Array:
-        """[vertex][edge][symbol]: twice the distance, less a constant of the vertex."""
-        q, degree = self.outer.q, self._right.n
-        codewords = backend.to_device(self._left_scores)
-        weights = backend.xp.empty((len(signs), degree, q), np.float32)
-        for rows in _pieces(len(signs), codewords.shape[1]):
-            scores = backend.xp.matmul(signs[rows], codewords)
-            for edge in range(degree):  # a message's first symbol is its index's highest digit
-                scores = scores.reshape(len(scores), q, q ** (degree - 1 - edge))
-                weights[rows, edge] = scores.min(axis=2)
-                scores = scores.min(axis=1)
-        return weights
-
-    def _lightest(self, backend: Backend, weights: Array) -> tuple[Array, Array]:
-        xp, (codewords, indicators) = backend.xp, map(backend.to_device, self._right_words)
-        indices, is_tie = xp.empty(len(weights), np.int64), xp.empty(len(weights), bool)
-        for rows in _pieces(len(weights), len(codewords)):
-            totals = xp.matmul(weights[rows], indicators)
-            indices[rows] = totals.argmin(axis=1)
-            is_tie[rows] = (totals == totals.min(axis=1)[:, None]).sum(axis=1) > 1
-        return codewords[indices], is_tie
-
     @property
     def _right(self) -> Constituent:
         return self.outer.right.codes[0]
 
     @cached_property
-    def _left_scores(self) -> np.ndarray:
-        return 2 * self.inner.all_codewords().T.astype(np.float32) - 1
+    def _left_book(self) -> Codebook:
+        return Codebook(self.outer.field, self.inner.all_codewords())
 
     @cached_property
-    def _right_words(self) -> tuple[np.ndarray, np.ndarray]:
-        codewords = self._right.all_codewords()
-        indicators = codewords[:, :, None] == np.arange(self.outer.q)
-        return codewords, indicators.reshape(len(codewords), -1).T.astype(np.float32)
+    def _right_book(self) -> Codebook:
+        return Codebook(self.outer.field, self._right.all_codewords())
 
     def distance_claims(self) -> list[Claim]:
         return [
@@ -105,10 +82,8 @@ class BargZemor(Concatenation):
         n, gamma, d0, d1 = self.graph.n, self.graph.gamma, self.inner.distance, self._right.distance
         steps = max(0, decoder.most_steps - (decoder.first == "right"))
         later = guarantees.expansion(self.graph, self.outer.right, self.outer.left).radius(steps)
-        weights = self._edge_weights(
-            host_backend(self.field), np.ones((1, self.inner.n), np.float32)
-        )
-        cap = d0 + float(np.ptp(weights)) / 2
+        zero = np.zeros((1, self.inner.n), np.uint8)
+        cap = d0 + int(host_backend(self.field).weigh_symbols(self._left_book, zero, None).max())
 
         def is_too_much(cost: int) -> bool:
             sigma = cost / (cap * n)
@@ -117,11 +92,6 @@ class BargZemor(Concatenation):
 
         radius = max(d0 * d1, bisect.bisect_left(range(2 * self.n), True, key=is_too_much)) - 1
         return Claim(radius, "Roth-Skachek Lemma 4.2 on the weighted rounds, then Theorem 4.1")
-
-
-def _pieces(count: int, scores_each: int) -> list[slice]:
-    size = max(1, _MOST_SCORES_AT_ONCE // scores_each)
-    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 @constructor

@@ -2,25 +2,29 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import nvtx
 
-from tannery.backends import Backend, Outcome, select_backend
+from tannery.backends import Backend, Outcome
 from tannery.backends.programs import Program
+from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.codes import words as checked
 from tannery.codes.claims import Claim, best
 from tannery.codes.decoded import Decoded
 from tannery.codes.decoders import Decoder, as_decoder
-from tannery.core.arrays import Array
+from tannery.core.arrays import Array, working_on
 from tannery.core.errors import TanneryError, brief
 from tannery.core.expressions import Expression
 from tannery.core.parsing import coerce
 from tannery.fields import Field
 from tannery.graphs import Graph
+
+# A symbol costs a soft decoder about so many times what it costs a hard one.
+_SOFT_EFFORT = 32
 
 
 class Code(Expression, ABC):
@@ -58,12 +62,9 @@ class Code(Expression, ABC):
 
     def encode(self, messages: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., k) -> (..., n)"""
-        engine = select_backend(backend, self.field, threads)
-        flat, shape = checked.symbols("messages", messages, (self.k,), self.field)
-        (words,) = checked.in_pieces(
-            engine, self.batch_size(engine), lambda piece: [self.encode_batch(engine, piece)], flat
-        )
-        return words.reshape(*shape, *self.word_shape)
+        request = checked.Request(backend, threads)
+        words = request.map(self, self.encode_batch, "messages", messages, (self.k,))
+        return words.reshape(*words.shape[:-1], *self.word_shape)
 
     def decode(
         self,
@@ -80,27 +81,31 @@ class Code(Expression, ABC):
         `erasures` is a boolean mask of the symbols whose values are unknown. A Reed-Solomon
         code decodes to the word with the given `syndrome`, if there is one.
         """
-        settings = self.fitting_decoder(decoder)
-        engine = select_backend(backend, self.field, threads)
-        flat, erased, shape = checked.received(
-            received, erasures, self.word_shape, self.field, self.reads_llrs(settings)
-        )
-        run, arrays = partial(self.decode_batch, engine, settings), [flat, erased]
-        if syndrome is not None:
-            run = partial(self.coset_batch, engine)
-            arrays.append(checked.syndromes(syndrome, shape, self.coset_checks(), self.field, flat))
-        with nvtx.annotate("decode", domain="tannery"):
-            parts = checked.in_pieces(engine, self.batch_size(engine), run, *arrays)
-        return Decoded(self, Outcome(*parts), shape, engine)
+        settings, request = self.fitting_decoder(decoder), checked.Request(backend, threads)
+        is_soft = self.reads_llrs(settings)
+
+        def run(
+            engine: Backend, words: Array, erased: Array | None, cosets: Array | None
+        ) -> Outcome:
+            if cosets is None:
+                return self.decode_batch(engine, settings, words, erased)
+            return self.coset_batch(engine, words, erased, cosets)
+
+        with working_on("received", received, erasures, syndrome) as array:
+            flat, erased, shape = checked.received(
+                array, erasures, self.word_shape, self.field, is_soft
+            )
+            if syndrome is not None:
+                syndrome = checked.syndromes(syndrome, shape, self.coset_checks(), self.field, flat)
+            with nvtx.annotate("decode", domain="tannery"):
+                effort = _SOFT_EFFORT if is_soft else 1
+                engine, parts = request.run(self, run, flat, erased, syndrome, effort=effort)
+            return Decoded(self, Outcome(*parts), shape, engine.name, request)
 
     def is_codeword(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., n) -> (...)"""
-        engine = select_backend(backend, self.field, threads)
-        flat, shape = checked.symbols("words", words, self.word_shape, self.field)
-        (ok,) = checked.in_pieces(
-            engine, self.batch_size(engine), lambda piece: [self.check_batch(engine, piece)], flat
-        )
-        return ok.reshape(shape)
+        request = checked.Request(backend, threads)
+        return request.map(self, self.check_batch, "words", words, self.word_shape)
 
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
         """The decoder asked for, or the default one."""
@@ -141,6 +146,10 @@ class Code(Expression, ABC):
 
     def iteration(self, decoder: Decoder) -> tuple[Plan, int] | None:
         """The plan and the steps, if the decoder is nothing but `Backend.iterate`."""
+        return None
+
+    def propagation(self, decoder: Decoder) -> tuple[SparseMatrix, Rule] | None:
+        """The matrix and the rule, if the decoder is just `Backend.pass_messages` on LLRs."""
         return None
 
     def reads_llrs(self, decoder: Decoder) -> bool:

@@ -3,9 +3,9 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from tannery.backends import Backend, Outcome
+from tannery.backends import Outcome
 from tannery.codes import words as checked
-from tannery.core.arrays import Array
+from tannery.core.arrays import Array, working_on
 
 if TYPE_CHECKING:
     from tannery.codes.base import Code
@@ -19,10 +19,15 @@ class Decoded:
     """
 
     def __init__(
-        self, code: "Code", outcome: Outcome, shape: tuple[int, ...], backend: Backend
+        self,
+        code: "Code",
+        outcome: Outcome,
+        shape: tuple[int, ...],
+        backend: str,
+        request: checked.Request,
     ) -> None:
-        self._code, self._outcome, self._shape, self._backend = code, outcome, shape, backend
-        self.backend = backend.name
+        self._code, self._outcome, self._shape, self._request = code, outcome, shape, request
+        self.backend = backend
         self.codeword = outcome.words.reshape(*shape, *code.word_shape)
         self.ok = outcome.ok.reshape(shape)
         self.steps = outcome.steps.reshape(shape)
@@ -31,19 +36,19 @@ class Decoded:
     def erasures(self) -> Array:
         erased = self._outcome.erased
         if erased is None:
-            erased = checked.module_of(self.ok).zeros((self.ok.size, self._code.n), bool)
+            with working_on("ok", self.ok) as ok:
+                erased = checked.module_of(ok).zeros((ok.size, self._code.n), bool)
         return erased.reshape(*self._shape, self._code.n)
 
     @cached_property
     def message(self) -> Array:
-        code, backend = self._code, self._backend
-        (messages,) = checked.in_pieces(
-            backend,
-            code.batch_size(backend),
-            lambda piece: [code.message_batch(backend, piece)],
-            self._outcome.words,
-        )
+        code = self._code
+        with working_on("words", self._outcome.words) as words:
+            (messages,) = self._request.run(
+                code, lambda backend, rows: [code.message_batch(backend, rows)], words
+            )[1]
         return messages.reshape(*self._shape, code.k)
 
     def __repr__(self) -> str:
-        return f"<{int(self.ok.sum())} of {self.ok.size} words decoded on {self.backend}>"
+        with working_on("ok", self.ok) as ok:
+            return f"<{int(ok.sum())} of {ok.size} words decoded on {self.backend}>"

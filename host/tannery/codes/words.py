@@ -3,11 +3,12 @@
 import math
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from tannery.backends import Backend
+from tannery.backends import Backend, select_backend
+from tannery.backends.selection import past_faults
 from tannery.core.arrays import (
     Array,
     as_array,
@@ -15,6 +16,7 @@ from tannery.core.arrays import (
     is_on_device,
     require_symbols,
     stray_value,
+    working_on,
 )
 from tannery.core.errors import TanneryError
 from tannery.fields import Field
@@ -29,26 +31,76 @@ def module_of(array: Array) -> Any:
     return sys.modules["cupy"] if is_on_device(array) else np
 
 
-def in_pieces(
-    backend: Backend, size: int, run: Callable[..., Any], words: Array, *others: Array | None
+class Batched(Protocol):
+    field: Field
+
+    def batch_size(self, backend: Backend) -> int: ...
+
+
+class Request(NamedTuple):
+    """The user's choice of back end and threads."""
+
+    backend: str
+    threads: int | None
+
+    def run(
+        self,
+        code: Batched,
+        work: Callable[..., Any],
+        words: Array,
+        *others: Array | None,
+        effort: int = 1,
+    ) -> tuple[Backend, list[Array]]:
+        """work(backend, words, *others) in pieces. Its arrays come to live where `words` does.
+
+        `effort` is the work for a symbol, beside that of a hard decoder.
+        """
+        host_work = math.inf if is_on_device(words) else effort * words.size
+
+        def attempt() -> tuple[Backend, list[Array]]:
+            backend = select_backend(self.backend, code.field, self.threads, host_work)
+            return backend, _in_pieces(backend, code.batch_size(backend), work, words, *others)
+
+        return past_faults(attempt)
+
+    def map(
+        self,
+        code: Batched,
+        work: Callable[[Backend, Array], Array],
+        name: str,
+        value: Any,
+        item: Shape,
+    ) -> Array:
+        """(..., *item) -> (..., *what `work` makes of a row)"""
+        with working_on(name, value) as array:
+            flat, shape = symbols(name, array, item, code.field)
+            (result,) = self.run(code, lambda backend, rows: [work(backend, rows)], flat)[1]
+            return result.reshape((*shape, *result.shape[1:]))
+
+
+def _in_pieces(
+    backend: Backend, size: int, work: Callable[..., Any], words: Array, *others: Array | None
 ) -> list[Array]:
-    """Runs a batch `size` words at a time, and returns arrays that live where `words` does."""
     xp, count = module_of(words), len(words)
     move = backend.to_host if xp is np else xp.asarray
     results: list[Array] = []
-    for start in range(0, max(count, 1), size):
-        rows = slice(start, start + size)
-        parts = run(*(None if a is None else backend.to_device(a[rows]) for a in (words, *others)))
-        parts = [None if part is None else move(part) for part in parts]
-        if count <= size:
-            return parts
-        results = results or [
+
+    def run(first: int, length: int) -> None:
+        rows = slice(first, first + length)
+        arrays = (None if a is None else backend.to_device(a[rows]) for a in (words, *others))
+        parts = [None if part is None else move(part) for part in work(backend, *arrays)]
+        if length == count:
+            results[:] = parts
+            return
+        results[:] = results or [
             None if part is None else xp.empty((count, *part.shape[1:]), part.dtype)
             for part in parts
         ]
         for whole, part in zip(results, parts, strict=True):
             if part is not None:
                 whole[rows] = part
+
+    list(backend.pieces(count, size, run))
     return results
 
 

@@ -1,14 +1,20 @@
 """Checks of the arrays that users pass in, on the host or on a GPU."""
 
+import contextlib
+import importlib
 import sys
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from tannery.core.errors import TanneryError, brief
+from tannery.core.errors import TanneryError, brief, first_line
 
 # A NumPy or CuPy array.
 Array: TypeAlias = Any
+
+# DLPack's numbers for CUDA's own and its managed memory.
+_CUDA_MEMORY = (2, 13)
 
 
 def is_on_device(value: Any) -> bool:
@@ -17,12 +23,66 @@ def is_on_device(value: Any) -> bool:
 
 
 def as_array(name: str, value: Any) -> Array:
+    """Another library's tensor is viewed where it is, without a copy."""
     if is_on_device(value):
         return value
+    if _is_foreign_gpu_array(value):
+        return _viewed_by_cupy(name, value)
     try:
-        return np.asarray(value)
-    except (ValueError, TypeError, OverflowError):
+        is_only_dlpack = hasattr(value, "__dlpack__") and not hasattr(value, "__array__")
+        return np.from_dlpack(value) if is_only_dlpack else np.asarray(value)
+    except (ValueError, TypeError, OverflowError, BufferError, RuntimeError) as error:
+        if hasattr(value, "__dlpack__"):
+            raise TanneryError(f"{name} cannot be read as an array: {first_line(error)}") from None
         raise TanneryError(f"{name} must be a rectangular array, not {brief(value)}") from None
+
+
+@contextlib.contextmanager
+def working_on(name: str, value: Any, *others: Any) -> Iterator[Array]:
+    """Gives `value` as an array, with its GPU current if it is on one.
+
+    Another library may reuse a tensor's memory as soon as the caller drops it, whatever CuPy's
+    stream still has to read. So work on such a tensor, or on such `others`, is waited for.
+    """
+    array = as_array(name, value)
+    if not is_on_device(array):
+        yield array
+        return
+    cupy = sys.modules["cupy"]
+    with cupy.cuda.Device(array.device.id):
+        try:
+            yield array
+        finally:
+            if any(map(_is_foreign_gpu_array, (value, *others))):
+                cupy.cuda.get_current_stream().synchronize()
+
+
+def _is_foreign_gpu_array(value: Any) -> bool:
+    if isinstance(value, np.ndarray) or is_on_device(value):
+        return False
+    if hasattr(value, "__dlpack_device__"):
+        return value.__dlpack_device__()[0] in _CUDA_MEMORY
+    return hasattr(value, "__cuda_array_interface__")
+
+
+def _viewed_by_cupy(name: str, value: Any) -> Array:
+    """Either protocol makes CuPy's current stream wait for the stream that fills the tensor."""
+    try:
+        cupy: Any = importlib.import_module("cupy")
+    except ImportError:
+        raise TanneryError(
+            f"{name} is on a GPU, which needs CuPy: install the extra cuda12 or cuda13"
+        ) from None
+    try:
+        if hasattr(value, "__dlpack_device__"):
+            with cupy.cuda.Device(value.__dlpack_device__()[1]):
+                return cupy.from_dlpack(value)
+        address = value.__cuda_array_interface__["data"][0]
+        owner = cupy.cuda.runtime.pointerGetAttributes(address).device if address else None
+        with cupy.cuda.Device(owner):
+            return cupy.asarray(value)
+    except (ValueError, TypeError, BufferError, RuntimeError) as error:
+        raise TanneryError(f"{name} cannot be read as an array: {first_line(error)}") from None
 
 
 def require_symbols(name: str, array: Array, order: int) -> None:

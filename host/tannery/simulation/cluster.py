@@ -6,6 +6,7 @@ import time
 from typing import Any
 
 from tannery.backends import Backend, select_backend
+from tannery.backends.selection import past_faults
 from tannery.channels import as_channel
 from tannery.core.errors import TanneryError, brief
 from tannery.simulation.job import Job
@@ -105,9 +106,8 @@ def _on_worker(key: str, recipe: bytes, point: tuple[Any, ...], name: str) -> tu
 
 
 def _warm_up(key: str, recipe: bytes, point: tuple[Any, ...], name: str) -> int:
-    job, backend = _on_worker(key, recipe, point, name)
-    run_range(job, backend, 0, 1, None)
-    return least_frames(job, backend)
+    _run(key, recipe, point, name, 0, 1, None)
+    return least_frames(*_on_worker(key, recipe, point, name))
 
 
 def _run(
@@ -119,4 +119,6 @@ def _run(
     frames: int,
     most: int | None,
 ) -> Finished:
-    return run_range(*_on_worker(key, recipe, point, name), first, frames, most)
+    return past_faults(
+        lambda: run_range(*_on_worker(key, recipe, point, name), first, frames, most)
+    )

@@ -9,8 +9,7 @@ import numpy as np
 import nvtx
 
 from tannery.backends import Backend, Outcome, Tally
-from tannery.backends.noise import Noise, NoiseKind
-from tannery.backends.tables import Plan
+from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
 from tannery.channels import Channel, Gaussian
 from tannery.codes.base import Code
 from tannery.codes.decoders import Decoder
@@ -45,6 +44,13 @@ class Job:
     def hard_noise(self) -> Noise:
         return self.channel.noise(self.code, self.noise, self.seed)
 
+    @cached_property
+    def soft_noise(self) -> GaussianNoise | None:
+        """None unless the decoder sees the Gaussian noise itself."""
+        if not (self.is_soft and isinstance(self.channel, Gaussian)):
+            return None
+        return self.channel.soft_noise(self.code, self.noise, self.seed)
+
     @property
     def is_soft(self) -> bool:
         is_custom = isinstance(self.decoder, CustomDecoder)
@@ -52,6 +58,13 @@ class Job:
 
     def batch_size(self, backend: Backend) -> int:
         return min(_MOST_FRAMES_A_BATCH, self.code.batch_size(backend, _BYTES_AN_ELEMENT))
+
+    def piece_size(self, backend: Backend) -> int:
+        """The frames of one call of `tally`."""
+        iteration = self._is_plain and self.code.iteration(self.decoder)
+        if not iteration:
+            return self.batch_size(backend)
+        return min(_MOST_FRAMES_A_BATCH, backend.trial_batch(iteration[0], self.hard_noise))
 
     def run(
         self,
@@ -62,24 +75,30 @@ class Job:
         abandoned: Event | None = None,
     ) -> Failures:
         """The frames that fail among these. It may stop early once it has `most_errors`."""
+
+        def run_piece(start: int, count: int) -> Failures:
+            return Failures.of(first + start, self.tally(backend, first + start, count))
+
         pieces: list[Failures] = []
-        found = done = 0
-        size = self.batch_size(backend)
-        if self._fused_iteration(backend):  # no batch is held, so only the time of a call matters
-            size = min(_MOST_FRAMES_A_BATCH, 8 * size)
-        while done < frames and (most_errors is None or found < most_errors):
-            if pieces and abandoned and abandoned.is_set():
+        found = 0
+        for piece in backend.pieces(frames, self.piece_size(backend), run_piece):
+            pieces.append(piece)
+            found += len(piece.frames_failed)
+            if (most_errors and found >= most_errors) or (abandoned and abandoned.is_set()):
                 break
-            count = min(size, frames - done)
-            pieces.append(Failures.of(first + done, self.tally(backend, first + done, count)))
-            found, done = found + len(pieces[-1].frames_failed), done + count
         return Failures.joined(pieces)
 
     def tally(self, backend: Backend, first: int, count: int) -> Tally:
-        if iteration := self._fused_iteration(backend):
+        code = self.code
+        if iteration := self._is_plain and code.iteration(self.decoder):
             return backend.trials(*iteration, self.hard_noise, first, count)
+        if propagation := self._is_plain and self.soft_noise and code.propagation(self.decoder):
+            assert self.soft_noise
+            return backend.soft_trials(*propagation, self.soft_noise, first, count)
         frames = self.frames(backend, first, count)
-        return self.compare(backend, frames.sent, self.decode(backend, frames))
+        return backend.count_errors(
+            code.field, code.width, frames.sent, self.decode(backend, frames)
+        )
 
     def decode(self, backend: Backend, frames: Frames) -> Outcome:
         if isinstance(self.decoder, CustomDecoder):
@@ -88,14 +107,11 @@ class Job:
 
     @nvtx.annotate("channel", domain="tannery")
     def frames(self, backend: Backend, first: int, count: int) -> Frames:
-        code, xp = self.code, backend.xp
         sent = self.codewords(backend, first, count) if self.random_codewords else None
-        soft = self.is_soft
-        if soft and isinstance(self.channel, Gaussian):
-            llrs = backend.draw_llrs(
-                self.channel.soft_noise(code, self.noise, self.seed), first, count
-            )
-            return Frames(sent, llrs if sent is None else xp.where(sent != 0, -llrs, llrs), None)
+        if self.soft_noise:
+            llrs = backend.draw_llrs(self.soft_noise, first, count)
+            llrs = llrs if sent is None else backend.xp.where(sent != 0, -llrs, llrs)
+            return Frames(sent, llrs, None)
         errors, erased = backend.draw_errors(self.hard_noise, first, count)
         return self.with_noise(backend, sent, errors, erased)
 
@@ -114,36 +130,10 @@ class Job:
             )
         return Frames(sent, received, None if soft else erased)
 
-    def differs(self, sent: Array | None, outcome: Outcome) -> Array:
-        wrong = (outcome.words if sent is None else outcome.words != sent).any(axis=1)
-        return wrong if outcome.erased is None else wrong | outcome.erased.any(axis=1)
-
-    @nvtx.annotate("count", domain="tannery")
-    def compare(self, backend: Backend, sent: Array | None, outcome: Outcome) -> Tally:
-        """A symbol that is still erased is wrong, in every bit."""
-        code, xp, count = self.code, backend.xp, len(outcome.words)
-        rows = xp.flatnonzero(self.differs(sent, outcome))
-        wrong = (
-            outcome.words[rows]
-            if sent is None
-            else code.field.subtract(outcome.words[rows], sent[rows])
-        )
-        wrong = wrong.reshape(len(rows), code.n, code.width)
-        if outcome.erased is not None:
-            wrong = xp.where(outcome.erased[rows][:, :, None], wrong.dtype.type(code.q - 1), wrong)
-        tally = Tally(
-            backend.to_host(outcome.ok), np.zeros(count, np.int64), np.zeros(count, np.int64)
-        )
-        failures = backend.to_host(rows)
-        tally.symbol_errors[failures] = backend.to_host(wrong.any(axis=2).sum(axis=1))
-        for bit in range(code.field.degree if code.field.characteristic == 2 else 0):
-            is_set = (wrong & wrong.dtype.type(1 << bit)) != 0
-            tally.bit_errors[failures] += backend.to_host(is_set.sum(axis=(1, 2)))
-        return tally
-
-    def _fused_iteration(self, backend: Backend) -> tuple[Plan, int] | None:
-        is_plain = not self.random_codewords and not isinstance(self.decoder, CustomDecoder)
-        return self.code.iteration(self.decoder) if is_plain and backend.has_trials else None
+    @property
+    def _is_plain(self) -> bool:
+        """Whether a back end may fuse the noise, the decoder and the counting."""
+        return not self.random_codewords and not isinstance(self.decoder, CustomDecoder)
 
     def codewords(self, backend: Backend, first: int, count: int) -> Array:
         key = derive_key("messages", self.seed)

@@ -105,8 +105,8 @@ class Patterns:
 
     def _fail(self, rows: np.ndarray) -> np.ndarray:
         job, backend, code = self.job, self.backend, self.job.code
-        failed, size = np.empty(len(rows), bool), job.batch_size(backend)
-        for start in range(0, len(rows), size):
+
+        def run(start: int, size: int) -> np.ndarray:
             piece = rows[start : start + size]
             errors, erasures = np.split(self._values[piece], [self._error_places], axis=1)
             if not self._error_places:
@@ -121,6 +121,9 @@ class Patterns:
             )
             sent, *noise = (None if part is None else backend.to_device(part) for part in parts)
             outcome = job.decode(backend, job.with_noise(backend, sent, *noise))
-            failed[start : start + size] = backend.to_host(~outcome.ok | job.differs(sent, outcome))
+            return backend.to_host(~outcome.ok | outcome.differs(sent))
+
+        if not len(rows):
+            return np.empty(0, bool)
         self.decodings += len(rows)
-        return failed
+        return np.concatenate(list(backend.pieces(len(rows), job.batch_size(backend), run)))

@@ -2,10 +2,11 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from tannery.backends import select_backend
-from tannery.backends.selection import BACKENDS
+from tannery.backends.selection import BACKENDS, past_faults
 from tannery.channels import as_channel
 from tannery.codes.base import as_code
 from tannery.core.errors import TanneryError, choice, flag, integer, seed_value
@@ -83,7 +84,9 @@ class Sweep:
 
     def run(self, file: ResultFile | None, observer: Observer) -> Iterator[Point]:
         if self.rare:
-            yield from (self._estimate(job, file, observer) for job in self.jobs)
+            yield from (
+                past_faults(partial(self._estimate, job, file, observer)) for job in self.jobs
+            )
             return
         workers = (
             DaskWorkers(*self.cluster, self.backend)

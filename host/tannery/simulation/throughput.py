@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from tannery.backends import Backend, select_backend
+from tannery.backends.cpu import available_targets
 from tannery.channels import as_channel
 from tannery.codes.base import as_code
 from tannery.core.errors import real
@@ -37,45 +38,53 @@ STANDARD = (
 
 def measure(
     workloads: Sequence[Workload], backend: str, threads: int | None, seconds: float
-) -> Iterator[dict[str, Any]]:
-    """Words a second: decoding words from the host, words on the GPU, and a whole simulation."""
+) -> Iterator[tuple[Workload, dict[str, Any]]]:
+    """Words a second: decoding words from the host, words on the GPU, and a whole simulation.
+
+    A GPU's record is followed by that of the same work on the CPU.
+    """
     seconds = real("seconds", seconds, 0, 3600)
     codes = {text: as_code(text) for text in dict.fromkeys(work.code for work in workloads)}
     for work in workloads:
         code, channel = codes[work.code], as_channel(work.channel)
-        job = Job(
-            code,
-            code.fitting_decoder(work.decoder),
-            channel,
-            channel.checked_level(work.noise, code),
-            0,
-        )
-        engine = select_backend(backend, code.field, threads)
-        (point,) = simulate(
-            code,
-            channel,
-            job.noise,
-            decoder=job.decoder,
-            max_errors=None,
-            max_seconds=seconds,
-            backend=backend,
-            threads=threads,
-        )
-        simulated = point.frames / point.seconds
-        count = max(1, min(job.batch_size(engine), int(simulated * seconds / 2)))
-        rates = _decoding_rates(job, engine, threads, count, seconds)
-        yield {
-            "code": repr(code),
-            "decoder": repr(job.decoder),
-            "channel": repr(channel),
-            "noise": job.noise,
-            "backend": engine.describe(),
-            "threads": thread_count(threads) if engine.name == "cpu" else None,
-            "bits_a_word": code.n * code.width * (code.q - 1).bit_length(),
-            "decode_per_second": rates[0],
-            "decode_on_device_per_second": rates[1],
-            "simulate_per_second": simulated,
-        }
+        level = channel.checked_level(work.noise, code)
+        job = Job(code, code.fitting_decoder(work.decoder), channel, level, 0)
+        record = _measured(job, backend, threads, seconds)
+        yield work, record
+        if record["decode_on_device_per_second"] and available_targets():
+            yield work, _measured(job, "cpu", threads, seconds)
+
+
+def _measured(job: Job, backend: str, threads: int | None, seconds: float) -> dict[str, Any]:
+    code = job.code
+    (point,) = simulate(
+        code,
+        job.channel,
+        job.noise,
+        decoder=job.decoder,
+        max_errors=None,
+        max_seconds=seconds,
+        backend=backend,
+        threads=threads,
+    )
+    engine, simulated = (
+        select_backend(point.backend, code.field, threads),
+        point.frames / point.seconds,
+    )
+    count = max(1, min(job.batch_size(engine), int(simulated * seconds / 2)))
+    rates = _decoding_rates(job, engine, threads, count, seconds)
+    return {
+        "code": repr(code),
+        "decoder": repr(job.decoder),
+        "channel": repr(job.channel),
+        "noise": job.noise,
+        "backend": engine.describe(),
+        "threads": thread_count(threads) if engine.name == "cpu" else None,
+        "bits_a_word": code.n * code.width * (code.q - 1).bit_length(),
+        "decode_per_second": rates[0],
+        "decode_on_device_per_second": rates[1],
+        "simulate_per_second": simulated,
+    }
 
 
 def _decoding_rates(
@@ -86,11 +95,16 @@ def _decoding_rates(
 
     def rate(place: Callable[[Any], Any]) -> float:
         words, mask = place(received), None if erased is None else place(erased)
-        done, start = 0, time.perf_counter()
-        while not done or time.perf_counter() - start < seconds:
+
+        def decode() -> int:
             # Reading the statuses waits for a GPU to finish.
             bool(job.code.decode(words, mask, job.decoder, engine.name, threads).ok.all())
-            done += count
+            return count
+
+        decode()  # which compiles and checks the kernels
+        done, start = 0, time.perf_counter()
+        while not done or time.perf_counter() - start < seconds:
+            done += decode()
         return done / (time.perf_counter() - start)
 
     return rate(engine.to_host), rate(engine.to_device) if engine.name == "cuda" else None

@@ -1,6 +1,5 @@
 """Where ranges of frames run: the cores or GPUs of this machine."""
 
-import contextlib
 import queue
 import time
 from abc import ABC, abstractmethod
@@ -9,8 +8,8 @@ from threading import Event
 from typing import Any, NamedTuple, Protocol
 
 from tannery.backends import Backend, select_backend
-from tannery.backends.cuda import CudaBackend
-from tannery.backends.selection import all_cuda_backends
+from tannery.backends.cuda import DeviceFault
+from tannery.backends.selection import cuda_backends, past_faults
 from tannery.core.limits import memory_limit, thread_count
 from tannery.fields import Field
 from tannery.simulation.counts import Counts, Failures
@@ -59,7 +58,7 @@ def run_range(
     abandoned: Event | None = None,
 ) -> Finished:
     start = time.perf_counter()
-    with backend.device if isinstance(backend, CudaBackend) else contextlib.nullcontext():
+    with backend.active():
         failures = job.run(backend, first, frames, most, abandoned)
     return Finished(
         failures if most else failures.counts(), time.perf_counter() - start, backend.name
@@ -69,7 +68,7 @@ def run_range(
 def least_frames(job: Job, backend: Backend) -> int:
     """Enough to fill the lanes."""
     if backend.name == "cuda":
-        return min(job.batch_size(backend), 16384)
+        return min(job.piece_size(backend), 65536)
     return min(job.batch_size(backend), 64 if job.code.n * job.code.width <= 2**17 else 1)
 
 
@@ -77,10 +76,16 @@ class LocalWorkers(Workers):
     task_seconds = 0.05
 
     def __init__(self, backend: str, field: Field, threads: int | None) -> None:
-        first = select_backend(backend, field, threads=1)
+        self._request = backend, field, threads
+        self._abandoned = Event()
+        self._select()
+
+    def _select(self) -> None:
+        name, field, threads = self._request
+        first = select_backend(name, field, threads=1)
         backends: list[Backend] = [first] * thread_count(threads)
         if first.name == "cuda":
-            backends = [*all_cuda_backends()[:threads]]
+            backends = [*cuda_backends(threads)]
         elif threads is None:  # each thread holds a batch
             backends = backends[: max(1, memory_limit() // (2 * first.batch_bytes()))]
         self.backends = backends
@@ -91,7 +96,6 @@ class LocalWorkers(Workers):
             self._idle.put(each)
         self._pool = ThreadPoolExecutor(len(backends), thread_name_prefix="tannery")
         self._prepared: Any = None
-        self._abandoned = Event()
 
     @property
     def count(self) -> int:
@@ -100,21 +104,30 @@ class LocalWorkers(Workers):
     def prepare(self, job: Job) -> int:
         self._abandoned.set()  # ranges of the last point may still be running
         self._abandoned = Event()
-        if self._prepared != (job.code, job.decoder):  # one frame builds the tables and kernels
-            for backend in dict.fromkeys(self.backends):
-                run_range(job, backend, 0, 1, None)
+        if self._prepared != (job.code, job.decoder):
+            past_faults(lambda: self._warm_up(job))
             self._prepared = (job.code, job.decoder)
         return least_frames(job, self.backends[0])
 
+    def _warm_up(self, job: Job) -> None:
+        """One frame builds the tables and kernels, and has them checked."""
+        try:
+            for backend in dict.fromkeys(self.backends):
+                run_range(job, backend, 0, 1, None)
+        except DeviceFault:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+            self._select()
+            raise
+
     def submit(self, job: Job, first: int, frames: int, most_errors: int | None) -> Pending:
-        abandoned = self._abandoned
+        abandoned, idle = self._abandoned, self._idle
 
         def run() -> Finished:
-            backend = self._idle.get()
+            backend = idle.get()
             try:
                 return run_range(job, backend, first, frames, most_errors, abandoned)
             finally:
-                self._idle.put(backend)
+                idle.put(backend)
 
         return self._pool.submit(run)
 

@@ -5,7 +5,7 @@ import nvtx
 
 from tannery.backends.base import Backend, Outcome
 from tannery.backends.programs import Program
-from tannery.backends.reference import algebraic, ldpc, noise, table
+from tannery.backends.reference import algebraic, codebook, ldpc, noise, table
 from tannery.backends.tables import AlgebraicCode, Group, Plan
 from tannery.fields import Field
 
@@ -56,6 +56,12 @@ class NumpyBackend(Backend):
         nvtx.annotate("pass_messages", domain="tannery")(ldpc.pass_messages)
     )
     peel = staticmethod(nvtx.annotate("peel", domain="tannery")(ldpc.peel))
+    weigh_symbols = staticmethod(
+        nvtx.annotate("weigh_symbols", domain="tannery")(codebook.weigh_symbols)
+    )
+    pick_cheapest = staticmethod(
+        nvtx.annotate("pick_cheapest", domain="tannery")(codebook.pick_cheapest)
+    )
     draw_errors = staticmethod(nvtx.annotate("draw_errors", domain="tannery")(noise.draw_errors))
     draw_llrs = staticmethod(nvtx.annotate("draw_llrs", domain="tannery")(noise.draw_llrs))
 

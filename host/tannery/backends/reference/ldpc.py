@@ -1,4 +1,4 @@
-"""The LDPC decoders. Arrays are [position][word], and floats round as they do in gpu/ldpc.h."""
+"""The LDPC decoders. Arrays are [position][word], and floats round as in gpu/algorithms/."""
 
 from collections.abc import Callable
 

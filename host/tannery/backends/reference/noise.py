@@ -54,7 +54,7 @@ def draw_llrs(noise: GaussianNoise, first: int, count: int) -> np.ndarray:
 
 
 def exponential(high: np.ndarray, low: np.ndarray) -> np.ndarray:
-    """-ln(1 - u) for u = (high, low + 1/2) / 2^64, rounded as gpu/random.h rounds it."""
+    """-ln(1 - u) for u = (high, low + 1/2) / 2^64, rounded as gpu/algorithms/random.h rounds it."""
     upper, lower = high * 2.0**-32, (low + 0.5) * 2.0**-64
     mantissa, exponent = np.frexp((1 - upper) - lower)
     is_small = mantissa < 0.7071067811865476

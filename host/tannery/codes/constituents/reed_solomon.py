@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tannery.backends import select_backend
+from tannery.backends import Backend
+from tannery.backends.programs import Program, matrix_program
 from tannery.backends.tables import AlgebraicCode
 from tannery.codes import words as checked
 from tannery.codes.constituents.base import Constituent, SystematicForm, require_few_checks
@@ -58,15 +59,15 @@ class ReedSolomon(Constituent):
 
     def syndrome(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., n) -> (..., n - k): the words times the transpose of `parity_check`."""
-        engine = select_backend(backend, self.field, threads)
-        flat, shape = checked.symbols("words", words, (self.n,), self.field)
-        (syndromes,) = checked.in_pieces(
-            engine,
-            self.batch_size(engine),
-            lambda piece: [engine.product(self.field, piece, self.parity_check.T)],
-            flat,
-        )
-        return syndromes.reshape(*shape, self.n - self.k)
+        request = checked.Request(backend, threads)
+        return request.map(self, self.syndrome_batch, "words", words, (self.n,))
+
+    def syndrome_batch(self, backend: Backend, words: Array) -> Array:
+        return backend.transform(self._syndrome_program, words)
+
+    @cached_property
+    def _syndrome_program(self) -> Program:
+        return matrix_program(self.field, self.parity_check)
 
     def coset_checks(self) -> int:
         return self.n - self.k

@@ -106,10 +106,16 @@ class Ldpc(SystematicCode):
         if not decoder.soft:
             words = 1 - 2 * words.astype(np.float32)
             words = words if erased is None else words * ~erased
+        llrs = self._unpunctured(backend, words)
+        return self._punctured(backend, backend.pass_messages(self.h, self._rule(decoder), llrs))
+
+    def propagation(self, decoder: Decoder) -> tuple[SparseMatrix, Rule] | None:
+        return (self.h, self._rule(decoder)) if decoder.soft and not len(self.punctured) else None
+
+    def _rule(self, decoder: Decoder) -> Rule:
         if decoder not in self._rules:
             self._rules[decoder] = rule_for(decoder, self.h)
-        llrs = self._unpunctured(backend, words)
-        return self._punctured(backend, backend.pass_messages(self.h, self._rules[decoder], llrs))
+        return self._rules[decoder]
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return backend.peel(self.sent_checks, words, backend.xp.zeros(words.shape, bool)).ok

@@ -63,7 +63,7 @@ class LinearTime(Code):
         """Fig. 2."""
         count = len(messages)
         c = self._spread(backend, self.main, messages, self._places[0])  # E1
-        s = backend.product(self.field, c.reshape(-1, self.main.n), self.coset.parity_check.T)  # E2
+        s = self.coset.syndrome_batch(backend, c.reshape(-1, self.main.n))  # E2
         w = self.middle.encode_batch(backend, s.reshape(count, self.middle.k))  # E3
         d = self._spread(backend, self.side, w, self._places[1])  # E4
         return backend.xp.concatenate([c, d], axis=2).reshape(count, self.n * self.width)

@@ -49,7 +49,7 @@ class ErrorReduction:
 
     def checks(self, backend: Backend, messages: Array) -> Array:
         blocks = backend.take(messages, self._edges).reshape(-1, DEGREE)
-        parities = backend.product(self.vertex_code.field, blocks, self.vertex_code.form.matrix.T)
+        parities = self.vertex_code.encode_batch(backend, blocks)[:, DEGREE:]
         return parities.reshape(len(messages), self.k // 2)
 
     def reduce(self, backend: Backend, words: Array, erased: Array, steps: int) -> Outcome:

@@ -1,0 +1,28 @@
+// Marks the words that have anything but zeros in a [row][word][unit] array.
+#include "../warp.cuh"
+
+using namespace tannery;
+
+struct Parameters {
+    u64 first_block, bytes, pitch;
+    u32 bytes_a_word;
+    const void *array; // padded with zeros to a multiple of 16 bytes
+    Tally *tallies;
+};
+
+TN_KERNEL(128) find_failures(const Parameters p) {
+    const u64 first = 16 * thread_index(p);
+    if (first >= p.bytes) return;
+    const uint4 piece = static_cast<const uint4 *>(p.array)[thread_index(p)];
+    if (!(piece.x | piece.y | piece.z | piece.w)) return;
+    u64 word = first / p.bytes_a_word % p.pitch;
+    u32 left = p.bytes_a_word - u32(first % p.bytes_a_word);
+    if (left >= 16) {
+        p.tallies[word].has_failed = 1;
+        return;
+    }
+    TN_ROLLED for (u32 i = 0; i < 16; ++i) {
+        if (static_cast<const u8 *>(p.array)[first + i]) p.tallies[word].has_failed = 1;
+        if (!--left) left = p.bytes_a_word, word = word + 1 == p.pitch ? 0 : word + 1;
+    }
+}

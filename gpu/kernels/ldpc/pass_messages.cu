@@ -1,0 +1,145 @@
+// Decodes binary LDPC codes, with the rows of a word shared out among a block's threads.
+//
+// With TN_TRIALS the block draws its Gaussian noise itself, and gives back only counts.
+#include "../variates.cuh"
+#include "iterations.cuh"
+
+using namespace tannery;
+
+struct Parameters {
+    u64 first_block, words;
+    Decoding decoding;
+    void *by_bit,
+        *messages; // each block's state, where that is not in shared memory or must outlast it
+    float gain;
+    i32 iterations, stops_early;
+    // A long decoding takes several launches, each of which goes on where the last one paused.
+    i32 first_iteration, pause;
+    u64 *open;  // by block
+    u32 *flags; // whether a word is not finished, and whether an LLR is NaN
+
+    Gaussian noise;
+    Tally *tallies;
+
+    const float *llrs;
+    u8 *bits, *erased, *ok;
+    i32 *steps;
+};
+
+struct Batch {
+    const Parameters &p;
+    Iterations<> state;
+
+    TN_FN u64 word(u32 half) const {
+        return (block_index(p) * L::words + half) * lanes_a_row + word_lane();
+    }
+
+    TN_FN void read_llrs() const {
+        const u32 columns = p.decoding.columns;
+        for_each_index(columns, [&](u32 bit) {
+            float llrs[L::words];
+            TN_UNROLL for (u32 half = 0; half < L::words; ++half) {
+                llrs[half] = word(half) < p.words ? p.llrs[word(half) * columns + bit] : 1;
+                if (isnan(llrs[half])) p.flags[1] = 1;
+            }
+            state.posterior(bit) = L::quantize(llrs, p.gain);
+        });
+    }
+
+    TN_FN void draw_llrs() const {
+        const u32 columns = p.decoding.columns;
+        for_each_index<1>((columns + 1) / 2, [&](u32 pair) {
+            float llrs[2][L::words];
+            TN_UNROLL for (u32 half = 0; half < L::words; ++half) {
+                const ThreadDraw draw = gaussian_draw(p.noise, word(half), pair);
+                const LlrPair own =
+                    TN_BYTES ? llrs_for_rounding(p.noise, draw, p.gain) : exact_llrs(p.noise, draw);
+                llrs[0][half] = own.values[0], llrs[1][half] = own.values[1];
+            }
+            state.posterior(2 * pair) = L::quantize(llrs[0], p.gain);
+            if (2 * pair + 1 < columns)
+                state.posterior(2 * pair + 1) = L::quantize(llrs[1], p.gain);
+        });
+    }
+
+    TN_FN void finish_word(u32 half, bool is_satisfied, int iterations) const {
+        const u64 own = word(half);
+        const u32 columns = p.decoding.columns;
+        u32 wrong = 0;
+        for_each_index(columns, [&](u32 bit) {
+            const Stored value = state.posterior(bit);
+            const u32 is_zero = L::zero_words(value) >> half & 1;
+            const u32 is_one = L::negative_words(L::signs(value)) >> half & ~is_zero & 1;
+            if constexpr (TN_TRIALS)
+                wrong += is_zero | is_one;
+            else
+                p.bits[own * columns + bit] = is_one, p.erased[own * columns + bit] = is_zero;
+        });
+        if constexpr (TN_TRIALS) add_to_tally(p.tallies[own], wrong, wrong);
+        if (threadIdx.x >= lanes_a_row) return;
+        if constexpr (TN_TRIALS)
+            p.tallies[own].has_failed = !is_satisfied;
+        else
+            p.ok[own] = is_satisfied, p.steps[own] = iterations;
+    }
+
+    // What is in shared memory spends a pause in the block's global memory.
+    TN_FN void move_state(bool is_leaving) const {
+        SharedMemory none;
+        const auto move = [&](auto values, void *scratch, u32 count) {
+            const auto kept = place<Stored, false>(none, scratch, block_index(p), count);
+            for_each_index(count,
+                           [&](u32 i) { is_leaving ? kept(i) = values(i) : values(i) = kept(i); });
+        };
+        if (TN_SHARED_BITS)
+            move(state.posterior, p.by_bit, state.arrays_by_bit * p.decoding.columns);
+        if (TN_SHARED_MESSAGES) move(state.messages, p.messages, p.decoding.slots);
+    }
+
+    TN_FN void finish(Words ended, Words satisfied, int iterations) const {
+        if (!ended) return;
+        TN_UNROLL for (u32 half = 0; half < L::words; ++half) {
+            if (has_own(ended, half)) finish_word(half, has_own(satisfied, half), iterations);
+        }
+        __syncthreads();
+    }
+};
+
+TN_KERNEL(threads) pass_messages(const Parameters p) {
+    const Decoding &d = p.decoding;
+    const u64 block = block_index(p);
+    SharedMemory shared;
+    const u32 values_by_bit = Iterations<>::arrays_by_bit * d.columns;
+    const Batch batch = {
+        p,
+        {d,
+         place<Stored, TN_SHARED_BITS>(shared, p.by_bit, block, values_by_bit),
+         place<Stored, TN_SHARED_MESSAGES>(shared, p.messages, block, d.slots),
+         {static_cast<Value *>(d.scratch) + block * d.scratch_entries * threads + threadIdx.x}}};
+
+    Words open;
+    if (p.first_iteration) {
+        open = p.open[block];
+        if (open) batch.move_state(false);
+        __syncthreads();
+    } else {
+        TN_TRIALS ? batch.draw_llrs() : batch.read_llrs();
+        open =
+            words_named((batch.word(0) < p.words) | (L::words > 1 && batch.word(1) < p.words) << 1);
+        batch.state.start();
+    }
+    TN_ROLLED for (int done = p.first_iteration; open && done < p.pause; ++done) {
+        const bool is_last = done == p.iterations;
+        const Words satisfied = p.stops_early || is_last ? batch.state.satisfied(open) : 0;
+        const Words ended = is_last ? open : satisfied;
+        batch.finish(ended, satisfied, done);
+        if (!(open &= ~ended)) break;
+        const Words stuck = open & ~batch.state.iterate();
+        batch.finish(stuck, 0, done);
+        open &= ~stuck;
+    }
+    if (p.open && !threadIdx.x) p.open[block] = open;
+    if (!open) return;
+    p.flags[0] = 1;
+    batch.move_state(true);
+}

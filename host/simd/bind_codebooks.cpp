@@ -1,0 +1,39 @@
+#include "binding.h"
+#include "codebooks.h"
+
+namespace tannery {
+namespace {
+
+void weigh_symbols(nb::handle source, nb::handle words, nb::handle erased, nb::handle costs) {
+    TableReader tables;
+    const BinaryCodebook book = {
+        number<u32>(source, "length"), number<u32>(source.attr("field"), "degree"),
+        number<u32>(source, "symbols"), tables.read<u16>(source, "generator_columns")};
+    const size_t count = nb::len(words);
+    const u8 *in = data<const u8>(words);
+    const auto *mask = reinterpret_cast<const u8 *>(data<const bool>(erased));
+    u16 *out = data<u16>(costs);
+    const nb::gil_scoped_release unlocked;
+    (book.length <= 127 ? weigh_words<i8> : weigh_words<short>)(book, count, in, mask, out);
+}
+
+void pick_cheapest(nb::handle source, nb::handle costs, nb::handle chosen, nb::handle is_tie) {
+    TableReader tables;
+    const PackedCodebook book = {u32(rows(source, "packed")),
+                                 number<u32>(source.attr("field"), "degree"),
+                                 number<u32>(source, "length"), tables.read<u16>(source, "packed")};
+    const size_t count = nb::len(costs);
+    const u16 *in = data<const u16>(costs);
+    u8 *out = data<u8>(chosen), *ties = flags(is_tie);
+    const nb::gil_scoped_release unlocked;
+    pick_words(book, count, in, out, ties);
+}
+
+} // namespace
+
+void bind_codebooks(nb::module_ &module) {
+    module.def("weigh_symbols", weigh_symbols, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+    module.def("pick_cheapest", pick_cheapest);
+}
+
+} // namespace tannery

@@ -1,0 +1,238 @@
+"""The primitives on one GPU, each checked against the host before its first use."""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import nvtx
+
+from tannery.backends.base import Backend, Outcome, Tally
+from tannery.backends.codebooks import Codebook
+from tannery.backends.cuda import (
+    codebooks,
+    counting,
+    encoding,
+    graph,
+    ldpc,
+    peeling,
+    samples,
+    small_frames,
+)
+from tannery.backends.cuda.device import Device
+from tannery.backends.cuda.noise import draw_errors, draw_llrs
+from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.programs import Program
+from tannery.backends.sparse import Rule, SparseMatrix
+from tannery.backends.tables import Plan
+from tannery.core.arrays import Array
+from tannery.core.errors import TanneryError, first_line
+from tannery.fields import Field
+
+_MOST_BATCH_BYTES = 2**32
+_OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
+
+
+class DeviceFault(TanneryError):
+    """A GPU has failed a known-answer check, and is not selected again."""
+
+
+class CudaBackend(Backend):
+    """Bound to the device that is current when it is made, which `active` makes current again.
+
+    `host` gives the back end whose answers it must match.
+    """
+
+    name = "cuda"
+
+    def __init__(self, cupy: Any, host: Callable[[], Backend]) -> None:
+        self.xp, self.device, self._host = cupy, Device(cupy), host
+        self.fault: str | None = None
+
+    def describe(self) -> str:
+        name = self.xp.cuda.runtime.getDeviceProperties(self.device.id)["name"]
+        return f"cuda ({name.decode()})"
+
+    def active(self) -> AbstractContextManager[Any]:
+        return self.xp.cuda.Device(self.device.id)
+
+    def to_device(self, array: Array) -> Array:
+        return self.xp.asarray(array)
+
+    def batch_bytes(self) -> int:
+        with self.active():
+            return min(_MOST_BATCH_BYTES, self.device.free_bytes() // 3)
+
+    def trial_batch(self, plan: Plan, noise: Noise) -> int:
+        with self.active():
+            each = graph.bytes_of_a_trial(self.device, plan, noise)
+        return max(1, self.batch_bytes() // 2 // each)
+
+    def is_out_of_memory(self, error: Exception) -> bool:
+        is_runtime = isinstance(error, self.xp.cuda.runtime.CUDARuntimeError)
+        from_pool = isinstance(error, self.xp.cuda.memory.OutOfMemoryError)
+        return from_pool or (is_runtime and getattr(error, "status", 0) == _OUT_OF_MEMORY)
+
+    @nvtx.annotate("iterate", domain="tannery")
+    def iterate(
+        self,
+        plan: Plan,
+        words: Array,
+        erased: Array | None,
+        steps: int,
+        cosets: Array | None = None,
+    ) -> Outcome:
+        few = min(steps, samples.MOST_STEPS)
+
+        def sample() -> tuple[Any, ...]:
+            own = samples.damaged_words(plan, erased is not None)
+            if cosets is None:
+                return plan, *own, few, None
+            shifts = np.zeros((len(own[0]), *cosets.shape[1:]), cosets.dtype)
+            shifts[-1, ::2, -1] = 1
+            return plan, *own, few, shifts
+
+        self._check(plan, (erased is None, cosets is None, few), graph.iterate, sample)
+        return graph.iterate(self.device, plan, words, erased, steps, cosets)
+
+    @nvtx.annotate("trials", domain="tannery")
+    def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
+        run = small_frames.trials if small_frames.suits(plan, steps, noise) else graph.trials
+        few = min(steps, samples.MOST_STEPS)
+
+        def sample() -> tuple[Any, ...]:
+            own = samples.noise_like(noise, samples.correctable_share(plan))
+            return plan, few, own, samples.FIRST_FRAME, samples.count_for(plan.length)
+
+        self._check(plan, (noise.kind, noise.has_erasures, few), run, sample)
+        return run(self.device, plan, steps, noise, first, frames)
+
+    @nvtx.annotate("transform", domain="tannery")
+    def transform(self, program: Program, inputs: Array) -> Array:
+        def sample() -> tuple[Any, ...]:
+            field = program.field
+            words = samples.uniform(len(program.inputs), field.order, field.dtype)
+            return program, words
+
+        self._check(program, (), encoding.transform, sample)
+        return encoding.transform(self.device, program, inputs)
+
+    @nvtx.annotate("pass_messages", domain="tannery")
+    def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: Array) -> Outcome:
+        def sample() -> tuple[Any, ...]:
+            own = samples.llrs(h.columns)
+            return h, _shortened(rule), np.sign(own) if rule.is_hard else own
+
+        self._check(rule, h, ldpc.pass_messages, sample)
+        return ldpc.pass_messages(self.device, h, rule, llrs)
+
+    @nvtx.annotate("soft_trials", domain="tannery")
+    def soft_trials(
+        self, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
+    ) -> Tally:
+        def sample() -> tuple[Any, ...]:
+            own = replace(noise, mean=2.0, deviation=2.0)
+            return h, _shortened(rule), own, samples.FIRST_FRAME, samples.count_for(h.columns)
+
+        self._check(rule, h, ldpc.soft_trials, sample)
+        return ldpc.soft_trials(self.device, h, rule, noise, first, frames)
+
+    @nvtx.annotate("peel", domain="tannery")
+    def peel(self, h: SparseMatrix, words: Array, erased: Array) -> Outcome:
+        def sample() -> tuple[Any, ...]:
+            own = samples.uniform(h.columns, h.field.order, h.field.dtype)
+            own[0] = 0
+            return h, own, samples.marks(h.columns, 0.7 * h.rows / h.columns)
+
+        self._check(h, (), peeling.peel, sample)
+        return peeling.peel(self.device, h, words, erased)
+
+    @nvtx.annotate("weigh_symbols", domain="tannery")
+    def weigh_symbols(self, book: Codebook, words: Array, erased: Array | None) -> Array:
+        def sample() -> tuple[Any, ...]:
+            own = samples.uniform(book.length, 2, words.dtype)
+            return book, own[:4], samples.marks(book.length, 0.2)[:4]
+
+        self._check(book, (), codebooks.weigh_symbols, sample)
+        return codebooks.weigh_symbols(self.device, book, words, erased)
+
+    @nvtx.annotate("pick_cheapest", domain="tannery")
+    def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
+        def sample() -> tuple[Any, ...]:
+            own = samples.uniform(book.length * book.field.order, 4, costs.dtype)
+            return book, own.reshape(-1, *costs.shape[1:])
+
+        self._check(book, (), codebooks.pick_cheapest, sample)
+        return codebooks.pick_cheapest(self.device, book, costs)
+
+    @nvtx.annotate("draw_errors", domain="tannery")
+    def draw_errors(self, noise: Noise, first: int, frames: int) -> tuple[Array, Array | None]:
+        def sample() -> tuple[Any, ...]:
+            own = replace(noise, symbols=300, width=min(noise.width, 3))
+            return samples.noise_like(own, 0.3), samples.FIRST_FRAME, 5
+
+        key = noise.kind, noise.has_erasures, noise.width > 1
+        self._check(noise.field, key, draw_errors, sample)
+        return draw_errors(self.device, noise, first, frames)
+
+    @nvtx.annotate("draw_llrs", domain="tannery")
+    def draw_llrs(self, noise: GaussianNoise, first: int, frames: int) -> Array:
+        def sample() -> tuple[Any, ...]:
+            return GaussianNoise(noise.key, 301, 2.0, 2.0), samples.FIRST_FRAME, 5
+
+        self._check(self.device, (), draw_llrs, sample)
+        return draw_llrs(self.device, noise, first, frames)
+
+    @nvtx.annotate("count_errors", domain="tannery")
+    def count_errors(self, field: Field, width: int, sent: Array | None, outcome: Outcome) -> Tally:
+        def sample() -> tuple[Any, ...]:
+            words = samples.uniform(202, field.order, field.dtype) * samples.marks(202, 0.2)
+            own_width = min(width, 2)
+            erased = samples.marks(202 // own_width, 0.1, seed=2)
+            own = Outcome(words, None if outcome.erased is None else erased, erased[:, 0], None)
+            return field, own_width, None if sent is None else words[::-1], own
+
+        key = width > 1, sent is None, outcome.erased is None
+        self._check(field, key, counting.count_errors, sample)
+        return counting.count_errors(self.device, field, width, sent, outcome)
+
+    def _check(
+        self,
+        owner: Any,
+        key: Hashable,
+        run: Callable[..., Any],
+        sample: Callable[[], Sequence[Any]],
+    ) -> None:
+        """Once for each table and key, which together settle the kernels that `run` launches."""
+        name = run.__name__
+
+        def agrees() -> bool:
+            arguments = sample()
+            expected = getattr(self._host(), name)(*arguments)
+            try:
+                found = _moved(run(self.device, *_moved(arguments, self.to_device)), self.to_host)
+            except Exception as error:  # whatever the driver or NVRTC raise
+                if self.is_out_of_memory(error):
+                    raise
+                self.fault = f"its known-answer check of {name} did not run ({first_line(error)})"
+                raise DeviceFault(f"the GPU is not used: {self.fault}") from error
+            if not isinstance(found, tuple):
+                found, expected = (found,), (expected,)
+            return all(map(np.array_equal, found, expected))
+
+        if not self.device.kept(owner, (run, key), agrees):
+            self.fault = f"it failed the known-answer check of {name}"
+            raise DeviceFault(f"the GPU is not used: {self.fault}")
+
+
+def _shortened(rule: Rule) -> Rule:
+    return replace(rule, iterations=min(rule.iterations, samples.MOST_STEPS))
+
+
+def _moved(value: Any, move: Callable[[Array], Array]) -> Any:
+    """With each array in it moved to the device, or to the host."""
+    if isinstance(value, tuple):
+        parts = [_moved(part, move) for part in value]
+        return type(value)(*parts) if hasattr(value, "_fields") else tuple(parts)
+    return move(value) if hasattr(value, "shape") else value

@@ -1,0 +1,118 @@
+"""Linear programs, a level of independent blocks at a time. See gpu/kernels/encoding/."""
+
+from typing import Any
+
+import numpy as np
+
+from tannery.backends.cuda import device as limits
+from tannery.backends.cuda.device import Device
+from tannery.backends.cuda.graph_tables import stored_planes
+from tannery.backends.cuda.source import Kernel
+from tannery.backends.programs import Program
+from tannery.core.arrays import Array
+
+_MOST_WARPS = 16
+# A lane's share of a target's sources should pay for adding up the shares.
+_LEAST_SOURCES_A_LANE = 16
+# A level of more warp instructions gets a launch of its own, with many blocks for each bundle.
+_LEAST_WIDE_WORK = 2**17
+_COST_OF_A_LEVEL = 500
+
+
+def transform(device: Device, program: Program, inputs: Array) -> Array:
+    field, words = program.field, len(inputs)
+    settings = {"bits": field.degree, "polynomial": field.polynomial}
+    bundles = -(-words // 32)
+    memory = device.xp.zeros(bundles * program.slot_count * stored_planes(field.degree), np.uint32)
+    common = {"memory": memory, "slot_count": program.slot_count}
+
+    def move(symbols: Array, port: str) -> None:
+        length = len(getattr(program, port))
+        own = {"symbols": symbols, "slots": device.table(program, port), "length": length}
+        parameters = common | own | {"words": words, "is_output": port == "outputs"}
+        kernel = Kernel.of("encoding/move_symbols", **settings)
+        device.launch_threads(kernel, bundles * length, 100 * field.degree + 300, parameters)
+
+    move(device.contiguous(inputs), "inputs")
+    levels = device.kept(program, "levels", lambda: _Levels(device, program))
+    for own, cost in levels.launches():
+        device.launch(
+            Kernel.of("encoding/substitute", **settings),
+            bundles * own["blocks_a_bundle"],
+            cost,
+            common | levels.tables | own,
+            32 * levels.warps,
+        )
+    outputs = device.xp.empty((words, len(program.outputs)), field.dtype)
+    move(outputs, "outputs")
+    return outputs
+
+
+class _Levels:
+    def __init__(self, device: Device, program: Program) -> None:
+        sources, targets = program.blocks[:, 1], program.blocks[:, 3]
+        levels = _block_levels(program)
+        widths = np.bincount(levels, targets).astype(np.int64)
+        longest = np.zeros(len(widths), np.int64)
+        np.maximum.at(longest, levels, sources)
+        cost_of_a_product = program.field.degree**2 + program.field.degree + 15
+        self.works = np.bincount(levels, targets * (sources + 4)) * cost_of_a_product / 32
+        is_wide = (self.works > _LEAST_WIDE_WORK) & (widths > 32)
+
+        parts = np.clip(longest // _LEAST_SOURCES_A_LANE, 1, 32)
+        room = np.where(is_wide, 8, np.maximum(1, 32 * _MOST_WARPS // np.maximum(widths, 1)))
+        targets_a_warp = 32 >> np.log2(np.minimum(parts, room)).astype(np.int64)
+        needed = -(-widths // targets_a_warp)
+        typical = np.average(needed, weights=self.works + 1) if len(needed) else 1
+        self.warps = int(np.clip(np.ceil(typical), 1, _MOST_WARPS))
+        self.blocks = np.where(is_wide, -(-needed // self.warps), 1)
+        self.depths = self.works / np.clip(needed, 1, self.blocks * self.warps) + _COST_OF_A_LEVEL
+
+        order = np.argsort(levels, kind="stable")
+        blocks = np.repeat(order, targets[order])
+        firsts = np.repeat(np.cumsum(targets[order]) - targets[order], targets[order])
+        tables = {
+            "levels": np.stack([np.cumsum(widths) - widths, widths, targets_a_warp], axis=1),
+            "targets": np.stack([blocks, np.arange(len(blocks)) - firsts], axis=1),
+        }
+        self.tables: dict[str, Any] = {
+            **{name: device.upload(table.astype(np.uint32)) for name, table in tables.items()},
+            **{name: device.table(program, name) for name in ("blocks", "slots", "coefficients")},
+            "accumulates": program.accumulate,
+        }
+
+    def launches(self) -> list[tuple[dict[str, int], float]]:
+        """Narrow levels share a launch, as far as its depth allows."""
+        stages = np.cumsum(self.depths) // (limits.MOST_DEPTH / 4)
+        is_wide = self.blocks > 1
+        is_first = np.ones(len(stages), bool)
+        is_first[1:] = is_wide[1:] | is_wide[:-1] | (stages[1:] != stages[:-1])
+        firsts = np.flatnonzero(is_first).tolist()
+        return [
+            (
+                {
+                    "first_level": first,
+                    "end_level": end,
+                    "blocks_a_bundle": int(self.blocks[first]),
+                },
+                float(self.depths[first:end].sum()) * self.warps,
+            )
+            for first, end in zip(firsts, [*firsts[1:], len(stages)], strict=False)
+        ]
+
+
+def _block_levels(program: Program) -> np.ndarray:
+    """A block comes after those that write what it reads, or that touch what it writes."""
+    # By slot: the levels up to its last write, and up to its last use.
+    written, used = [0] * program.slot_count, [0] * program.slot_count
+    slots, levels = program.slots.tolist(), []
+    for source, sources, target, targets in program.blocks[:, :4].tolist():
+        reads, writes = slots[source : source + sources], slots[target : target + targets]
+        level = max([0, *map(written.__getitem__, reads), *map(used.__getitem__, writes)])
+        levels.append(level)
+        for slot in reads:
+            if used[slot] <= level:
+                used[slot] = level + 1
+        for slot in writes:
+            written[slot] = used[slot] = level + 1
+    return np.array(levels, np.int64)

@@ -1,0 +1,154 @@
+"""Message passing on binary LDPC codes. See gpu/kernels/ldpc/."""
+
+from typing import Any
+
+import numpy as np
+
+from tannery.backends.base import Outcome, Tally
+from tannery.backends.cuda import device as limits
+from tannery.backends.cuda.counting import new_tallies, read_tallies
+from tannery.backends.cuda.device import Device
+from tannery.backends.cuda.noise import gaussian
+from tannery.backends.cuda.schedule import Slices, aligned, index_type, place_words
+from tannery.backends.cuda.source import Kernel
+from tannery.backends.noise import GaussianNoise
+from tannery.backends.sparse import NAN_MESSAGE, Rule, RuleKind, SparseMatrix
+from tannery.core.arrays import Array
+from tannery.core.errors import TanneryError
+
+# Rows are unrolled as far as a thread's registers and the instruction cache go.
+_LONGEST_UNROLLED, _MOST_UNROLLED = 24, 96
+# What waiting for a round's loads and its barrier is worth, in instructions.
+_COST_OF_A_ROUND = 200
+
+
+def pass_messages(device: Device, h: SparseMatrix, rule: Rule, llrs: Array) -> Outcome:
+    xp, count = device.xp, len(llrs)
+    bits, erased = xp.empty(llrs.shape, np.uint8), xp.empty(llrs.shape, bool)
+    outcome = Outcome(bits, erased, xp.empty(count, bool), xp.empty(count, np.int32))
+    arrays = dict(zip(("bits", "erased", "ok", "steps"), outcome, strict=True))
+    _decoder(device, h, rule).run(device, rule, count, arrays | {"llrs": device.contiguous(llrs)})
+    return outcome
+
+
+def soft_trials(
+    device: Device, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
+) -> Tally:
+    tallies = new_tallies(device, frames)
+    ends = {"noise": gaussian(noise, first), "tallies": tallies}
+    _decoder(device, h, rule).run(device, rule, frames, ends)
+    return read_tallies(tallies)
+
+
+def _decoder(device: Device, h: SparseMatrix, rule: Rule) -> "_Decoder":
+    key = rule.kind, rule.layered, bool(rule.gain), rule.can_saturate(h)
+    return device.kept(h, key, lambda: _Decoder(device, h, rule))
+
+
+class _Decoder:
+    """How the words of a matrix are laid out and scheduled, for one kind of rule."""
+
+    def __init__(self, device: Device, h: SparseMatrix, rule: Rule) -> None:
+        flips, is_hard = rule.kind == RuleKind.FLIPPING, rule.is_hard
+        self.words_a_lane = 2 if rule.gain and not is_hard else 1
+        self.item_bytes = self.words_a_lane if rule.gain else 4
+        arrays = 3 if rule.kind == RuleKind.GALLAGER else 1 if rule.layered or flips else 2
+        self.bit_items = arrays * h.columns
+
+        room = device.room_for_state
+        leading, bit_bytes = place_words(
+            h.transpose if flips else h,
+            rule.layered or flips,
+            self.item_bytes,
+            self.bit_items,
+            room,
+        )
+        self.lanes = leading.lanes
+        checks = Slices(h, self.lanes, False) if flips else leading
+        slots = h.rows if flips else checks.slot_count
+        message_bytes = aligned(slots * self.item_bytes * self.lanes)
+        message_bytes *= 0 < bit_bytes <= room - message_bytes
+        self.shared = {"by_bit": bit_bytes, "messages": message_bytes}
+        self.warps = leading.warps(bit_bytes + message_bytes)
+
+        if bit_bytes and rule.kind == RuleKind.MIN_SUM:  # which takes a row's entries in any order
+            checks.spread_over_banks(self.item_bytes)
+
+        self.tables: dict[str, Any] = {"columns": h.columns, "slots": slots}
+        self.tables["checks"] = checks.schedule(device, self.warps, h.indices, index_type(h))
+        if not rule.layered:
+            bits = leading if flips else Slices(h.transpose, self.lanes, False)
+            by_bit = np.argsort(h.indices, kind="stable")
+            indices = h.transpose.indices if flips else checks.slots[by_bit]
+            self.tables["bits"] = bits.schedule(device, self.warps, indices, np.uint32)
+
+        is_product = rule.kind == RuleKind.SUM_PRODUCT
+        unrolled, longest_other = _unrolled_degrees(h, 2 if is_product else 1)
+        self.tables["scratch_entries"] = longest_other * (3 if is_product else 0 if flips else 1)
+        self.settings: dict[str, int | str] = {
+            "rule": rule.kind,
+            "layered": rule.layered,
+            "bytes": bool(rule.gain),
+            "saturates": rule.can_saturate(h),
+            "lanes": self.lanes,
+            "warps": self.warps,
+            "index_bits": 8 * index_type(h).itemsize,
+            "shared_bits": bit_bytes > 0,
+            "shared_messages": message_bytes > 0,
+            "degrees": ",".join(map(str, unrolled or [0])),
+            "other_degrees": longest_other > 0,
+        }
+        # The warp instructions of an iteration and its test: in all, and of one warp.
+        self.work = (checks.slot_count * self.lanes / 32 + 1) * (150 if is_product else 50)
+        rounds = sum(self.tables.get(name, {"rounds": 0})["rounds"] for name in ("checks", "bits"))
+        self.depth = 2 * self.work / self.warps + rounds * _COST_OF_A_ROUND
+
+    def run(self, device: Device, rule: Rule, words: int, ends: dict[str, Any]) -> None:
+        """`ends` are the kernel's inputs and outputs."""
+        xp, is_trial = device.xp, "tallies" in ends
+        blocks, threads = -(-words // (self.lanes * self.words_a_lane)), 32 * self.warps
+        stride = min(rule.iterations + 1, max(1, int(limits.MOST_DEPTH / self.depth)))
+        pauses = stride <= rule.iterations
+        flags = xp.zeros(2, np.uint32)
+        decoding = self.tables | {
+            "scale": rule.scale,
+            "offset": rule.offset,
+            "limit": rule.limit,
+            "margins": None if rule.margins is None else device.table(rule, "margins"),
+            "scratch": xp.empty(blocks * threads * self.tables["scratch_entries"], np.uint32),
+        }
+        parameters = ends | {
+            "words": words,
+            "decoding": decoding,
+            "gain": rule.gain,
+            "iterations": rule.iterations,
+            "stops_early": rule.early_stop,
+            "open": xp.empty(blocks, np.uint64) if pauses else None,
+            "flags": flags,
+        }
+        for name, items in (("by_bit", self.bit_items), ("messages", self.tables["slots"])):
+            if pauses or not self.shared[name]:
+                parameters[name] = xp.empty(blocks * items * self.lanes * self.item_bytes, np.uint8)
+
+        kernel = Kernel.of("ldpc/pass_messages", **self.settings, trials=is_trial)
+        cost = (stride + 8) * self.work  # the noise is worth some iterations
+        for first in range(0, rule.iterations + 1, stride):
+            parameters |= {"first_iteration": first, "pause": first + stride}
+            device.launch(kernel, blocks, cost, parameters, threads, sum(self.shared.values()))
+            if is_trial and not pauses:
+                return
+            is_unfinished, has_nan = device.take_flags(flags)
+            if has_nan:
+                raise TanneryError(NAN_MESSAGE)
+            if not is_unfinished:
+                return
+
+
+def _unrolled_degrees(h: SparseMatrix, weight: int) -> tuple[list[int], int]:
+    """The commonest short degrees, and the longest of the others, or 0."""
+    degrees, counts = np.unique(h.degrees[h.degrees > 0], return_counts=True)
+    unrolled: list[int] = []
+    for degree in degrees[np.argsort(-counts, kind="stable")].tolist():
+        if degree <= _LONGEST_UNROLLED and weight * (sum(unrolled) + degree) <= _MOST_UNROLLED:
+            unrolled.append(degree)
+    return unrolled, max(set(degrees.tolist()) - set(unrolled), default=0)

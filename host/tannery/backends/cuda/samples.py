@@ -1,0 +1,61 @@
+"""Small inputs for the job's own tables, on which a GPU must agree with the host before use.
+
+They run from clean words to hopeless ones, so that a decoder takes each of its ways.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tannery.backends.noise import Noise, NoiseKind
+from tannery.backends.tables import AlgebraicCode, Plan
+
+# Frames whose numbers differ in both halves.
+FIRST_FRAME = 2**32 - 2
+MOST_STEPS = 3
+
+
+def count_for(length: int) -> int:
+    return int(np.clip(2**14 // max(length, 1), 3, 35))
+
+
+def uniform(length: int, order: int, dtype: np.dtype) -> np.ndarray:
+    return np.random.default_rng(0).integers(0, order, (count_for(length), length)).astype(dtype)
+
+
+def marks(length: int, typical: float, seed: int = 1) -> np.ndarray:
+    """Boolean rows whose density rises from a third of `typical` to five thirds."""
+    densities = typical * np.linspace(1 / 3, 5 / 3, count_for(length))
+    return np.random.default_rng(seed).random((len(densities), length)) < densities[:, None]
+
+
+def llrs(length: int) -> np.ndarray:
+    means = np.linspace(1, 12, count_for(length))[:, None]
+    normals = np.random.default_rng(0).standard_normal((len(means), length))
+    return (means + np.sqrt(2 * means) * normals).astype(np.float32)
+
+
+def correctable_share(plan: Plan) -> float:
+    code = plan.sides[0].groups[0].code
+    distance = code.checks + 1 if isinstance(code, AlgebraicCode) else code.distance
+    return distance / 2 / code.length
+
+
+def damaged_words(plan: Plan, has_erasures: bool) -> tuple[np.ndarray, np.ndarray | None]:
+    share = correctable_share(plan) / (1 + has_erasures)
+    values = np.maximum(uniform(plan.length, plan.field.order, plan.field.dtype), 1)
+    erased = marks(plan.length, 2 * share, seed=2) if has_erasures else None
+    return values * marks(plan.length, share), erased
+
+
+def noise_like(noise: Noise, share: float) -> Noise:
+    """Of the same kind, with about this share of the symbols' worth of damage."""
+    share /= 1 + noise.has_erasures
+    if noise.kind == NoiseKind.WEIGHT:
+        errors = int(noise.symbols * share)
+        erasures = min(noise.symbols - errors, 2 * errors + 1) * noise.has_erasures
+        return replace(noise, errors=float(errors), erasures=float(erasures))
+    trials = noise.width * noise.field.degree if noise.kind == NoiseKind.BITS else 1
+    return replace(
+        noise, errors=trials / share, erasures=0.5 / share if noise.has_erasures else -1.0
+    )

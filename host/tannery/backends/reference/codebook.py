@@ -1,0 +1,42 @@
+"""Exhaustive decoding of short codes, by products of matrices. All sums are exact in float32."""
+
+import numpy as np
+
+from tannery.backends.codebooks import Codebook
+
+_MOST_SCORES_AT_ONCE = 2**22
+
+
+def weigh_symbols(book: Codebook, words: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+    q, symbols = book.field.order, book.symbols
+    known = np.ones(words.shape, bool) if erased is None else ~erased
+    # Where the word has a 0, a codeword's 1 adds to the distance. Where it has a 1, it takes away.
+    signs, codewords = (
+        (1 - 2 * words.astype(np.float32)) * known,
+        book.codewords.T.astype(np.float32),
+    )
+    costs = np.empty((len(words), symbols, q), np.float32)
+    for rows in _pieces(len(words), book):
+        scores = signs[rows] @ codewords
+        for symbol in range(symbols):
+            scores = scores.reshape(len(scores), q, q ** (symbols - 1 - symbol))
+            costs[rows, symbol] = scores.min(axis=2)
+            scores = scores.min(axis=1)
+    return (costs + (words * known).sum(axis=1)[:, None, None]).astype(np.uint16)
+
+
+def pick_cheapest(book: Codebook, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    indicators = book.codewords[:, :, None] == np.arange(book.field.order)
+    matrix = indicators.reshape(len(indicators), -1).T.astype(np.float32)
+    flat = costs.reshape(len(costs), len(matrix)).astype(np.float32)
+    numbers, is_tie = np.empty(len(costs), np.int64), np.empty(len(costs), bool)
+    for rows in _pieces(len(costs), book):
+        totals = flat[rows] @ matrix
+        numbers[rows] = totals.argmin(axis=1)
+        is_tie[rows] = (totals == totals.min(axis=1)[:, None]).sum(axis=1) > 1
+    return book.codewords[numbers], is_tie
+
+
+def _pieces(count: int, book: Codebook) -> list[slice]:
+    size = max(1, _MOST_SCORES_AT_ONCE // len(book.codewords))
+    return [slice(start, start + size) for start in range(0, count, size)]
