@@ -1,15 +1,23 @@
+SHELL := bash
+.SHELLFLAGS := -o pipefail -c
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 NATIVE := $(shell find gpu host/simd -type f)
-C_FILES := $(NATIVE) $(wildcard bench/peers/* tests/emulator/machine/*)
+C_FILES := $(NATIVE) $(wildcard bench/peers/* tests/emulator/machine/* tests/targets/*.cpp tests/targets/*.h)
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
+# By default, only the best CPU target for this processor and the portable one are built.
+ifneq ($(filter bench test-slow,$(MAKECMDGOALS)),)
+export TANNERY_TARGETS ?= all
+endif
+# Any build will do, unless certain targets are asked for.
+INSTALLED := $(VENV)/.installed$(if $(TANNERY_TARGETS),-$(subst $() ,-,$(TANNERY_TARGETS)))
 SECONDS_EACH ?= 60
 HEADLINE := expander(random_graph(1024,255,seed=1), rs(255,223))
 
-.PHONY: demo test test-slow lint format bench sanitize fuzz clean
+.PHONY: demo test test-slow test-builds lint format bench sanitize fuzz clean
 
-demo: $(VENV)/.installed
+demo: $(INSTALLED)
 	$(BIN)/tannery simulate "$(HEADLINE)" --channel qsc --noise 0.085:0.095:0.002 \
 		--max-frames 2000 --plot waterfall.png
 
@@ -18,6 +26,10 @@ test: $(VENV)/.extra-dev
 
 test-slow: $(VENV)/.extra-dev
 	$(PYTEST) -m slow
+
+test-builds: $(VENV)/.extra-dev
+	tests/targets/other_builds.sh $(BIN) clang
+	tests/targets/other_builds.sh $(BIN) neon
 
 lint: $(VENV)/.extra-dev
 	$(BIN)/ruff check .
@@ -48,11 +60,14 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 # An editable install: Python changes are seen at once, and C++ or CUDA changes rebuild it.
-$(VENV)/.installed: pyproject.toml CMakeLists.txt $(NATIVE) | $(BIN)/python
-	$(BIN)/pip install -q -e .
-	touch $@
+$(INSTALLED): pyproject.toml CMakeLists.txt $(NATIVE) | $(BIN)/python
+	@echo "Installing tannery and compiling its kernels; $(VENV)/install.log has the details."
+	@$(BIN)/pip install -v -e . 2>&1 | tee $(VENV)/install.log | \
+		grep --line-buffered -E '^ *(Collecting|Installing collected|-- tannery|\[[0-9]+/[0-9]+\])' \
+		|| { tail -n 40 $(VENV)/install.log; exit 1; }
+	@rm -f $(VENV)/.installed* && touch $(VENV)/.installed $@
 
-$(VENV)/.extra-%: pyproject.toml | $(VENV)/.installed
+$(VENV)/.extra-%: pyproject.toml | $(INSTALLED)
 	$(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
 		print(*project['optional-dependencies']['$*'], sep='\n')" > $@.txt
 	$(BIN)/pip install -q -r $@.txt

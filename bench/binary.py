@@ -6,7 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 import tannery as tn
-from harness import Figure, decoding, peer_library, simulating, speedup, with_errors
+from harness import (
+    Figure,
+    by_target,
+    decoding,
+    on_targets,
+    peer_library,
+    simulating,
+    speedup,
+    with_errors,
+)
 
 
 def product() -> Iterator[Figure]:
@@ -20,11 +29,14 @@ def product() -> Iterator[Figure]:
     assert abs(failures(0.01, 20_000) / 20_000 - 0.137) < 0.01
 
     def peer() -> float:
-        failures(0.0095, 20_000)
-        return 20_000
+        failures(0.0095, 5000)
+        return 5000
 
-    ours = simulating("product(ebch(256, 239))", "bsc", 0.0095, 40_000, decoder="iterative(20)")
-    yield speedup("product(ebch(256,239)): times the syndrome loop", ours, peer, 2)
+    ours = simulating("product(ebch(256, 239))", "bsc", 0.0095, 10_000, decoder="iterative(20)")
+    for target, goal in on_targets(by_target(1.5, 2, 3)):
+        yield speedup(
+            f"product(ebch(256,239)), {target}: times the syndrome loop", ours, peer, goal
+        )
 
 
 def bch() -> Iterator[Figure]:

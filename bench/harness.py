@@ -7,13 +7,15 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 
 import tannery as tn
+from tannery.backends.cpu import available_targets
 
 HEADLINE = "expander(random_graph(1024, 255, seed=1), rs(255, 223))"
 ROUNDS = 7
@@ -37,7 +39,7 @@ class Figure(NamedTuple):
         target = f">= {self.at_least:g}" if self.at_least else ""
         target = target if self.at_most is None else f"<= {self.at_most:g}"
         verdict = "" if not target else "met" if self.met else "MISSED"
-        return f"{self.name:<52}{self.value:>10.4g}  {target:<10}{verdict:<7}{self.detail}"
+        return f"{self.name:<60}{self.value:>10.4g}  {target:<10}{verdict:<7}{self.detail}"
 
 
 # Does some work, and returns how many items that was.
@@ -60,6 +62,21 @@ def speedup(
 ) -> Figure:
     own, other = seconds_each(ours, peer, rounds=rounds)
     return Figure(name, other / own, f"{duration(own)} against {duration(other)}", at_least)
+
+
+def on_targets(goals: dict[str, float | None]) -> Iterator[tuple[str, float | None]]:
+    """Forces in turn each of these CPU targets that runs here, and gives its name and its goal."""
+    for target, goal in goals.items():
+        if target in available_targets():
+            with mock.patch.dict(os.environ, TANNERY_ISA=target):
+                yield target, goal
+
+
+def by_target(
+    avx2: float | None = None, avx512bw: float | None = None, avx512: float | None = None
+) -> dict[str, float | None]:
+    """Targets without a goal of their own are measured all the same."""
+    return {"avx512": avx512, "avx512bw": avx512bw, "avx2gfni": avx2, "avx2": avx2, "neon": None}
 
 
 def duration(seconds: float) -> str:

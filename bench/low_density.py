@@ -1,4 +1,4 @@
-"""8-bit min-sum, beside the PyPI package ldpc and beside the float decoder."""
+"""LDPC decoders: beside the PyPI package ldpc, beside floats, and on one word alone."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import tannery as tn
-from harness import Figure, built, decoding, speedup
+from harness import Figure, built, by_target, decoding, duration, on_targets, seconds_each, speedup
+from tannery.codes.decoders import Decoder
 
 CODE = "regular_ldpc(8000, 3, 6)"
 
@@ -37,24 +38,66 @@ def min_sum() -> Iterator[Figure]:
         return 20
 
     ours = decoding(code, llrs, 8, tn.min_sum(10, bits=8, early_stop=False))
-    yield speedup("8-bit layered min-sum, 10 iterations: times ldpc", ours, peer, 300)
+    for target, goal in on_targets(by_target(avx512=300)):
+        yield speedup(f"8-bit min-sum, 10 iterations, {target}: times ldpc", ours, peer, goal)
 
 
 def waterfall() -> Iterator[Figure]:
-    def decibels_for(target: float, bits: int) -> float:
-        decoder = tn.min_sum(10, bits=bits)
+    def decibels_for(rate: float, decoder: Decoder, levels: str) -> float:
+        """All decoders see the same frames, so their difference is far surer than each figure."""
         points = tn.simulate(
-            built(CODE), "awgn", "1.7:2.0:0.1", decoder=decoder, max_errors=200, max_frames=100_000
+            built(CODE), "awgn", levels, decoder=decoder, max_errors=None, max_frames=6000
         )
-        assert points[0].fer > target > points[-1].fer > 0
+        assert points[0].fer > rate > points[-1].fer > 0
         return float(
             np.interp(
-                -math.log(target), [-math.log(p.fer) for p in points], [p.noise for p in points]
+                -math.log(rate), [-math.log(p.fer) for p in points], [p.noise for p in points]
             )
         )
 
-    byte, single = decibels_for(0.005, 8), decibels_for(0.005, 32)
-    detail = f"FER 0.005 at {byte:.3f} dB against {single:.3f} dB"
-    yield Figure(
-        "8-bit min-sum: dB from the float decoder", abs(byte - single), detail, at_most=0.1
-    )
+    for rule, bits, iterations, levels, most in (
+        (tn.min_sum, 8, 10, "1.7:1.9:0.1", 0.1),
+        (tn.sum_product, 16, 10, "1.5:1.7:0.1", 0.02),
+        (tn.sum_product, 16, 50, "1.3:1.4:0.1", 0.02),
+    ):
+        whole, single = (
+            decibels_for(0.03, rule(iterations, bits=own), levels) for own in (bits, 32)
+        )
+        name = f"{rule.__name__}({iterations}, bits={bits}): dB from floats"
+        yield Figure(
+            name,
+            abs(whole - single),
+            f"FER 0.03 at {whole:.3f} dB against {single:.3f} dB",
+            at_most=most,
+        )
+
+
+def quasi_cyclic() -> Iterator[Figure]:
+    """A random (3,6) code of 12 by 24 circulants of size 384, the largest that 5G has."""
+    rng, size, places = np.random.default_rng(0), 384, np.arange(384)
+    blocks = [(row, column) for column in range(24) for row in (column + np.array([0, 3, 7])) % 12]
+    entries = [
+        np.stack(
+            [
+                row * size + places,
+                column * size + np.roll(places, rng.integers(size)),
+                places * 0 + 1,
+            ],
+            axis=1,
+        )
+        for row, column in blocks
+    ]
+    code = tn.ldpc_from_entries((12 * size, 24 * size), np.vstack(entries))
+    llrs = rng.normal(2, 2, (256, code.n)).astype(np.float32)
+    for decoder in (tn.min_sum(10, bits=8), tn.sum_product(10)):
+        for target, goal in on_targets(by_target(3, 3, 3)):
+            alone, in_batch = seconds_each(
+                decoding(code, llrs[0], 50, decoder), decoding(code, llrs, 1, decoder)
+            )
+            name = f"quasi-cyclic {decoder.name}, {target}: one word over one of a batch"
+            yield Figure(
+                name,
+                alone / in_batch,
+                f"{duration(alone)} against {duration(in_batch)}",
+                at_most=goal,
+            )

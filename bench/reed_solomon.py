@@ -1,9 +1,7 @@
 """RS(255,223) and the headline code, beside libfec and galois."""
 
 import ctypes
-import os
 from collections.abc import Iterator
-from unittest import mock
 
 import numpy as np
 
@@ -13,8 +11,10 @@ from harness import (
     Figure,
     Work,
     built,
+    by_target,
     decoding,
     in_new_process,
+    on_targets,
     peer_library,
     pointer,
     seconds_each,
@@ -27,7 +27,7 @@ from harness import (
 MULTIPLIES_A_VECTOR = {"syndromes": 3700, "Berlekamp-Massey": 930, "roots": 1660, "values": 650}
 
 
-def _libfec(received: np.ndarray, expected: np.ndarray) -> Work:
+def libfec(received: np.ndarray, expected: np.ndarray) -> Work:
     library, decoded = peer_library("over_libfec", "-lfec"), np.empty_like(received)
 
     def work() -> float:
@@ -57,27 +57,17 @@ def _libfec_loop(p: float, frames: int) -> Work:
 
 def rs() -> Iterator[Figure]:
     code = tn.rs(255, 223)
-    for errors, isa, target in (
-        (16, "", 200),
-        (0, "", None),
-        (17, "", None),
-        (16, "avx2", 25),
-        (16, "portable", None),
+    for errors, goals in (
+        (16, by_target(80, 110, 240) | {"portable": None}),
+        (0, by_target()),
+        (17, by_target()),
     ):
         sent, received = with_errors(code, 8192, errors)
         expected = sent if errors <= 16 else received
-        with mock.patch.dict(os.environ, {"TANNERY_ISA": isa} if isa else {}):
+        for target, goal in on_targets(goals):
             assert np.array_equal(code.decode(received, backend="cpu").codeword, expected)
-            ours, peer = (
-                decoding(code, received, 2 if isa else 20),
-                _libfec(received[:2000], expected[:2000]),
-            )
-            yield speedup(
-                f"RS(255,223), {errors} errors{isa and ', ' + isa}: times libfec",
-                ours,
-                peer,
-                target,
-            )
+            ours, peer = decoding(code, received, 6), libfec(received[:600], expected[:600])
+            yield speedup(f"RS(255,223), {errors} errors, {target}: times libfec", ours, peer, goal)
 
 
 def limit() -> Iterator[Figure]:
@@ -115,11 +105,10 @@ def galois() -> Iterator[Figure]:
 
 
 def headline() -> Iterator[Figure]:
-    for p, target in ((0.08, 120), (0.09, 60), (0.095, 60)):
-        ours = simulating(HEADLINE, "qsc", p, 300)
-        yield speedup(
-            f"headline simulation, p = {p}: times the libfec loop", ours, _libfec_loop(p, 2), target
-        )
+    for p, goals in ((0.08, (50, 65, 180)), (0.09, (60, 80, 200)), (0.095, (None, None, 60))):
+        for target, goal in on_targets(by_target(*goals)):
+            name = f"headline simulation, p = {p}, {target}: times the libfec loop"
+            yield speedup(name, simulating(HEADLINE, "qsc", p, 60), _libfec_loop(p, 1), goal)
     code = built(HEADLINE)
     received = with_errors(code, 1, round(0.08 * code.n))[1][0]
     yield speedup(

@@ -7,6 +7,7 @@ import answers
 import binary
 import campaigns
 import encoders
+import families
 import gpu
 import low_density
 import reed_solomon
@@ -24,6 +25,8 @@ BENCHMARKS = {
         binary.bch,
         low_density.min_sum,
         low_density.waterfall,
+        low_density.quasi_cyclic,
+        families.families,
         encoders.preparation,
         encoders.linear_time,
         answers.info,
@@ -39,7 +42,7 @@ def main(names: list[str]) -> int:
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"no benchmark {unknown.pop()}; there are {', '.join(BENCHMARKS)}")
     os.environ["CUDA_VISIBLE_DEVICES"] = ""  # so that auto is the CPU
-    print(f"{CpuBackend().describe()}, one thread unless said. The targets are for avx512.")
+    print(f"{CpuBackend().describe()}, one thread unless said")
     all_met = True
     for name in names or BENCHMARKS:
         for figure in BENCHMARKS[name]():

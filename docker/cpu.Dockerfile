@@ -1,7 +1,7 @@
 # docker build -f docker/cpu.Dockerfile -t tannery:cpu .
 FROM python:3.11-bookworm AS build
 COPY . /source
-RUN pip wheel --no-deps --wheel-dir /wheels /source
+RUN TANNERY_TARGETS=all pip wheel --no-deps --wheel-dir /wheels /source
 
 FROM python:3.11-slim-bookworm
 COPY --from=build /wheels /wheels

@@ -2,7 +2,7 @@
 # docker run --gpus all tannery:cuda doctor
 FROM python:3.11-bookworm AS build
 COPY . /source
-RUN pip wheel --no-deps --wheel-dir /wheels /source
+RUN TANNERY_TARGETS=all pip wheel --no-deps --wheel-dir /wheels /source
 
 # The cuda12 extra brings NVRTC and the CUDA runtime. The container toolkit mounts the driver.
 FROM python:3.11-slim-bookworm

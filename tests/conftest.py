@@ -7,6 +7,7 @@ from hypothesis import settings
 import emulator
 from tannery.backends import selection
 from tannery.backends.cpu import TARGETS, available_targets
+from tannery.core import errors
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -14,7 +15,7 @@ settings.load_profile("seeded")
 # `make test` takes the best CPU target, and leaves the sweep over the others to `make test-slow`.
 COMPILED = [
     pytest.param(name, marks=[pytest.mark.slow] * (name not in available_targets()[:1]))
-    for name in (*TARGETS, "cuda")
+    for name in (*available_targets(), "cuda")
 ]
 
 # The cuda tests run on a real GPU if there is one, unless TANNERY_EMULATE is set.
@@ -37,7 +38,7 @@ def cupy(monkeypatch):
     import cupy
 
     monkeypatch.setattr(selection, "_devices", _opened_devices)
-    monkeypatch.setattr(selection, "_warned", set())
+    monkeypatch.setattr(errors, "_warned", set())
     if IS_EMULATED:
         monkeypatch.delenv("CUDA_VISIBLE_DEVICES")
         for name, value in {"visible": 1, "seed": 2006, "finds_races": True}.items():
@@ -61,8 +62,6 @@ def _activate(name, request, monkeypatch):
     if name == "cuda":
         request.getfixturevalue("cupy")
     elif name in TARGETS:
-        if name not in available_targets():
-            pytest.skip(f"this processor has no {name}")
         monkeypatch.setenv("TANNERY_ISA", name)
         return "cpu"
     return name
@@ -72,6 +71,12 @@ def _activate(name, request, monkeypatch):
 def compiled(request, monkeypatch):
     """The name of a compiled back end, for each CPU target and for CUDA."""
     return _activate(request.param, request, monkeypatch)
+
+
+@pytest.fixture(params=COMPILED[:-1])
+def target(request, monkeypatch):
+    """Forces each CPU target in turn."""
+    _activate(request.param, request, monkeypatch)
 
 
 @pytest.fixture(params=["numpy", *COMPILED])

@@ -43,6 +43,13 @@ def damaged_batch(code, count, most_errors, rng, erasures=True):
     return sent, received, erased if erasures else None
 
 
+def noisy_llrs(code, count, rng):
+    """Of random codewords, from hopeless to free of errors, in no order."""
+    means = rng.permutation(np.geomspace(1, 60, count))[:, None]
+    signs = 1.0 - 2 * code.encode(rng.integers(0, 2, (count, code.k)), backend="numpy")
+    return signs * (means + np.sqrt(2 * means) * rng.standard_normal(signs.shape))
+
+
 def splits(radius, count):
     """Numbers of errors and erasures with 2 errors + erasures = radius, both extremes included."""
     errors = np.linspace(0, radius // 2, count).round().astype(int)

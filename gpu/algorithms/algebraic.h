@@ -2,11 +2,20 @@
 //
 // Each lane of F::Value belongs to another word, and no branch depends on a single lane. A mask
 // is a Value whose lanes are all ones or all zeros. Field elements are in F's working basis.
+//
+// f.scale multiplies by an f.constant, which is the same in all lanes. A general f.product takes
+// its factors in two forms, made by f.left and f.prepare, so that each is worked out only once.
 #pragma once
 
 #include "orbits.h"
 
 namespace tannery {
+
+template <class F, class Value> TN_FN Value multiply(const F &f, Value a, Value b) {
+    typename F::Right right;
+    f.prepare(right, b);
+    return f.product(f.left(a), right);
+}
 
 // Sets locator[0..degree] to the product of (1 - X x) over the erased locators X. Lanes with
 // fewer than `slots` erasures hold X = 0 in the other slots.
@@ -16,52 +25,72 @@ TN_FN void erasure_locator(const F &f, const typename F::Value *erased, int slot
     locator[0] = F::splat(1);
     TN_ROLLED for (int i = 1; i <= degree; ++i) locator[i] = F::splat(0);
     TN_ROLLED for (int slot = 0; slot < slots; ++slot) {
-        TN_ROLLED for (int i = slot + 1; i > 0; --i) {
-            locator[i] ^= f.multiply(locator[i - 1], erased[slot]);
-        }
+        typename F::Right factor;
+        f.prepare(factor, erased[slot]);
+        TN_ROLLED for (int i = slot + 1; i > 0; --i) locator[i] ^=
+            f.product(f.left(locator[i - 1]), factor);
     }
 }
 
 // Coefficient k of the product of the syndrome and locator polynomials.
 template <class F>
-TN_FN typename F::Value product_term(const F &f, const typename F::Value *syndromes,
-                                     const typename F::Value *locator, int degree, int k) {
+TN_FN typename F::Value product_term(const F &f, const typename F::Right *syndromes,
+                                     const typename F::Left *locator, int degree, int k) {
     typename F::Value sum = F::splat(0);
-    TN_ROLLED for (int i = smaller(k, degree); i >= 0; --i) {
-        sum ^= f.multiply(locator[i], syndromes[k - i]);
-    }
+    TN_ROLLED for (int i = smaller(k, degree); i >= 0; --i) sum ^=
+        f.product(locator[i], syndromes[k - i]);
     return sum;
 }
 
 // Berlekamp-Massey, started from the erasure locator. Returns the number of errors plus
 // erasures. Terms past `degree` are dropped: a lane that needs them is beyond the radius.
+// `scratch` has room for checks + 2 degree + 3 entries.
 template <class F>
-TN_FN typename F::Value berlekamp_massey(const F &f, const typename F::Value *syndromes, int checks,
+TN_FN typename F::Value berlekamp_massey(const F &f, const typename F::Right *syndromes, int checks,
                                          typename F::Value erasures, int most_erasures, int degree,
-                                         typename F::Value *locator, typename F::Value *previous) {
+                                         typename F::Value *locator, typename F::Left *scratch) {
     using Value = typename F::Value;
+    using Left = typename F::Left;
     const Value zero = F::splat(0);
-    Value length = erasures;
-    Value inverse_discrepancy = F::splat(1);
-    TN_ROLLED for (int i = 0; i <= degree; ++i) previous[i] = locator[i];
+    const Left nothing = f.left(zero);
+    // `previous` is multiplied by x by moving its start.
+    Left *const current = scratch, *previous = scratch + degree + 1 + checks;
+    TN_ROLLED for (int i = 0; i <= degree; ++i) previous[i] = current[i] = f.left(locator[i]);
+    previous[degree + 1] = nothing;
+    Value length = erasures, inverse_discrepancy = F::splat(1);
+    int top = most_erasures; // the highest term that any lane has
 
     TN_ROLLED for (int k = 0; k < checks; ++k) {
+        *--previous = nothing;
+        const bool some_wait = k < most_erasures;
         const Value started = F::at_most(erasures, F::splat(k));
-        const Value discrepancy = started & product_term(f, syndromes, locator, degree, k);
+        const Value discrepancy =
+            F::any(started) ? started & product_term(f, syndromes, current, top, k) : zero;
+        if (!F::any(discrepancy)) {
+            TN_ROLLED for (int i = 0; some_wait && i <= top + 1; ++i) {
+                previous[i] = F::select(started, previous[i], i <= top ? current[i] : nothing);
+            }
+            continue;
+        }
         // 2 length <= k + erasures, arranged so that a byte cannot overflow.
         const Value grows = F::at_most(length - erasures, F::splat(k) - length) &
                             Value(~F::equal(discrepancy, zero));
-        const Value factor = f.multiply(discrepancy, inverse_discrepancy);
-        const bool waiting = k < most_erasures;
-        TN_ROLLED for (int i = smaller(larger(k + 1, most_erasures), degree); i > 0; --i) {
-            const Value shifted = previous[i - 1];
-            const Value kept = waiting ? F::select(started, shifted, previous[i]) : shifted;
-            previous[i] = F::select(grows, locator[i], kept);
-            locator[i] ^= f.multiply(factor, shifted);
+        typename F::Right factor;
+        f.prepare(factor, multiply(f, discrepancy, inverse_discrepancy));
+        if (F::any(grows)) {
+            inverse_discrepancy = F::select(grows, f.inverse(discrepancy), inverse_discrepancy);
+            length = F::select(grows, F::splat(k + 1) + erasures - length, length);
+            while (top < degree && F::any(F::at_most(F::splat(top + 1), length))) ++top;
         }
-        previous[0] = F::select(grows, locator[0], F::select(started, zero, previous[0]));
-        inverse_discrepancy = F::select(grows, f.inverse(discrepancy), inverse_discrepancy);
-        length = F::select(grows, F::splat(k + 1) + erasures - length, length);
+        // A lane that has not started keeps its erasure locator.
+        const Value renews = grows | Value(~started);
+        TN_ROLLED for (int i = 1; i <= top; ++i) {
+            const Left shifted = previous[i];
+            previous[i] = F::select(renews, current[i], shifted);
+            current[i] = f.left(locator[i] ^= f.product(shifted, factor));
+        }
+        previous[0] = F::select(renews, current[0], nothing);
+        if (some_wait) previous[top + 1] = F::select(started, previous[top + 1], nothing);
     }
     return length;
 }
@@ -73,36 +102,25 @@ TN_FN typename F::Value within_radius(typename F::Value length, typename F::Valu
     return F::at_most(length - erasures, F::splat(checks) - length);
 }
 
-// Root search. Calls found(position, mask of the lanes in error there), and returns the mask of
-// the lanes whose roots account for `length`. The position with locator 0 is never reported: it
-// shows as a locator one degree short.
-template <class F, class Found>
-TN_FN typename F::Value find_roots(const F &f, const AlgebraicCode &code,
-                                   const typename F::Value *locator, int degree,
-                                   typename F::Value length, Found found) {
-    using Value = typename F::Value;
-    const Value zero = F::splat(0);
-    const Value roots = code.cube_root ? search_orbits<3>(f, code, locator, degree, found)
-                                       : search_orbits<1>(f, code, locator, degree, found);
-    Value explained = F::equal(roots, length);
-    if (code.zero_position >= 0) {
-        Value top = zero;
-        TN_ROLLED for (int i = 0; i <= degree; ++i) {
-            top |= F::equal(length, F::splat(i)) & locator[i];
-        }
-        explained |= F::equal(top, zero) & F::equal(roots + F::splat(1), length);
-    }
-    return explained;
+// The mask of the lanes whose number of `roots` accounts for `length`. A search never reports the
+// position with locator 0: it shows as a locator one degree short.
+template <class F>
+TN_FN typename F::Value accounts_for(const AlgebraicCode &code, const typename F::Value *locator,
+                                     int degree, typename F::Value length,
+                                     typename F::Value roots) {
+    if (code.zero_position < 0) return F::equal(roots, length);
+    typename F::Value top = F::splat(0);
+    TN_ROLLED for (int i = 0; i <= degree; ++i) top |= F::equal(length, F::splat(i)) & locator[i];
+    return F::equal(roots, length) |
+           (F::equal(top, F::splat(0)) & F::equal(roots + F::splat(1), length));
 }
 
-// Sets evaluator[0..degree) for Forney's formula.
+// Sets evaluator[0..degree) for Forney's formula. `scratch` is as berlekamp_massey left it.
 template <class F>
-TN_FN void error_evaluator(const F &f, const typename F::Value *syndromes,
-                           const typename F::Value *locator, int degree,
-                           typename F::Value *evaluator) {
-    TN_ROLLED for (int k = 0; k < degree; ++k) {
-        evaluator[k] = product_term(f, syndromes, locator, degree, k);
-    }
+TN_FN void error_evaluator(const F &f, const typename F::Right *syndromes, int degree,
+                           const typename F::Left *scratch, typename F::Value *evaluator) {
+    TN_ROLLED for (int k = 0; k < degree; ++k) evaluator[k] =
+        product_term(f, syndromes, scratch, degree, k);
 }
 
 // Forney's formula: the error times its position's multiplier, at the root whose inverse
@@ -112,15 +130,20 @@ TN_FN typename F::Value weighted_error(const F &f, const typename F::Value *loca
                                        const typename F::Value *evaluator, int degree,
                                        typename F::Value point) {
     using Value = typename F::Value;
-    const Value square = f.multiply(point, point);
+    typename F::Right plain, square;
+    f.prepare(plain, point);
+    f.prepare(square, f.product(f.left(point), plain));
     // Three short Horner chains in the square overlap better than one long chain.
-    Value even = F::splat(0), odd = even, derivative = even;
-    TN_ROLLED for (int i = (degree - 1) & ~1; i >= 0; i -= 2) {
-        even = f.multiply(even, square) ^ evaluator[i];
-        odd = f.multiply(odd, square) ^ (i + 1 < degree ? evaluator[i + 1] : F::splat(0));
-        derivative = f.multiply(derivative, square) ^ locator[i + 1];
+    int i = (degree - 1) & ~1;
+    Value even = evaluator[i], odd = i + 1 < degree ? evaluator[i + 1] : F::splat(0),
+          derivative = locator[i + 1];
+    TN_ROLLED for (i -= 2; i >= 0; i -= 2) {
+        even = f.product(f.left(even), square) ^ evaluator[i];
+        odd = f.product(f.left(odd), square) ^ evaluator[i + 1];
+        derivative = f.product(f.left(derivative), square) ^ locator[i + 1];
     }
-    return f.multiply(even ^ f.multiply(odd, point), f.inverse(f.multiply(derivative, point)));
+    return multiply(f, Value(even ^ f.product(f.left(odd), plain)),
+                    f.inverse(f.product(f.left(derivative), plain)));
 }
 
 } // namespace tannery

@@ -19,23 +19,13 @@ template <int fixed, class Body> TN_FN void repeat(u32 count, Body body) {
     }
 }
 
-// Each check rule calls send(entry, incoming, outgoing) once for each entry of the row.
+// A check rule's update calls receive(entry) and then send(entry, incoming, outgoing) once for each
+// entry of a row. Its Memory is called with an index, and has `held_an_entry` values for each
+// entry.
 template <class L> struct MinSum {
     using Value = typename L::Value;
     static constexpr int held_an_entry = 1;
     typename L::Shrink shrink;
-
-    // The common short rows stay in registers.
-    template <int fixed = 8, class Memory, class Receive, class Send>
-    TN_FN void operator()(u32 degree, Memory scratch, Receive receive, Send send) const {
-        if constexpr (fixed < 4) {
-            update<0>(degree, scratch, receive, send);
-        } else if (degree == fixed) {
-            update<fixed>(degree, Registers<Value, fixed>(), receive, send);
-        } else {
-            operator()<fixed - 1>(degree, scratch, receive, send);
-        }
-    }
 
     template <int fixed, class Memory, class Receive, class Send>
     TN_FN void update(u32 degree, Memory held, Receive receive, Send send) const {
@@ -59,13 +49,14 @@ template <class L> struct MinSum {
     }
 };
 
-// Works on the odds u = exp(-|LLR|), which combine as (a + b) / (1 + a b) without cancellation.
-// The exponential and logarithm are spelled out, so that all back ends round alike.
-template <class L> struct SumProduct {
+// Sum-product's floats are the odds u = exp(-|LLR|), which combine as (a + b) / (1 + a b) without
+// cancellation. The exponential and logarithm are spelled out, so that all back ends round alike.
+template <class L> struct Odds {
     using Value = typename L::Value;
-    static constexpr int held_an_entry = 3;
 
-    static TN_FN Value odds(Value llr) {
+    static TN_FN Value certain() { return L::splat(0); }
+
+    static TN_FN Value enter(Value llr) {
         const Value x = smaller(L::magnitude(llr), L::splat(40));
         const Value rounded = x * 1.44269502f + 12582912.0f, halvings = rounded - 12582912.0f;
         const Value rest = (halvings * 0.693359375f - x) - halvings * 2.12194440e-4f;
@@ -75,7 +66,7 @@ template <class L> struct SumProduct {
         return series * L::from_bits((127 - (L::to_bits(rounded) & 0xFF)) << 23);
     }
 
-    static TN_FN Value llr(Value odds) {
+    static TN_FN Value leave(Value odds) {
         const auto bits =
             L::to_bits(smaller(larger(odds, L::splat(4.25e-18f)), L::splat(1))) + 0x4AFB0D;
         const Value halvings = 12583039.0f - L::from_bits(bits >> 23 | 0x4B400000);
@@ -86,26 +77,57 @@ template <class L> struct SumProduct {
     }
 
     static TN_FN Value combine(Value a, Value b) { return (a + b) / (a * b + 1.0f); }
+};
 
-    template <class Memory, class Receive, class Send>
-    TN_FN void operator()(u32 degree, Memory scratch, Receive receive, Send send) const {
-        update<0>(degree, scratch, receive, send);
+constexpr int most_fixed_size = 40 * 64;
+
+// Its whole numbers are magnitudes, in 64ths. Two combine as the smaller, less c(difference) and
+// plus c(sum). For c(x) = ln(1 + exp(-x)) that would be exact; here it is max(0, 3 - x)^2 / 12.
+template <class L> struct FixedSizes {
+    using Value = typename L::Value;
+
+    static TN_FN Value certain() { return L::splat(most_fixed_size); }
+    static TN_FN Value enter(Value llr) { return smaller(L::magnitude(llr), certain()); }
+    static TN_FN Value leave(Value size) { return size; }
+
+    static TN_FN Value combine(Value a, Value b) {
+        const Value least = smaller(a, b), near = L::excess(L::splat(3 * 64), larger(a, b) - least);
+        const Value step = smaller(near, Value(least + least));
+        return least - L::scaled_product(step, near + near - step, 65536 / (12 * 64));
     }
+};
 
+// Each entry gets the combination of those before it with those after it.
+template <class L, class Sizes> struct SumProduct {
+    using Value = typename L::Value;
+    static constexpr int held_an_entry = 4;
+
+    // The loops are apart so that the steps of each overlap in the processor.
     template <int fixed, class Memory, class Receive, class Send>
-    TN_FN void update(u32 degree, Memory scratch, Receive receive, Send send) const {
-        Value before = L::splat(0), after = before, sign = L::splat(1);
+    TN_FN void update(u32 degree, Memory held, Receive receive, Send send) const {
+        enum : u32 { incoming, own, before, after };
+        const auto at = [&](u32 i, u32 what) -> Value & { return held(held_an_entry * i + what); };
+        const u32 last = (fixed ? fixed : degree) - 1;
+        Value sign = L::splat(1);
         repeat<fixed>(degree, [&](u32 i) {
-            const Value incoming = scratch(3 * i) = receive(i);
-            sign = L::sign_product(sign, incoming);
-            scratch(3 * i + 1) = before;
-            before = combine(before, scratch(3 * i + 2) = odds(incoming));
+            sign = L::sign_product(sign, at(i, incoming) = receive(i));
+            at(i, own) = Sizes::enter(at(i, incoming));
         });
-        repeat<fixed>(degree, [&](u32 done) {
-            const u32 i = (fixed ? fixed : degree) - 1 - done;
-            const Value incoming = scratch(3 * i), size = llr(combine(scratch(3 * i + 1), after));
-            send(i, incoming, L::with_sign(size, L::sign_product(sign, incoming)));
-            after = combine(after, scratch(3 * i + 2));
+        Value forwards = last ? at(0, own) : Sizes::certain(),
+              backwards = last ? at(last, own) : forwards;
+        repeat<fixed>(degree, [&](u32 i) {
+            if (i == 0 || i == last) return;
+            at(i, before) = forwards, at(last - i, after) = backwards;
+            forwards = Sizes::combine(forwards, at(i, own));
+            backwards = Sizes::combine(backwards, at(last - i, own));
+        });
+        at(0, own) = backwards, at(last, own) = forwards;
+        repeat<fixed>(degree, [&](u32 i) {
+            if (i != 0 && i != last) at(i, own) = Sizes::combine(at(i, before), at(i, after));
+        });
+        repeat<fixed>(degree, [&](u32 i) {
+            const Value size = Sizes::leave(at(i, own));
+            send(i, at(i, incoming), L::with_sign(size, L::sign_product(sign, at(i, incoming))));
         });
     }
 };

@@ -7,17 +7,17 @@ namespace tannery {
 
 // `erased` holds masks. Calls filled(lanes, pass) after each pass over the checks that filled
 // something, and returns the mask of the lanes that end as codewords.
-template <class F, class Memory, class Filled>
-TN_FN typename F::Value peel(const F &f, const SparseRows &h, const u16 *entries,
-                             const u16 *inverse_entries, Memory symbols, Memory erased,
-                             Filled filled) {
+template <class F, class Filled>
+TN_FN typename F::Value peel(const F &f, const SparseRows h, const u16 *entries,
+                             const u16 *inverse_entries, typename F::Value *symbols,
+                             typename F::Value *erased, Filled filled) {
     using Value = typename F::Value;
     const Value zero = F::splat(0);
     const auto sum_of_known = [&](u32 row) {
         Value sum = zero;
         TN_ROLLED for (u32 i = h.starts[row]; i < h.starts[row + 1]; ++i) {
             const u32 column = h.indices[i];
-            const Value known = F::select(erased(column), zero, symbols(column));
+            const Value known = F::select(erased[column], zero, symbols[column]);
             sum ^= entries[i] == 1 ? known : f.scale(known, f.constant(entries[i]));
         }
         return sum;
@@ -27,8 +27,8 @@ TN_FN typename F::Value peel(const F &f, const SparseRows &h, const u16 *entries
         TN_ROLLED for (u32 row = 0; row < h.rows; ++row) {
             Value once = zero, twice = zero;
             TN_ROLLED for (u32 i = h.starts[row]; i < h.starts[row + 1]; ++i) {
-                twice |= once & erased(h.indices[i]);
-                once |= erased(h.indices[i]);
+                twice |= once & erased[h.indices[i]];
+                once |= erased[h.indices[i]];
             }
             const Value single = once ^ twice;
             if (!F::any(single)) continue;
@@ -36,11 +36,11 @@ TN_FN typename F::Value peel(const F &f, const SparseRows &h, const u16 *entries
             const Value sum = sum_of_known(row);
             TN_ROLLED for (u32 i = h.starts[row]; i < h.starts[row + 1]; ++i) {
                 const u32 column = h.indices[i];
-                const Value fills = single & erased(column);
+                const Value fills = single & erased[column];
                 const Value value =
                     entries[i] == 1 ? sum : f.scale(sum, f.constant(inverse_entries[i]));
-                symbols(column) = F::select(fills, value, symbols(column));
-                erased(column) ^= fills;
+                symbols[column] = F::select(fills, value, symbols[column]);
+                erased[column] ^= fills;
             }
         }
         if (!F::any(progress)) break;
@@ -48,7 +48,7 @@ TN_FN typename F::Value peel(const F &f, const SparseRows &h, const u16 *entries
     }
     Value wrong = zero;
     TN_ROLLED for (u32 row = 0; row < h.rows; ++row) wrong |= sum_of_known(row);
-    TN_ROLLED for (u32 column = 0; column < h.columns; ++column) wrong |= erased(column);
+    TN_ROLLED for (u32 column = 0; column < h.columns; ++column) wrong |= erased[column];
     return F::equal(wrong, zero);
 }
 

@@ -89,34 +89,4 @@ TN_FN u32 below(u32 high, u32 low, u32 bound) {
     return u32((u64(high) * bound + below(low, bound)) >> 32);
 }
 
-// Reads a stream one 32-bit word at a time.
-template <class L> class WordReader {
-  public:
-    TN_FN explicit WordReader(const Stream &stream) : stream(stream) {}
-
-    TN_FN u32 next() {
-        if (used == 4 * L::width) {
-            draw = philox<L>(stream, block);
-            block += L::width;
-            used = 0;
-        }
-        const u32 word = u32(L::lane(draw.word[used & 3], used >> 2));
-        ++used;
-        return word;
-    }
-
-    TN_FN u32 below(u32 bound) { return tannery::below(next(), bound); }
-
-    TN_FN u32 exactly_below(u32 bound) {
-        const u32 high = next();
-        return tannery::below(high, next(), bound);
-    }
-
-  private:
-    Stream stream;
-    Draw<L> draw = {};
-    u32 block = 0;
-    u32 used = 4 * L::width;
-};
-
 } // namespace tannery

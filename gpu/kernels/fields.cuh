@@ -33,6 +33,11 @@ template <int bits> struct ThreadField {
     }
 
     static TN_FN Value splat(u32 value) { return Value(value); }
+    using Left = u32;
+    using Right = u32;
+    TN_FN Left left(u32 a) const { return logarithms[a]; }
+    TN_FN void prepare(Right &right, u32 a) const { right = logarithms[a]; }
+    TN_FN Value product(Left a, Right b) const { return powers[a + b]; }
     TN_FN Value multiply(u32 a, u32 b) const { return powers[logarithms[a] + logarithms[b]]; }
     TN_FN Value inverse(u32 a) const { return a ? powers[order - 1 - logarithms[a]] : 0; }
 };

@@ -1,61 +1,62 @@
-// Compiler vectors at the width of the target that this module is built for.
+// Vectors at the width of the target that is being built. The build defines TN_TARGET, its file in
+// targets/, and TN_VECTOR_BYTES.
 #pragma once
 
-#include <cstddef>
-#include <cstring>
-#include <utility>
 #include <vector>
 
-#include "basics.h"
+#include TN_TARGET
 
-#if defined(__SSE2__)
-#include <immintrin.h>
-#endif
+// A hot function that is compiled once, with all that it calls inlined.
+#define TN_APART __attribute__((noinline, flatten))
+// One that only sets up.
+#define TN_COLD __attribute__((noinline))
 
 namespace tannery {
 
-#if defined(TN_TARGET_avx512)
-constexpr int vector_bytes = 64;
-#elif defined(TN_TARGET_avx2)
-constexpr int vector_bytes = 32;
-#else
-constexpr int vector_bytes = 16;
-#endif
-
-template <class T, int bytes> struct VectorOf {
-    typedef T type __attribute__((vector_size(bytes)));
-};
-template <class T, int bytes = vector_bytes> using Vector = typename VectorOf<T, bytes>::type;
-
-template <class V> TN_FN V load(const void *from) {
-    V vector;
-    std::memcpy(&vector, from, sizeof vector);
-    return vector;
-}
-
-template <class V> TN_FN void store(void *to, V vector) { std::memcpy(to, &vector, sizeof vector); }
+constexpr int vector_bytes = TN_VECTOR_BYTES;
+template <class T, int bytes = vector_bytes> using Vector = Packed<T, bytes>;
 
 constexpr size_t round_up(size_t count, size_t unit) { return (count + unit - 1) / unit * unit; }
 
 // Bit i is set where byte i is not zero.
 template <class V> TN_FN u64 nonzero_bytes(V vector) {
-#if defined(TN_TARGET_avx512)
-    if constexpr (sizeof(V) == 64) return _mm512_test_epi8_mask(__m512i(vector), __m512i(vector));
-#endif
-#if defined(__AVX2__)
-    if constexpr (sizeof(V) == 32) {
-        return ~u32(_mm256_movemask_epi8(_mm256_cmpeq_epi8(__m256i(vector), __m256i{})));
+    return nonzero_lanes(Vector<u8, sizeof(V)>(vector));
+}
+
+// (a b + 2^14) >> 15, on 16-bit lanes that are not negative, unless the target has its own.
+template <class V> TN_FN V multiply_rounded(V a, V b) {
+    using Unsigned = Packed<u16, sizeof(V)>;
+    return V((multiply_high(Unsigned(a + a), Unsigned(b + b)) + 1) >> 1);
+}
+
+// Calls visit(lane) for each lane in which a mask is set.
+template <class Mask, class Visit> TN_FN void for_each_lane(Mask mask, Visit visit) {
+    constexpr int size = sizeof(LaneOf<Mask>);
+    for (u64 bits = nonzero_bytes(mask) & ~0ull / ((1 << size) - 1); bits; bits &= bits - 1) {
+        visit(u32(__builtin_ctzll(bits) / size));
     }
+}
+
+// Lane i of the result is lane Source::of(i) of a and then b.
+template <class Source, class V, size_t... i>
+TN_FN V permuted(V a, V b, std::index_sequence<i...>) {
+#if defined(__clang__)
+    return __builtin_shufflevector(a, b, Source::of(i)...);
+#else
+    return __builtin_shuffle(a, b, decltype(a == b){Source::of(i)...});
 #endif
-#if defined(__SSE2__)
-    if constexpr (sizeof(V) == 16) {
-        return u16(~_mm_movemask_epi8(_mm_cmpeq_epi8(__m128i(vector), __m128i{})));
-    }
-#endif
-    const auto bytes = Vector<u8, sizeof(V)>(vector);
-    u64 bits = 0;
-    for (size_t i = 0; i < sizeof(V); ++i) bits |= u64(bytes[i] != 0) << i;
-    return bits;
+}
+
+template <class Source, class V> TN_FN V permuted(V a, V b) {
+    return permuted<Source>(a, b, std::make_index_sequence<lanes_of<V>>());
+}
+
+template <class V, size_t... i> TN_FN V lane_numbers(std::index_sequence<i...>) {
+    return V{LaneOf<V>(i)...};
+}
+
+template <class T> TN_FN Vector<T> lane_numbers() {
+    return lane_numbers<Vector<T>>(std::make_index_sequence<lanes_of<Vector<T>>>());
 }
 
 // The lane operations that need no field.
@@ -67,7 +68,7 @@ template <class T, int bytes = vector_bytes> struct Lanes {
     static TN_FN Value splat(u32 value) { return Value{} + T(value); }
     static TN_FN Value equal(Value a, Value b) { return Value(a == b); }
     static TN_FN Value at_most(Value a, Value b) { return Value(a <= b); }
-    static TN_FN Value select(Value mask, Value a, Value b) { return (mask & a) | (~mask & b); }
+    static TN_FN Value select(Value mask, Value a, Value b) { return b ^ ((a ^ b) & mask); }
     static TN_FN bool any(Value mask) { return nonzero_bytes(mask) != 0; }
 };
 

@@ -6,43 +6,10 @@ import numpy as np
 import pytest
 
 import tannery as tn
+from cases import CASES
 from helpers import assert_same_as_numpy, built, damaged_batch
 from tannery.backends import Backend, cpu
 from tannery.backends.cuda import CudaBackend
-
-# A code, its decoder, and a number of errors past which most words fail.
-CASES = [
-    ("rs(255, 223)", None, 18),
-    ("rs(15, 12)", None, 3),
-    ("grs(32, 26)", None, 5),
-    ("rs(300, 290)", None, 7),
-    ("bch(127, 64)", None, 13),
-    ("ebch(64, 36)", None, 8),
-    ("ebch(512, 484)", None, 5),
-    ("ebch(64, 51)", None, 4),
-    ("repetition(40)", None, 25),
-    ("random_linear(20, 9)", None, 4),
-    ("random_linear(9, 5, q=4)", None, 3),
-    ("expander(random_graph(24, 15), rs(15, 11), rs(15, 12))", None, 70),
-    ("expander(random_graph(24, 15), rs(15, 11))", "iterative(3, first='left')", 60),
-    ("expander(random_graph(18, 15), rs(15, 9))", "gmd()", 110),
-    ("expander(random_graph(20, 15, bipartite=False), rs(15, 11))", None, 40),
-    ("expander(random_graph(10, 8), ebch(16, 11), replicas=2)", "iterative(12)", 25),
-    ("product(ebch(32, 21), hamming(4))", "iterative(20)", 70),
-    ("product(rs(9, 5, q=512))", None, 35),
-    ("product(bch(63, 36), parity(4))", None, 25),
-    ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", None, 10),
-    ("concatenated(rs(15, 9), ebch(8, 4))", "gmd", 25),
-    ("concatenated(rs(15, 9), bch(14, 4))", "two_stage(erase_failures=True)", 65),
-    ("concatenated(nearly_mds(random_graph(9, 7), rs(7, 5)), rs(7, 5))", "two_stage", 12),
-    ("generalized(random_graph(16, 15), rs(15, 9), rs(15, 9), rs(15, 13), 0.15)", None, 80),
-    ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", None, 35),
-    ("spielman(1024, q=64)", "iterative(10)", 1200),
-    ("linear_time(16, rs(15, 7), rs(15, 13), rs(8, 4, q=16), middle='rs')", None, 5),
-    ("regular_ldpc(96, 3, 6)", None, 12),
-    ("regular_ldpc(96, 4, 8)", "gallager_b(20)", 10),
-    ("concatenated(rs(15, 11), regular_ldpc(8, 3, 6, seed=1))", "min_sum(5)", 10),
-]
 
 
 @pytest.mark.parametrize(("text", "decoder", "most_errors"), CASES)

@@ -2,11 +2,13 @@ import subprocess
 import sys
 from functools import cache
 
+import numpy as np
 import pytest
 
 import tannery as tn
-from tannery.backends import selection
+from tannery.backends import cpu, selection
 from tannery.backends.cpu import CpuBackend
+from tannery.core import errors
 
 
 def test_a_cpu_target_that_computes_wrongly_is_refused(monkeypatch):
@@ -34,3 +36,39 @@ def test_without_the_extension_numpy_takes_over_with_one_warning():
     )
     assert done.stdout.strip() == "['numpy', 'numpy']"
     assert done.stderr.count("without a C++ compiler") == 1
+
+
+@pytest.mark.parametrize("forced", ["", "avx2"])
+def test_a_target_that_is_not_built_gives_way_with_one_warning(forced, monkeypatch):
+    monkeypatch.setenv("TANNERY_ISA", forced)
+    monkeypatch.setattr(cpu, "supported_targets", lambda: ("avx512bw", "avx2", "portable"))
+    monkeypatch.setattr(cpu, "available_targets", lambda: ("portable",))
+    monkeypatch.setattr(errors, "_warned", set())
+    with pytest.warns(
+        RuntimeWarning, match=f"{forced or 'avx512bw'}.*TANNERY_TARGETS=all"
+    ) as caught:
+        assert {CpuBackend().target for _ in range(2)} == {"portable"}
+    assert len(caught) == 1
+    monkeypatch.setenv("TANNERY_ISA", "neon")
+    with pytest.raises(tn.TanneryError, match="runs only avx512bw, avx2, portable"):
+        CpuBackend()
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda code: code.encode(np.zeros(600, int), threads=3),
+        lambda code: code.decode(np.zeros(1200, int), threads=3).message,
+        lambda code: tn.simulate(code, "awgn", 3, max_frames=1, threads=3),
+    ],
+)
+def test_preparing_an_encoder_keeps_to_the_threads_asked_for(use, monkeypatch):
+    def noting(self, program, inputs):
+        if program.accumulate:  # only the preparation runs a program backwards
+            seen.add(self.threads)
+        return transform(self, program, inputs)
+
+    seen, transform = set(), CpuBackend.transform
+    monkeypatch.setattr(CpuBackend, "transform", noting)
+    use(tn.regular_ldpc(1200, 3, 6))
+    assert seen == {3}

@@ -121,6 +121,7 @@ DECODERS = [
     "min_sum(8, scale=1, schedule='flooding', bits=8)",
     "min_sum(8)",
     "sum_product(5)",
+    "sum_product(5, bits=16)",
     "sum_product(5, schedule='flooding')",
 ]
 
@@ -170,13 +171,18 @@ def test_float32_estimates_keep_well_within_their_bound(cupy, rng):
         + """
     extern "C" __global__ void errors(const u32 *words, float *out) {
         const u32 i = blockIdx.x * blockDim.x + threadIdx.x, *w = words + 4 * i;
+        using E = ThreadEstimates;
+        out[2 * i] = out[2 * i + 1] = 0;
+        if (w[0] > ~uniform_margin) return;
         const double exact = exponential<ThreadRandom>(w[0], w[1]);
-        const Gaussian noise = {0, 0, 3.3, 2.569, 3.3f, 2.569f};
-        const ThreadDraw draw = {{w[0], w[1], w[2], w[3]}};
-        const float rough = llrs_for_rounding(noise, draw, 0).values[i % 2];
-        out[2 * i] = fabs(estimate_exponential(w[0], w[1]) / exact - 1) / estimate_error;
-        out[2 * i + 1] = fabs(rough - exact_llrs(noise, draw).values[i % 2]) /
-                         ((sqrt(exact) * 2.569 + 3.3) * estimate_error);
+        const float rough = estimate_exponential<E>(w[0]);
+        out[2 * i] = (fabs(rough - exact) - 0x1p-30) / (exact * estimate_error);
+        if (is_extreme<E>(w[0])) return;
+        float llrs[2];
+        estimate_directions<E>(w[2], w[3], llrs);
+        const float doubt = estimate_llrs<E>({0.033f, 0.2569f}, rough, llrs);
+        const LlrPair truth = exact_llrs({0, 0, 0.033, 0.2569}, {{w[0], w[1], w[2], w[3]}});
+        out[2 * i + 1] = fabs(llrs[i / 2 % 2] - truth.values[i / 2 % 2]) / doubt;
     }"""
     )
     count = 2**18

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import tannery as tn
+from cases import SETTINGS
 from helpers import built, counts
 
 HEADLINE = "expander(random_graph(1024, 255, seed=1), rs(255, 223))"
@@ -67,30 +68,6 @@ def test_the_headline_waterfall_lies_just_under_the_threshold():
     assert run(HEADLINE, "qsc", 0.088, 100).fer == 0
     assert 0 < run(HEADLINE, "qsc", 0.091, 100).fer < 0.5 < run(HEADLINE, "qsc", 0.0919, 100).fer
     assert run(HEADLINE, "qsc", 0.095, 100).fer == 1
-
-
-SETTINGS = [
-    ("rs(15, 11)", "qsc(0.05)", 0.1, None),
-    ("rs(20, 16, q=512)", "bsc", 0.01, None),
-    ("expander(random_graph(24, 15), rs(15, 11), rs(15, 12))", "qsc(0.05)", 0.11, None),
-    ("expander(random_graph(24, 15), rs(15, 11))", "weight(30)", 45, "iterative(5)"),
-    ("product(ebch(16, 11))", "awgn", 2.5, "iterative(10)"),
-    ("product(hamming(3), random_linear(10, 5))", "qsc(0.1)", 0.06, "iterative(6)"),
-    ("product(rs(7, 5))", "erasure", 0.45, "gmd"),
-    ("concatenated(regular_ldpc(48, 3, 6), repetition(2))", "bsc", 0.1, None),
-    ("regular_ldpc(96, 3, 6)", "awgn", 2.0, "sum_product(10)"),
-    ("regular_ldpc(96, 3, 6)", "awgn", 2.0, "min_sum(10, bits=8)"),
-    ("regular_ldpc(96, 3, 6)", "qsc(0.2)", 0.02, "min_sum(10, offset=1, schedule='flooding')"),
-    ("regular_ldpc(96, 3, 6)", "erasure", 0.4, "sum_product(10)"),
-    ("regular_ldpc(96, 3, 6)", "erasure", 0.4, "peeling"),
-    ("regular_ldpc(96, 3, 6)", "qsc(0.05)", 0.02, "gallager_b(10)"),
-    ("regular_ldpc(96, 4, 8)", "bsc", 0.03, "bit_flip"),
-    ("linear_time(16, rs(15, 7), rs(15, 13), rs(8, 4, q=16), middle='rs')", "qsc(0.2)", 0.1, None),
-    ("concatenated(rs(15, 9), ebch(8, 4))", "qsc(0.1)", 0.08, "two_stage"),
-    ("generalized(random_graph(9, 7), rs(7, 4), rs(7, 3), rs(7, 6), 0.2)", "qsc", 0.2, None),
-    ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "qsc(0.1)", 0.12, None),
-    ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", "qsc(0.1)", 0.15, None),
-]
 
 
 @pytest.mark.parametrize(("text", "channel", "noise", "decoder"), SETTINGS)

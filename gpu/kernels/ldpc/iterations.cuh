@@ -9,11 +9,13 @@
 namespace tannery {
 
 constexpr bool is_hard = TN_RULE == gallager_rule || TN_RULE == flipping_rule;
-using L = Either<is_hard, Votes, Either<TN_BYTES, BytePairs<TN_SATURATES>, Floats>>;
+using Rounded = Either<TN_RULE == min_sum_rule, BytePairs<TN_SATURATES>, Wholes<i16>>;
+using L = Either<is_hard, Votes, Either<TN_ROUNDS, Rounded, Floats>>;
 using Value = L::Value;
 using Stored = L::Stored;
 using Index = Unsigned<TN_INDEX_BITS>;
-using Check = Either<TN_RULE == sum_product_rule, SumProduct<Floats>, MinSum<L>>;
+using Check = Either<TN_RULE == sum_product_rule,
+                     SumProduct<L, Either<TN_ROUNDS, FixedSizes<L>, Odds<L>>>, MinSum<L>>;
 
 struct Decoding {
     Schedule checks;

@@ -1,6 +1,7 @@
 // The lane types of algorithms/ldpc.h for a thread, with the form in which their values are stored.
 //
-// `signs` gives bits that are combined by xor, and `negative_words` turns them into a bit a word.
+// A value of the channel is an LLR, or for whole numbers what that rounds to. `signs` gives bits
+// that are combined by xor, and `negative_words` turns them into a bit a word.
 #pragma once
 
 #include "../warp.cuh"
@@ -47,7 +48,8 @@ struct Floats : FloatRules<SingleBits> {
     using Stored = Single;
     static constexpr u32 words = 1;
 
-    static TN_FN Stored quantize(const float *llrs, float) { return *llrs; }
+    using Channel = float;
+    static TN_FN Stored from_channel(const float *llrs) { return *llrs; }
     static TN_FN Stored store(Value a) { return a; }
     static TN_FN Value load(Stored a) { return a; }
     static TN_FN Value difference(Stored a, Stored b) { return a - b; }
@@ -59,34 +61,43 @@ struct Floats : FloatRules<SingleBits> {
     static TN_FN u32 zero_words(Stored a) { return !(to_bits(a) << 1); }
 };
 
-TN_FN int channel_value(float llr, float gain) {
-    return __float2int_rn(fminf(fmaxf(llr * gain, -most_channel_value), most_channel_value));
-}
-
-// The votes of the hard decoders, which never saturate.
-struct Votes {
+// Whole numbers, one word a thread.
+template <class T> struct Wholes {
     using Value = int;
-    using Stored = i8;
+    using Stored = T;
+    using Channel = int;
     static constexpr u32 words = 1;
+    static constexpr float most_channel = most_channel_value<T>;
 
+    static TN_FN Value splat(int value) { return value; }
+    static TN_FN Value largest() { return (1 << (8 * sizeof(T) - 1)) - 1; }
+    static TN_FN Value add(Value a, Value b) {
+        return smaller(larger(a + b, -largest()), largest());
+    }
+    static TN_FN Value magnitude(Value a) { return abs(a); }
+    static TN_FN Value sign_product(Value a, Value b) { return a ^ b; }
+    static TN_FN Value with_sign(Value a, Value sign) { return sign < 0 ? -a : a; }
+    static TN_FN Value excess(Value a, Value b) { return larger(a - b, 0); }
+    static TN_FN Value scaled_product(Value a, Value b, int factor) { return a * b * factor >> 16; }
+
+    static TN_FN Stored from_channel(const int *values) { return *values; }
+    static TN_FN Stored store(Value a) { return a; }
+    static TN_FN Value load(Stored a) { return a; }
+    static TN_FN Value difference(Stored a, Stored b) { return add(a, -b); }
+    static TN_FN void answer(Value incoming, Value outgoing, Stored &message, Stored &posterior) {
+        message = outgoing, posterior = add(incoming, outgoing);
+    }
+    static TN_FN u32 signs(Stored a) { return a; }
+    static TN_FN u32 negative_words(u32 signs) { return signs >> 31; }
+    static TN_FN u32 zero_words(Stored a) { return !a; }
+};
+
+// The votes of the hard decoders.
+struct Votes : Wholes<i8> {
     struct Shrink {
         TN_FN Shrink(float, float, float) {}
         TN_FN Value operator()(Value a) const { return smaller(a, 1); }
     };
-
-    static TN_FN Value splat(int value) { return value; }
-    static TN_FN Value largest() { return 127; }
-    static TN_FN Value magnitude(Value a) { return abs(a); }
-    static TN_FN Value sign_product(Value a, Value b) { return a ^ b; }
-    static TN_FN Value with_sign(Value a, Value sign) { return sign < 0 ? -a : a; }
-
-    static TN_FN Stored quantize(const float *llrs, float gain) {
-        return channel_value(*llrs, gain);
-    }
-    static TN_FN Stored store(Value a) { return a; }
-    static TN_FN u32 signs(Stored a) { return a; }
-    static TN_FN u32 negative_words(u32 signs) { return signs >> 31; }
-    static TN_FN u32 zero_words(Stored a) { return !a; }
 };
 
 // Two half-precision numbers. Whole numbers of this size are exact in them.
@@ -161,8 +172,10 @@ template <bool saturates> struct BytePairs {
         return {xor_where(a.bits, sign.bits, 0x8000 * both)};
     }
 
-    static TN_FN Stored quantize(const float *llrs, float gain) {
-        return Stored(channel_value(llrs[0], gain) + 256 * channel_value(llrs[1], gain) + 0x8080);
+    using Channel = int;
+    static constexpr float most_channel = most_channel_value<i8>;
+    static TN_FN Stored from_channel(const int *values) {
+        return Stored(values[0] + 256 * values[1] + 0x8080);
     }
     static TN_FN Halves biased(Stored a) { return {permute<0x4140>(a)}; }
     static TN_FN Stored narrowed(Halves biased) { return Stored(permute<0x20>(biased.bits)); }

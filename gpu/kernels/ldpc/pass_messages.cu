@@ -34,31 +34,40 @@ struct Batch {
         return (block_index(p) * L::words + half) * lanes_a_row + word_lane();
     }
 
-    TN_FN void read_llrs() const {
+    template <class L = tannery::L> TN_FN void read_llrs() const {
         const u32 columns = p.decoding.columns;
         for_each_index(columns, [&](u32 bit) {
-            float llrs[L::words];
+            typename L::Channel values[L::words];
             TN_UNROLL for (u32 half = 0; half < L::words; ++half) {
-                llrs[half] = word(half) < p.words ? p.llrs[word(half) * columns + bit] : 1;
-                if (isnan(llrs[half])) p.flags[1] = 1;
+                const float llr = word(half) < p.words ? p.llrs[word(half) * columns + bit] : 1;
+                if (isnan(llr)) p.flags[1] = 1;
+                if constexpr (TN_ROUNDS)
+                    values[half] =
+                        round_estimate<ThreadEstimates>(llr * p.gain, 0, L::most_channel).value;
+                else
+                    values[half] = llr;
             }
-            state.posterior(bit) = L::quantize(llrs, p.gain);
+            state.posterior(bit) = L::from_channel(values);
         });
     }
 
-    TN_FN void draw_llrs() const {
+    template <class L = tannery::L> TN_FN void draw_llrs() const {
         const u32 columns = p.decoding.columns;
         for_each_index<1>((columns + 1) / 2, [&](u32 pair) {
-            float llrs[2][L::words];
+            typename L::Channel values[2][L::words];
             TN_UNROLL for (u32 half = 0; half < L::words; ++half) {
                 const ThreadDraw draw = gaussian_draw(p.noise, word(half), pair);
-                const LlrPair own =
-                    TN_BYTES ? llrs_for_rounding(p.noise, draw, p.gain) : exact_llrs(p.noise, draw);
-                llrs[0][half] = own.values[0], llrs[1][half] = own.values[1];
+                typename L::Channel own[2];
+                if constexpr (TN_ROUNDS) {
+                    draw_rounded_llrs(p.noise, draw, p.gain, L::most_channel, own);
+                } else {
+                    const LlrPair llrs = exact_llrs(p.noise, draw);
+                    own[0] = llrs.values[0], own[1] = llrs.values[1];
+                }
+                values[0][half] = own[0], values[1][half] = own[1];
             }
-            state.posterior(2 * pair) = L::quantize(llrs[0], p.gain);
-            if (2 * pair + 1 < columns)
-                state.posterior(2 * pair + 1) = L::quantize(llrs[1], p.gain);
+            state.posterior(2 * pair) = L::from_channel(values[0]);
+            if (2 * pair + 1 < columns) state.posterior(2 * pair + 1) = L::from_channel(values[1]);
         });
     }
 

@@ -1,5 +1,6 @@
 """What a back end offers. Every array is [word][position], and no input is ever modified."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -62,6 +63,10 @@ class Backend(ABC):
     def batch_bytes(self) -> int:
         """How much working memory one batch should take."""
         return 2**28
+
+    def cached_words(self, length: int) -> int:
+        """How many words to take through several primitives in turn, if the caller may choose."""
+        return sys.maxsize
 
     def trial_batch(self, plan: Plan, noise: Noise) -> int:
         """How many frames one call of `trials` should take."""
@@ -136,7 +141,7 @@ class Backend(ABC):
     def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
         """The first codeword whose [word][position][value] costs are least, and whether it ties."""
 
-    # Compiled back ends fuse the next three. Here is what they mean.
+    # Compiled back ends fuse the next four where that pays. Here is what they mean.
 
     def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         """Noise, `iterate` and counting, on zero words."""
@@ -149,6 +154,12 @@ class Backend(ABC):
         """Noise, `pass_messages` and counting, on zero words."""
         outcome = self.pass_messages(h, rule, self.draw_llrs(noise, first, frames))
         return self.count_errors(h.field, 1, None, outcome)
+
+    def peeling_trials(self, h: SparseMatrix, noise: Noise, first: int, frames: int) -> Tally:
+        """Noise, `peel` and counting, on zero words."""
+        errors, erased = self.draw_errors(noise, first, frames)
+        erased = self.xp.zeros(errors.shape, bool) if erased is None else erased
+        return self.count_errors(h.field, 1, None, self.peel(h, errors, erased))
 
     def count_errors(self, field: Field, width: int, sent: Array | None, outcome: Outcome) -> Tally:
         """A symbol has `width` elements. One that is still erased is wrong, in every bit."""
@@ -170,6 +181,14 @@ class Backend(ABC):
         """The matrix product of a batch and a host matrix that is used once."""
         return self.transform(matrix_program(field, b.T), a)
 
+    def count_true(self, mask: Array) -> Array:
+        """For each row of a boolean matrix."""
+        if mask.shape[1] < 256:  # NumPy's own sums are slow on short rows
+            return np.einsum("ij->i", mask.view(np.uint8)).astype(np.int64)
+        return np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.int64)
+
     def take(self, words: Array, positions: np.ndarray) -> Array:
         """The given positions of each word."""
+        if positions.ndim == 1 and len(positions) and (np.diff(positions) == 1).all():
+            return words[..., positions[0] : positions[-1] + 1].copy()
         return self.xp.take(words, self.to_device(positions), axis=-1)

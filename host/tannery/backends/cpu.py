@@ -13,48 +13,77 @@ import nvtx
 
 from tannery.backends.base import Backend, Outcome, Tally
 from tannery.backends.codebooks import Codebook
+from tannery.backends.cpu_layout import layout_for
 from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program
 from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
 from tannery.backends.tables import Plan
-from tannery.core.errors import TanneryError, choice
+from tannery.core.errors import TanneryError, choice, warn_once
 
-TARGETS = ("avx512", "avx2", "portable")
+TARGETS = ("avx512", "avx512bw", "avx2gfni", "avx2", "neon", "portable")
 
 # A call into C++ handles about this many symbols, so that Ctrl-C is seen soon.
 _SYMBOLS_A_CALL = 2**21
+_CACHED_SYMBOLS = 2**20
+
+
+@cache
+def supported_targets() -> tuple[str, ...]:
+    """The targets that this processor runs, best first. There are none without the extension."""
+    if importlib.util.find_spec("tannery._simd_portable") is None:
+        return ()
+    return tuple(importlib.import_module("tannery._simd_portable").supported_targets())
 
 
 @cache
 def available_targets() -> tuple[str, ...]:
-    """The targets that are built and that this processor runs, best first."""
-    if importlib.util.find_spec("tannery._simd_portable") is None:
-        return ()
-    supported = importlib.import_module("tannery._simd_portable").supported_targets()
-    return tuple(name for name in supported if importlib.util.find_spec(f"tannery._simd_{name}"))
+    """Those of them that are built."""
+    return tuple(n for n in supported_targets() if importlib.util.find_spec(f"tannery._simd_{n}"))
+
+
+def chosen_target() -> str:
+    """The one that TANNERY_ISA names, or else the best. If that is not built, the next that is."""
+    supported = supported_targets()
+    if not supported:
+        raise TanneryError(
+            "the cpu back end is not built: install tannery again with GCC or Clang present"
+        )
+    wanted = choice("TANNERY_ISA", os.environ.get("TANNERY_ISA") or supported[0], TARGETS)
+    if wanted not in supported:
+        raise TanneryError(
+            f"TANNERY_ISA is {wanted}, but this processor runs only {', '.join(supported)}"
+        )
+    target = next(n for n in supported[supported.index(wanted) :] if n in available_targets())
+    if target != wanted:
+        warn_once(
+            f"the {wanted} target is not built, so the slower {target} is used: "
+            "install tannery again with TANNERY_TARGETS=all"
+        )
+    return target
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc hands freed arrays back to the system, whose fresh pages cost as much as decoding.
+
+    It stops that for arrays smaller than the largest that it has seen freed, up to 32 MiB.
+    """
+    np.empty(2**24, np.uint8)
 
 
 class CpuBackend(Backend):
     name = "cpu"
 
     def __init__(self, threads: int = 1, target: str | None = None) -> None:
-        targets = available_targets()
-        if not targets:
-            raise TanneryError(
-                "the cpu back end is not built: install tannery again with GCC or Clang present"
-            )
-        self.target = choice(
-            "TANNERY_ISA", target or os.environ.get("TANNERY_ISA") or targets[0], TARGETS
-        )
-        if self.target not in targets:
-            raise TanneryError(
-                f"TANNERY_ISA is {self.target}, but this processor runs only {', '.join(targets)}"
-            )
-        self.threads = threads
+        _keep_freed_memory()
+        self.threads, self.target = threads, target or chosen_target()
         self._kernels: Any = importlib.import_module(f"tannery._simd_{self.target}")
 
     def describe(self) -> str:
         return f"cpu ({self.target})"
+
+    def cached_words(self, length: int) -> int:
+        return max(1, _CACHED_SYMBOLS // length // 64) * 64
 
     def trial_batch(self, plan: Plan, noise: Noise) -> int:
         return 8 * super().trial_batch(plan, noise)  # no batch is held, so only its time matters
@@ -98,11 +127,13 @@ class CpuBackend(Backend):
         bits, erased = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape, bool)
         outcome = Outcome(bits, erased, np.empty(count, bool), np.empty(count, np.int32))
 
+        layout = layout_for(h, rule, count, self._kernels.vector_bytes)
+
         def run(rows: slice) -> None:
-            if not self._kernels.pass_messages(h, h.transpose, rule, *_rows(rows, llrs, *outcome)):
+            if not self._kernels.pass_messages(h, layout, rule, *_rows(rows, llrs, *outcome)):
                 raise TanneryError(NAN_MESSAGE)
 
-        self._in_pieces(run, count, h.columns * max(1, rule.iterations // 10))
+        self._in_pieces(run, count, h.columns * max(1, rule.iterations // 50))
         return outcome
 
     @nvtx.annotate("peel", domain="tannery")
@@ -110,8 +141,9 @@ class CpuBackend(Backend):
         count = len(words)
         copies = np.array(words, order="C"), np.array(erased, order="C")
         outcome = Outcome(*copies, np.empty(count, bool), np.zeros(count, np.int32))
+        lanes = 8 * self._kernels.vector_bytes if h.field.order == 2 else 64
         self._in_pieces(
-            lambda rows: self._kernels.peel(h, *_rows(rows, *outcome)), count, h.columns
+            lambda rows: self._kernels.peel(h, *_rows(rows, *outcome)), count, h.columns, lanes
         )
         return outcome
 
@@ -149,15 +181,32 @@ class CpuBackend(Backend):
     @nvtx.annotate("draw_llrs", domain="tannery")
     def draw_llrs(self, noise: GaussianNoise, first: int, frames: int) -> np.ndarray:
         llrs = np.empty((frames, noise.bits), np.float32)
-        self._kernels.draw_gaussian(noise.key, first, noise.mean, noise.deviation, llrs)
+        self._kernels.draw_llrs(noise, first, llrs)
         return llrs
 
     @nvtx.annotate("trials", domain="tannery")
     def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
-        tally = Tally(
-            np.empty(frames, bool), np.empty(frames, np.int64), np.empty(frames, np.int64)
+        tally = _empty_tally(frames)
+        self._kernels.trials(plan, steps, noise, first, tally)
+        return tally
+
+    @nvtx.annotate("soft_trials", domain="tannery")
+    def soft_trials(
+        self, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
+    ) -> Tally:
+        tally, layout = (
+            _empty_tally(frames),
+            layout_for(h, rule, frames, self._kernels.vector_bytes),
         )
-        self._kernels.trials(plan, steps, noise, first, *tally)
+        self._kernels.soft_trials(h, layout, rule, noise, first, tally)
+        return tally
+
+    @nvtx.annotate("peeling_trials", domain="tannery")
+    def peeling_trials(self, h: SparseMatrix, noise: Noise, first: int, frames: int) -> Tally:
+        if h.field.order != 2:
+            return super().peeling_trials(h, noise, first, frames)
+        tally = _empty_tally(frames)
+        self._kernels.peeling_trials(h, noise, first, tally)
         return tally
 
     def _in_pieces(
@@ -175,6 +224,10 @@ class CpuBackend(Backend):
             list(pool.map(run, pieces))
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def _empty_tally(frames: int) -> Tally:
+    return Tally(np.empty(frames, bool), np.empty(frames, np.int64), np.empty(frames, np.int64))
 
 
 def _rows(rows: slice, *arrays: np.ndarray | None) -> list[np.ndarray | None]:

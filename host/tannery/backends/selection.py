@@ -5,7 +5,6 @@ import importlib
 import math
 import os
 import threading
-import warnings
 from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
@@ -15,7 +14,7 @@ from tannery.backends.cpu import CpuBackend, available_targets
 from tannery.backends.cuda import CudaBackend, DeviceFault
 from tannery.backends.known_answers import disagreement
 from tannery.backends.reference import NumpyBackend
-from tannery.core.errors import TanneryError, choice, first_line
+from tannery.core.errors import TanneryError, choice, first_line, warn_once
 from tannery.core.limits import thread_count
 from tannery.fields import Field, finite_field
 
@@ -39,7 +38,6 @@ class NoGpu(NamedTuple):
 _lock = threading.Lock()
 # By device. The key None holds why there is no device.
 _devices: dict[int | None, CudaBackend | NoGpu] = {}
-_warned: set[str] = set()
 
 
 def select_backend(
@@ -55,7 +53,7 @@ def select_backend(
     if field.characteristic != 2:
         if name != "auto":
             raise TanneryError(f"the {name} back end takes only GF(2^m): use numpy for {field}")
-        _warn_once(f"{field} runs on the numpy back end: the compiled ones take only GF(2^m)")
+        warn_once(f"{field} runs on the numpy back end: the compiled ones take only GF(2^m)")
         return NumpyBackend()
     if name == "cpu" or (name == "auto" and host_work < LEAST_GPU_WORK and available_targets()):
         return _cpu_backend(threads)
@@ -65,9 +63,9 @@ def select_backend(
     if name == "cuda":
         raise TanneryError(f"the cuda back end is not available: {found.reason}")
     if found.is_fault:
-        _warn_once(f"the GPU is not used: {found.reason}")
+        warn_once(f"the GPU is not used: {found.reason}")
     if not available_targets():
-        _warn_once("tannery was installed without a C++ compiler, so it runs on slow NumPy")
+        warn_once("tannery was installed without a C++ compiler, so it runs on slow NumPy")
         return NumpyBackend()
     return _cpu_backend(threads)
 
@@ -138,12 +136,6 @@ def _opened(cupy: Any) -> CudaBackend | NoGpu:
     return backend
 
 
-def _warn_once(message: str) -> None:
-    if message not in _warned:
-        _warned.add(message)
-        warnings.warn(message, RuntimeWarning, stacklevel=4)
-
-
 def cuda_backends(most: int | None) -> list[CudaBackend]:
     """Those that work, from the current device on. No more devices are opened than are needed."""
     cupy: Any = importlib.import_module("cupy")
@@ -157,5 +149,5 @@ def cuda_backends(most: int | None) -> list[CudaBackend]:
         if isinstance(found, CudaBackend):
             backends.append(found)
         else:
-            _warn_once(f"GPU {device} is not used: {found.reason}")
+            warn_once(f"GPU {device} is not used: {found.reason}")
     return backends

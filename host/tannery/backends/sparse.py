@@ -1,9 +1,11 @@
 """The tables that describe an LDPC code and its decoder. See gpu/algorithms/ldpc.h."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from tannery.fields import Field
 # Channel values and messages have 6 bits, and only their sums have 8. Taking a message out of a
 # saturated sum then leaves it its sign.
 BYTE_LIMIT = 31
+# A 16-bit LLR counts in 64ths. Channel values and messages are at most 40, as float messages are.
+SHORT_GAIN = 64
+SHORT_LIMIT = 40 * SHORT_GAIN
 
 # Back ends look for NaN themselves, since a pass of its own costs a sixth of the decoding.
 NAN_MESSAGE = "received must hold LLRs, but it holds NaN"
@@ -73,10 +78,10 @@ class SparseMatrix:
     def inverse_entries(self) -> np.ndarray:
         return self.field.inverse(self.entries).astype(np.uint16)
 
-    @cached_property
+    @property
     def belief_slots(self) -> int:
-        """The values a word that a decoder needs."""
-        return 4 * self.columns + len(self.indices) + self.rows + 4 * self.longest_row
+        """About how many values a word a decoder needs."""
+        return 4 * self.columns + len(self.indices)
 
     def lists(self) -> list[list[int]]:
         indices, starts = self.indices.tolist(), self.starts.tolist()
@@ -106,6 +111,39 @@ class SparseMatrix:
             (rows, self.starts[rows, None] + np.arange(self.degrees[rows[0]])) for rows in groups
         ]
 
+    @cached_property
+    def circulants(self) -> "Circulants | None":
+        """The largest blocks, if any, of which each is zero or a rotated identity."""
+        common = math.gcd(self.rows, self.columns)
+        small = [size for size in range(1, math.isqrt(common) + 1) if common % size == 0]
+        for size in sorted({*small, *(common // size for size in small)} - {1}, reverse=True):
+            if (self.degrees.reshape(-1, size) != self.degrees[::size, None]).any():
+                continue
+            block_rows, places = np.divmod(self.row_of, size)
+            block_columns, shifts = np.divmod(self.indices, size)
+            # Each entry must repeat that of the first row of its block.
+            leaders = np.arange(len(places)) - places * self.degrees[self.row_of]
+            is_first = places == 0
+            blocks = block_rows[is_first] << 32 | block_columns[is_first]
+            if (
+                (block_columns == block_columns[leaders]).all()
+                and (shifts == (shifts[leaders] + places) % size).all()
+                and (np.diff(blocks) > 0).all()
+            ):
+                shape = self.rows // size, self.columns // size
+                entries = block_rows[is_first], block_columns[is_first], self.entries[is_first]
+                base = SparseMatrix.from_entries(self.field, shape, *entries)
+                return Circulants(size, base, shifts[is_first].astype(np.uint32))
+        return None
+
+
+class Circulants(NamedTuple):
+    """Row i of a block has its entry in the block's column (shift + i) mod `size`."""
+
+    size: int
+    blocks: SparseMatrix
+    shifts: np.ndarray  # by entry of `blocks`
+
 
 class RuleKind(IntEnum):
     MIN_SUM = 0
@@ -116,7 +154,7 @@ class RuleKind(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """With a `gain`, LLRs are multiplied by it and rounded to bytes; with 0 they stay floats."""
+    """With a `gain`, LLRs are multiplied by it and rounded; with 0 they stay floats."""
 
     kind: int
     iterations: int
@@ -132,6 +170,10 @@ class Rule:
     def is_hard(self) -> bool:
         return self.kind in (RuleKind.GALLAGER, RuleKind.FLIPPING)
 
+    @property
+    def value_bytes(self) -> int:
+        return 4 if not self.gain else 2 if self.kind == RuleKind.SUM_PRODUCT else 1
+
     def can_saturate(self, h: SparseMatrix) -> bool:
         """Whether a bit's channel value and messages may add up to more than a byte holds."""
-        return bool(self.gain) and BYTE_LIMIT + h.transpose.longest_row * self.limit > 127
+        return self.value_bytes == 1 and BYTE_LIMIT + h.transpose.longest_row * self.limit > 127

@@ -74,6 +74,35 @@ class AlgebraicCode:
         return np.vstack([rows, padding]).astype(np.uint32)
 
     @cached_property
+    def errors_are_ones(self) -> bool:
+        """Whether, as in a BCH code, a locator that splits already shows every error to be 1."""
+        is_narrow_sense = (self.multipliers == self.locators).all() or (self.multipliers == 1).all()
+        return self.binary and bool(is_narrow_sense)
+
+    @cached_property
+    def position_of(self) -> np.ndarray:
+        """By locator, or -1."""
+        positions = np.full(self.field.order, -1, np.int32)
+        positions[self.locators] = np.arange(self.length)
+        return positions
+
+    @cached_property
+    def power_digits(self) -> np.ndarray:
+        """[exponent - 1][digit][orbit]: 8 times the digits of the inverse locators' powers.
+
+        A digit has at most 5 bits, and the lowest comes first.
+        """
+        field = self.field
+        digits = -(-field.degree // 5)
+        bits = -(-field.degree // digits)
+        inverses = field.inverse(self.orbits[:, 3] & 0xFFFF)
+        table, power = np.empty((self.checks, digits, len(inverses)), np.uint8), inverses
+        for row in table:
+            row[:] = power >> (bits * np.arange(digits)[:, None]) << 3 & (1 << bits + 3) - 8
+            power = field.multiply(power, inverses)
+        return table
+
+    @cached_property
     def padded_columns(self) -> np.ndarray:
         """[position][check], with each position padded to a multiple of 32 bytes."""
         padding = -self.checks % (32 // self.field.dtype.itemsize)
@@ -103,6 +132,17 @@ class SyndromeTable:
         bits = 1 << np.arange(self.field.degree)
         columns = self.field.multiply(self.matrix.T[:, None, :], bits[:, None])
         return syndrome_index(self.field, columns).astype(np.uint32)
+
+    @cached_property
+    def byte_syndromes(self) -> np.ndarray | None:
+        """For a binary code, [8 positions][their bits, the first lowest]."""
+        if self.field.order != 2:
+            return None
+        columns = self.bit_syndromes[: self.length // 8 * 8].reshape(-1, 8)
+        sums = np.zeros((len(columns), 1), np.uint32)
+        for bit in range(8):
+            sums = np.hstack([sums, sums ^ columns[:, bit, None]])
+        return sums
 
 
 def syndrome_index(field: Field, syndromes: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from tannery.cli.word_files import Layout, is_npy, read_words, writing_words
 from tannery.codes.base import Code, as_code
 from tannery.core.errors import TanneryError
 from tannery.core.files import require_writable
+from tannery.core.limits import thread_limit
 
 Source = Annotated[str, Argument(metavar="IN", help="A .npy file, or text with one word a line.")]
 Target = Annotated[str, Argument(metavar="OUT", help="Text, unless its name ends in .npy.")]
@@ -27,10 +28,12 @@ def encode(
 ) -> None:
     """Encode the messages in a file."""
     built, size = _prepared(code, target, backend, threads)
-    if built.k == 0:
+    with thread_limit(threads):
+        k = built.k
+    if k == 0:
         raise TanneryError("the code has k = 0, so it has no messages")
     with writing_words(target, built.word_shape, built.field.dtype) as append:
-        for batch in read_words(source, Layout((built.k,), built.q), size):
+        for batch in read_words(source, Layout((k,), built.q), size):
             append(built.encode(batch.words, backend, threads), None)
 
 
@@ -57,7 +60,8 @@ def decode(
     holds_llrs = llrs or (None if built.reads_llrs(settings) else False)
     layout = Layout(built.word_shape, built.q, erasures=True, llrs=holds_llrs)
     unit, count, failures = "row" if is_npy(source) else "line", 0, 0
-    shape = built.word_shape if codewords else (built.k,)
+    with thread_limit(threads):
+        shape = built.word_shape if codewords else (built.k,)
     with writing_words(target, shape, built.field.dtype) as append:
         for words, erased, places in read_words(source, layout, size):
             result = built.decode(words, erased, settings, backend, threads)

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from tannery.backends.cpu import TARGETS, available_targets
+from tannery.backends.cpu import TARGETS, available_targets, supported_targets
 from tannery.backends.cuda import DeviceFault
 from tannery.backends.known_answers import disagreement
 from tannery.backends.selection import NoGpu, cpu_fault, cuda_backend, select_backend
@@ -55,6 +55,8 @@ def doctor(json: Json = False) -> None:
             why = (
                 "not for this processor" if available_targets() else "installed without a compiler"
             )
+            if target in supported_targets():
+                why = "not built: install tannery again with TANNERY_TARGETS=all"
             records.append(_record("cpu", target, "unavailable", why))
         elif wrong := cpu_fault(target):
             records.append(_record("cpu", target, "failed", f"differs from numpy in {wrong}"))

@@ -2,15 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import nvtx
 
-from tannery.backends import Backend, Outcome
+from tannery.backends import Backend, Outcome, Tally
+from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program
-from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.codes import words as checked
 from tannery.codes.claims import Claim, best
@@ -19,12 +20,20 @@ from tannery.codes.decoders import Decoder, as_decoder
 from tannery.core.arrays import Array, working_on
 from tannery.core.errors import TanneryError, brief
 from tannery.core.expressions import Expression
+from tannery.core.limits import thread_limit
 from tannery.core.parsing import coerce
 from tannery.fields import Field
 from tannery.graphs import Graph
 
 # A symbol costs a soft decoder about so many times what it costs a hard one.
 _SOFT_EFFORT = 32
+
+
+class Trials(NamedTuple):
+    """run(first frame, frames), and how many frames a call should take."""
+
+    run: Callable[[int, int], Tally]
+    batch: int
 
 
 class Code(Expression, ABC):
@@ -62,8 +71,9 @@ class Code(Expression, ABC):
 
     def encode(self, messages: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., k) -> (..., n)"""
-        request = checked.Request(backend, threads)
-        words = request.map(self, self.encode_batch, "messages", messages, (self.k,))
+        with thread_limit(threads):
+            request, k = checked.Request(backend, threads), self.k
+        words = request.map(self, self.encode_batch, "messages", messages, (k,))
         return words.reshape(*words.shape[:-1], *self.word_shape)
 
     def decode(
@@ -148,9 +158,16 @@ class Code(Expression, ABC):
         """The plan and the steps, if the decoder is nothing but `Backend.iterate`."""
         return None
 
-    def propagation(self, decoder: Decoder) -> tuple[SparseMatrix, Rule] | None:
-        """The matrix and the rule, if the decoder is just `Backend.pass_messages` on LLRs."""
-        return None
+    def fused_trials(
+        self, backend: Backend, decoder: Decoder, noise: Noise | GaussianNoise
+    ) -> Trials | None:
+        """Noise, decoding and counting on zero words, if the back end has them as one primitive."""
+        iteration = self.iteration(decoder)
+        if not (iteration and isinstance(noise, Noise)):
+            return None
+        return Trials(
+            partial(backend.trials, *iteration, noise), backend.trial_batch(iteration[0], noise)
+        )
 
     def reads_llrs(self, decoder: Decoder) -> bool:
         return decoder.soft

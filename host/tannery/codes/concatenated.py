@@ -1,6 +1,9 @@
 """Concatenated codes (Skachek's thesis, Section 1.2.7)."""
 
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.codes.base import Code, as_code
@@ -13,6 +16,8 @@ from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, brief, flag
 from tannery.core.expressions import Call, constructor
 from tannery.core.limits import require_length
+
+_MOST_TABULATED = 2**20
 
 
 class Concatenation(Code):
@@ -34,7 +39,7 @@ class Concatenation(Code):
         return self.outer.k_is_cheap()
 
     def encode_batch(self, backend: Backend, messages: Array) -> Array:
-        symbols = from_digits(backend, messages, self.outer.field, self.field)
+        symbols = from_digits(messages, self.outer.field, self.field)
         return self.from_outer(backend, self.outer.encode_batch(backend, symbols))
 
     def message_batch(self, backend: Backend, words: Array) -> Array:
@@ -47,13 +52,24 @@ class Concatenation(Code):
         return in_outer & blocks.reshape(len(words), self.blocks).all(axis=1)
 
     def from_outer(self, backend: Backend, words: Array) -> Array:
+        if self._inner_words is not None:
+            blocks = backend.xp.take(backend.to_device(self._inner_words), words, axis=0)
+            return blocks.reshape(len(words), self.n)
         messages = to_digits(backend, words, self.outer.field, self.field).reshape(-1, self.inner.k)
         return self.inner.encode_batch(backend, messages).reshape(len(words), self.n)
+
+    @cached_property
+    def _inner_words(self) -> np.ndarray | None:
+        """By outer element, if a block holds just one and the table is small."""
+        is_small = self.inner.k == self._digits and self.outer.q * self.inner.n <= _MOST_TABULATED
+        return (
+            self.inner.all_codewords() if is_small and isinstance(self.inner, Constituent) else None
+        )
 
     def to_outer(self, backend: Backend, words: Array) -> Array:
         messages = self.inner.message_batch(backend, words.reshape(-1, self.inner.n))
         digits = messages.reshape(len(words), self.blocks * self.inner.k)
-        return from_digits(backend, digits, self.outer.field, self.field)
+        return from_digits(digits, self.outer.field, self.field)
 
     def lifted(self, backend: Backend, outcome: Outcome) -> Outcome:
         """An outer outcome as an inner one. A block with any part erased is erased whole."""
@@ -132,9 +148,13 @@ class Concatenated(Concatenation):
         decoded, doubts = decode_blocks(backend, self.inner, blocks, erased)
         symbols = self.to_outer(backend, decoded.reshape(words.shape))
 
-        def attempt(rows: Array, unknown: Array) -> Outcome:
+        def attempt(rows: Array, unknown: Array) -> tuple[Outcome, Array]:
             outcome = self.outer.decode_batch(backend, self._outer_default, symbols[rows], unknown)
-            return outcome._replace(words=self.from_outer(backend, outcome.words))
+            corrected = outcome.words != symbols[rows]
+            if self.outer.symbol_shape:
+                corrected = corrected.reshape(len(rows), self.blocks, self.outer.width).any(axis=2)
+            found = outcome._replace(words=self.from_outer(backend, outcome.words))
+            return found, (corrected & ~unknown).any(axis=1)
 
         distances = self.inner.distance, self.distance_lower
         return search_thresholds(backend, words, erased, doubts, *distances, attempt)

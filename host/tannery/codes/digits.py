@@ -1,5 +1,7 @@
 """Elements of a field as rows of elements of the same field or of its prime field."""
 
+from functools import cache
+
 import numpy as np
 
 from tannery.backends import Backend
@@ -11,17 +13,22 @@ def to_digits(backend: Backend, words: Array, large: Field, small: Field) -> Arr
     """The highest digit of each element comes first."""
     if large is small:
         return words
-    digits = words[:, :, None] // _places(backend, large) % large.dtype.type(small.order)
-    return digits.astype(small.dtype).reshape(len(words), words.shape[1] * large.degree)
+    digits = backend.xp.take(backend.to_device(_digit_table(large, small)), words, axis=0)
+    return digits.reshape(len(words), words.shape[1] * large.degree)
 
 
-def from_digits(backend: Backend, digits: Array, large: Field, small: Field) -> Array:
+def from_digits(digits: Array, large: Field, small: Field) -> Array:
     if large is small:
         return digits
     rows = digits.reshape(len(digits), digits.shape[1] // large.degree, large.degree)
-    return (rows * _places(backend, large)).sum(axis=2, dtype=large.dtype)
+    words = rows[:, :, 0].astype(large.dtype)
+    for place in range(1, large.degree):
+        words *= large.dtype.type(small.order)
+        words += rows[:, :, place]
+    return words
 
 
-def _places(backend: Backend, field: Field) -> Array:
-    places = field.characteristic ** np.arange(field.degree)[::-1]
-    return backend.to_device(places.astype(field.dtype))
+@cache
+def _digit_table(large: Field, small: Field) -> np.ndarray:
+    places = small.order ** np.arange(large.degree)[::-1]
+    return (np.arange(large.order)[:, None] // places % small.order).astype(small.dtype)

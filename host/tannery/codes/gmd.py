@@ -9,8 +9,9 @@ from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent
 from tannery.core.arrays import Array
 
-# Decodes the given words of the batch again, with the given blocks erased.
-Attempt = Callable[[Array, Array], Outcome]
+# Decodes the given words of the batch again, with the given blocks erased. It also says of each
+# word whether it changed a block that was not erased.
+Attempt = Callable[[Array, Array], tuple[Outcome, Array]]
 
 
 def decode_blocks(
@@ -20,7 +21,9 @@ def decode_blocks(
     flat = blocks.reshape(-1, inner.n)
     mask = None if erased is None else erased.reshape(-1, inner.n)
     outcome = backend.iterate(inner.plan, flat, mask, 1)
-    doubts = backend.xp.where(outcome.ok, _separation(outcome.words, flat, mask), 2 * inner.n)
+    doubts = backend.xp.where(
+        outcome.ok, _separation(backend, outcome.words, flat, mask), 2 * inner.n
+    )
     return outcome.words.reshape(blocks.shape), doubts.reshape(blocks.shape[:2])
 
 
@@ -35,23 +38,29 @@ def search_thresholds(
 ) -> Outcome:
     """Erases ever more of the doubtful blocks, and keeps the nearest codeword that turns up.
 
-    A word is done once it has a codeword within half of `distance`, as none can be nearer.
-    Its steps are the number of the attempt that found its codeword.
+    A word is done once it has a codeword within half of `distance`, as none can be nearer. It is
+    also done once a codeword agrees with all blocks that are not erased, as erasing more of them
+    leads to no other. Its steps are the number of the attempt that found its codeword.
     """
     xp, count = backend.xp, len(received)
     words, none_yet = received.copy(), 2 * received.shape[1] + 1
     nearest = xp.full(count, none_yet, np.int64)
     attempts, steps = xp.zeros(count, np.int32), xp.zeros(count, np.int32)
+    is_settled = xp.zeros(count, bool)
     for threshold in range(inner_distance, 0, -1):
-        is_open = nearest >= distance
+        is_open = (nearest >= distance) & ~is_settled
         if threshold < inner_distance:
             is_open &= (doubts == threshold).any(axis=1)
         rows = xp.flatnonzero(is_open)
         if not len(rows):
             continue
         attempts[rows] += 1
-        found = attempt(rows, doubts[rows] >= threshold)
-        apart = _separation(found.words, received[rows], None if erased is None else erased[rows])
+        found, has_corrected = attempt(rows, doubts[rows] >= threshold)
+        is_settled[rows] = found.ok & ~has_corrected
+        own = slice(None) if len(rows) == count else rows  # which spares the copies
+        apart = _separation(
+            backend, found.words, received[own], None if erased is None else erased[own]
+        )
         better = found.ok & (apart < nearest[rows])
         rows = rows[better]
         words[rows], nearest[rows], steps[rows] = found.words[better], apart[better], attempts[rows]
@@ -68,8 +77,8 @@ def gmd_radius(inner_distance: int, outer: Claim) -> Claim:
     return Claim(inner_distance * (int(outer.value) + 1) - 1, source)
 
 
-def _separation(a: Array, b: Array, erased: Array | None) -> Array:
+def _separation(backend: Backend, a: Array, b: Array, erased: Array | None) -> Array:
     """2 differences + erasures."""
     if erased is None:
-        return 2 * (a != b).sum(axis=1)
-    return 2 * ((a != b) & ~erased).sum(axis=1) + erased.sum(axis=1)
+        return 2 * backend.count_true(a != b)
+    return 2 * backend.count_true((a != b) & ~erased) + backend.count_true(erased)

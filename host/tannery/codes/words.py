@@ -19,6 +19,7 @@ from tannery.core.arrays import (
     working_on,
 )
 from tannery.core.errors import TanneryError
+from tannery.core.limits import thread_limit
 from tannery.fields import Field
 
 Shape = tuple[int, ...]
@@ -61,7 +62,8 @@ class Request(NamedTuple):
             backend = select_backend(self.backend, code.field, self.threads, host_work)
             return backend, _in_pieces(backend, code.batch_size(backend), work, words, *others)
 
-        return past_faults(attempt)
+        with thread_limit(self.threads):
+            return past_faults(attempt)
 
     def map(
         self,

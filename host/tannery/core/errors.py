@@ -3,8 +3,11 @@
 import math
 import numbers
 import reprlib
+import warnings
 from collections.abc import Sequence
 from typing import Any
+
+_warned: set[str] = set()
 
 
 class TanneryError(ValueError):
@@ -18,6 +21,12 @@ def brief(value: object, limit: int = 80) -> str:
     text = reprlib.repr(value) if isinstance(value, list | tuple | dict) else repr(value)
     text = " ".join(text.split())
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def warn_once(message: str) -> None:
+    if message not in _warned:
+        _warned.add(message)
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
 
 
 def first_line(error: Exception) -> str:

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from tannery.core.errors import TanneryError, integer
@@ -10,6 +12,8 @@ MAX_LENGTH = 2**30
 MAX_CONSTITUENT_LENGTH = 65_536
 MAX_FIELD_ORDER = 65_536
 MAX_STEPS = 1_000_000
+
+_limit: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
 def memory_limit() -> int:
@@ -40,9 +44,19 @@ def require_length(length: int, what: str, bytes_each: int = 0) -> None:
         raise TanneryError(f"{what} has size {length:,}, and the limit is {MAX_LENGTH:,}")
 
 
+@contextlib.contextmanager
+def thread_limit(threads: int | None) -> Iterator[None]:
+    """Set-up that is done on first use, such as an encoder's, keeps to the caller's threads."""
+    token = _limit.set(thread_count(threads))
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
+
 def thread_count(threads: int | None) -> int:
-    """The number asked for, or one for each core that this process may run on."""
-    if threads is not None:
+    """The number asked for, here or in `thread_limit`, or else one for each usable core."""
+    if (threads := _limit.get() if threads is None else threads) is not None:
         return integer("threads", threads, 1, 1024)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))

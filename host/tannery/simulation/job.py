@@ -11,7 +11,7 @@ import nvtx
 from tannery.backends import Backend, Outcome, Tally
 from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
 from tannery.channels import Channel, Gaussian
-from tannery.codes.base import Code
+from tannery.codes.base import Code, Trials
 from tannery.codes.decoders import Decoder
 from tannery.core.arrays import Array
 from tannery.core.philox import derive_key
@@ -61,10 +61,9 @@ class Job:
 
     def piece_size(self, backend: Backend) -> int:
         """The frames of one call of `tally`."""
-        iteration = self._is_plain and self.code.iteration(self.decoder)
-        if not iteration:
-            return self.batch_size(backend)
-        return min(_MOST_FRAMES_A_BATCH, backend.trial_batch(iteration[0], self.hard_noise))
+        if trials := self._fused(backend):
+            return min(_MOST_FRAMES_A_BATCH, trials.batch)
+        return min(self.batch_size(backend), backend.cached_words(self.code.n * self.code.width))
 
     def run(
         self,
@@ -90,11 +89,8 @@ class Job:
 
     def tally(self, backend: Backend, first: int, count: int) -> Tally:
         code = self.code
-        if iteration := self._is_plain and code.iteration(self.decoder):
-            return backend.trials(*iteration, self.hard_noise, first, count)
-        if propagation := self._is_plain and self.soft_noise and code.propagation(self.decoder):
-            assert self.soft_noise
-            return backend.soft_trials(*propagation, self.soft_noise, first, count)
+        if trials := self._fused(backend):
+            return trials.run(first, count)
         frames = self.frames(backend, first, count)
         return backend.count_errors(
             code.field, code.width, frames.sent, self.decode(backend, frames)
@@ -124,11 +120,17 @@ class Job:
         if soft:
             sure = np.float32(self.channel.bit_llr(code, self.noise))
             received = xp.where(received != 0, -sure, sure)
-        if erased is not None:  # a decoder must not be able to read what was erased
-            received = xp.where(
-                xp.repeat(erased, code.width, axis=1), received.dtype.type(0), received
-            )
+        # A decoder must not be able to read what was erased. Of the zero word, ours cannot.
+        if erased is not None and (soft or not self._is_plain):
+            by_symbol = received.reshape(len(received), code.n, code.width)
+            is_known = ~erased[:, :, None]
+            kept = xp.where(is_known, by_symbol, np.float32(0)) if soft else by_symbol * is_known
+            received = kept.reshape(received.shape)
         return Frames(sent, received, None if soft else erased)
+
+    def _fused(self, backend: Backend) -> Trials | None:
+        noise = self.soft_noise or self.hard_noise
+        return self.code.fused_trials(backend, self.decoder, noise) if self._is_plain else None
 
     @property
     def _is_plain(self) -> bool:

@@ -1,7 +1,7 @@
 """One code, decoder and channel over a list of noise levels: checked first, and run later."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from tannery.channels import as_channel
 from tannery.codes.base import as_code
 from tannery.core.errors import TanneryError, choice, flag, integer, seed_value
 from tannery.core.files import path_text
-from tannery.core.limits import thread_count
+from tannery.core.limits import thread_count, thread_limit
 from tannery.simulation.cluster import DaskWorkers
 from tannery.simulation.counting import Counter, Limits
 from tannery.simulation.custom import CustomDecoder, custom_decoder
@@ -84,8 +84,8 @@ class Sweep:
 
     def run(self, file: ResultFile | None, observer: Observer) -> Iterator[Point]:
         if self.rare:
-            yield from (
-                past_faults(partial(self._estimate, job, file, observer)) for job in self.jobs
+            yield from self._each(
+                lambda job: past_faults(partial(self._estimate, job, file, observer))
             )
             return
         workers = (
@@ -94,7 +94,13 @@ class Sweep:
             else LocalWorkers(self.backend, self.code.field, self.threads)
         )
         with contextlib.closing(workers):
-            yield from (self._count(job, workers, file, observer) for job in self.jobs)
+            yield from self._each(lambda job: self._count(job, workers, file, observer))
+
+    def _each(self, run: Callable[[Job], Point]) -> Iterator[Point]:
+        for job in self.jobs:
+            with thread_limit(self.threads):
+                point = run(job)
+            yield point
 
     def _count(
         self, job: Job, workers: Workers, file: ResultFile | None, observer: Observer

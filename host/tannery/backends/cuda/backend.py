@@ -69,6 +69,9 @@ class CudaBackend(Backend):
             each = graph.bytes_of_a_trial(self.device, plan, noise)
         return max(1, self.batch_bytes() // 2 // each)
 
+    def count_true(self, mask: Array) -> Array:
+        return mask.sum(axis=1)
+
     def is_out_of_memory(self, error: Exception) -> bool:
         is_runtime = isinstance(error, self.xp.cuda.runtime.CUDARuntimeError)
         from_pool = isinstance(error, self.xp.cuda.memory.OutOfMemoryError)

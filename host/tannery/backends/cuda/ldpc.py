@@ -49,9 +49,9 @@ class _Decoder:
     """How the words of a matrix are laid out and scheduled, for one kind of rule."""
 
     def __init__(self, device: Device, h: SparseMatrix, rule: Rule) -> None:
-        flips, is_hard = rule.kind == RuleKind.FLIPPING, rule.is_hard
-        self.words_a_lane = 2 if rule.gain and not is_hard else 1
-        self.item_bytes = self.words_a_lane if rule.gain else 4
+        flips = rule.kind == RuleKind.FLIPPING
+        self.words_a_lane = 2 if rule.gain and rule.kind == RuleKind.MIN_SUM else 1
+        self.item_bytes = self.words_a_lane * rule.value_bytes
         arrays = 3 if rule.kind == RuleKind.GALLAGER else 1 if rule.layered or flips else 2
         self.bit_items = arrays * h.columns
 
@@ -84,11 +84,11 @@ class _Decoder:
 
         is_product = rule.kind == RuleKind.SUM_PRODUCT
         unrolled, longest_other = _unrolled_degrees(h, 2 if is_product else 1)
-        self.tables["scratch_entries"] = longest_other * (3 if is_product else 0 if flips else 1)
+        self.tables["scratch_entries"] = longest_other * (4 if is_product else 0 if flips else 1)
         self.settings: dict[str, int | str] = {
             "rule": rule.kind,
             "layered": rule.layered,
-            "bytes": bool(rule.gain),
+            "rounds": bool(rule.gain),
             "saturates": rule.can_saturate(h),
             "lanes": self.lanes,
             "warps": self.warps,

@@ -109,6 +109,4 @@ def _trials(noise: Noise) -> int:
 def _gaps(scale: float, trials: int) -> dict[str, Any]:
     if scale < 0:
         return {}
-    # The least variate is 2^-65, so from this scale on every gap passes the last trial.
-    rough = {"rough_scale": min(scale, 1e35), "rough_trials": trials * (1 + 1e-6)}
-    return {"scale": scale, "trials": trials} | rough
+    return {"scale": scale, "trials": trials, "rough_scale": min(scale, 1e30)}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tannery.backends.cuda.device import Device
+from tannery.backends.slices import RowSlices, ranks
 from tannery.backends.sparse import SparseMatrix
 from tannery.core.errors import TanneryError
 
@@ -16,8 +17,8 @@ _DEGREE_BITS = 26
 _LONGEST_SPREAD, _TAKEN = 32, 127
 
 
-class Slices:
-    """Up to 32 / `lanes` rows each, of one degree and, if `in_order`, of one level."""
+class Slices(RowSlices):
+    """The slices of a warp, in which `lanes` words lie side by side."""
 
     def __init__(self, h: SparseMatrix, lanes: int, in_order: bool) -> None:
         if h.longest_row >> _DEGREE_BITS:
@@ -25,24 +26,15 @@ class Slices:
                 f"the cuda back end takes rows and columns of fewer than 2^{_DEGREE_BITS} entries, "
                 f"not {h.longest_row:,}: use the cpu back end"
             )
-        self.h, self.size = h, 32 // lanes
-        keys = (h.levels << 32 if in_order else 0) | h.degrees
-        order = np.argsort(keys, kind="stable")
-        self.rows = order[h.degrees[order] > 0]
-        # Of each of those rows.
-        self.places = _ranks(keys[self.rows]) % self.size
-        self.owners = np.cumsum(self.places == 0) - 1
-        # Of each slice.
-        self.levels, self.degrees = np.divmod(keys[self.rows[self.places == 0]], 2**32)
-        self.firsts = (np.cumsum(self.degrees) - self.degrees) * self.size
-        self.slot_count = int(self.degrees.sum()) * self.size
+        super().__init__(h, 32 // lanes, in_order)
+        self.h = h
 
     @classmethod
     def well_filled(cls, h: SparseMatrix, in_order: bool) -> "Slices":
         """With as few words side by side as fill the warps."""
         for lanes in (1, 2, 4, 8, 16, 32):
             slices = cls(h, lanes, in_order)
-            if len(h.indices) >= _LEAST_FILL * slices.slot_count:
+            if slices.fill >= _LEAST_FILL:
                 break
         return slices
 
@@ -94,7 +86,7 @@ class Slices:
         self, device: Device, warps: int, indices: np.ndarray, dtype: Any
     ) -> dict[str, Any]:
         """`indices` has a number for each entry of the matrix."""
-        turns = _ranks(self.levels) % warps
+        turns = ranks(self.levels) % warps
         rounds = int(np.count_nonzero(turns == 0))
         cells = (np.cumsum(turns == 0) - 1) * warps + turns
         slices = np.zeros(((rounds + 1) * warps, 2), np.uint32)
@@ -127,8 +119,3 @@ def place_words(
 
 def aligned(size: int) -> int:
     return -(-size // 16) * 16
-
-
-def _ranks(keys: np.ndarray) -> np.ndarray:
-    """The place of each of some sorted keys among those that are equal to it."""
-    return np.arange(len(keys)) - np.searchsorted(keys, keys)

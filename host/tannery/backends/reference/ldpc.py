@@ -1,11 +1,19 @@
 """The LDPC decoders. Arrays are [position][word], and floats round as in gpu/algorithms/."""
 
 from collections.abc import Callable
+from itertools import accumulate
 
 import numpy as np
 
 from tannery.backends.base import Outcome
-from tannery.backends.sparse import BYTE_LIMIT, NAN_MESSAGE, Rule, RuleKind, SparseMatrix
+from tannery.backends.sparse import (
+    BYTE_LIMIT,
+    NAN_MESSAGE,
+    SHORT_LIMIT,
+    Rule,
+    RuleKind,
+    SparseMatrix,
+)
 from tannery.core.errors import TanneryError
 
 single = np.float32
@@ -19,10 +27,9 @@ def pass_messages(h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
         raise TanneryError(NAN_MESSAGE)
     channel = np.ascontiguousarray(llrs.T)
     if rule.gain:
+        most, wide = (BYTE_LIMIT, np.int16) if rule.value_bytes == 1 else (SHORT_LIMIT, np.int32)
         with np.errstate(over="ignore"):
-            channel = np.rint(np.clip(channel * single(rule.gain), -BYTE_LIMIT, BYTE_LIMIT)).astype(
-                np.int16
-            )
+            channel = np.rint(np.clip(channel * single(rule.gain), -most, most)).astype(wide)
     messages = np.zeros((len(h.indices), len(llrs)), channel.dtype)
     state = [channel.copy(), channel, messages, np.zeros_like(channel)]
     iterate = {RuleKind.GALLAGER: _gallager_b, RuleKind.FLIPPING: _flip_bits}.get(
@@ -79,15 +86,19 @@ def _parities(h: SparseMatrix, bits: np.ndarray) -> np.ndarray:
 
 def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
     posterior, channel, messages, _ = state
+    most = 2 ** (8 * rule.value_bytes - 1) - 1
     saturate: Callable[[np.ndarray], np.ndarray] = (
-        (lambda a: np.clip(a, -127, 127)) if rule.gain else np.asarray
+        (lambda a: np.clip(a, -most, most)) if rule.gain else np.asarray
     )
     following = channel.copy()
     for _, entries in h.layers:
         bits = h.indices[entries]
         incoming = saturate(posterior[bits] - messages[entries])
         sizes = np.abs(incoming)
-        sizes = _least_of_others(rule, sizes) if rule.kind == RuleKind.MIN_SUM else _box_sum(sizes)
+        if rule.kind == RuleKind.MIN_SUM:
+            sizes = _least_of_others(rule, sizes)
+        else:
+            sizes = _whole_box_sum(sizes) if rule.gain else _box_sum(sizes)
         messages[entries] = outgoing = _signed_by_others(sizes, incoming)
         if rule.layered:
             posterior[bits] = saturate(incoming + outgoing)
@@ -126,6 +137,18 @@ def _box_sum(sizes: np.ndarray) -> np.ndarray:
         before[:, i] = combine(before[:, i - 1], odds[:, i - 1])
         after[:, -1 - i] = combine(after[:, -i], odds[:, -i])
     return _minus_log(np.clip(combine(before, after), single(4.25e-18), 1))
+
+
+def _whole_box_sum(sizes: np.ndarray) -> np.ndarray:
+    def combine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        apart, together = (np.maximum(192 - x, 0) ** 2 for x in (np.abs(a - b), a + b))
+        return np.minimum(a, b) - (apart - together) * 85 // 65536
+
+    own = list(np.minimum(sizes, SHORT_LIMIT).swapaxes(0, 1))
+    if len(own) == 1:
+        return np.full_like(sizes, SHORT_LIMIT)
+    before, after = list(accumulate(own[:-1], combine)), list(accumulate(own[:0:-1], combine))[::-1]
+    return np.stack([after[0], *map(combine, before[:-1], after[1:]), before[-1]], axis=1)
 
 
 def _exp_minus(x: np.ndarray) -> np.ndarray:

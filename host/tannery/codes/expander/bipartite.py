@@ -53,9 +53,10 @@ class ExpanderCode(SystematicCode):
         # The left code is an inner code, and the nearly-MDS code the outer one.
         decoded, doubts = self.left.decode_alone(backend, words, erased)
 
-        def attempt(rows: Array, erased_vertices: Array) -> Outcome:
+        def attempt(rows: Array, erased_vertices: Array) -> tuple[Outcome, Array]:
             mask = backend.take(erased_vertices, self.left.vertex_of)
-            return self.decode_outer(backend, decoder, decoded[rows], mask)
+            found = self.decode_outer(backend, decoder, own := decoded[rows], mask)
+            return found, ((found.words != own) & ~mask).any(axis=1)
 
         return search_thresholds(
             backend, words, erased, doubts, self.left.distance, self.distance_lower, attempt

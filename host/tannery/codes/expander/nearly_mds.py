@@ -1,7 +1,5 @@
 """The nearly-MDS code of Roth and Skachek (2006), Section II."""
 
-import numpy as np
-
 from tannery.backends import Backend, Outcome
 from tannery.codes.base import Code
 from tannery.codes.claims import Claim
@@ -77,8 +75,9 @@ class NearlyMds(Code):
         return blocks.reshape(len(words), self.edge_code.n)
 
     def _from_edges(self, backend: Backend, words: Array) -> Array:
-        positions = self.graph.left_edges[:, self.inner.form.message_positions]
-        return backend.take(words, np.ravel(positions))
+        blocks = words.reshape(len(words), self.n, self.inner.n)
+        symbols = backend.take(blocks, self.inner.form.message_positions)
+        return symbols.reshape(len(words), self.n * self.inner.k)
 
 
 @constructor

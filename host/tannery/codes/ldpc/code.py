@@ -1,14 +1,15 @@
 """The LDPC code type."""
 
 import os
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from tannery.backends import Backend, Outcome
+from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.sparse import Rule, SparseMatrix
-from tannery.codes.base import Encoder, SystematicCode
+from tannery.codes.base import Encoder, SystematicCode, Trials
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder
 from tannery.codes.encoding.triangulation import find_triangulation
@@ -95,8 +96,8 @@ class Ldpc(SystematicCode):
     ) -> Outcome:
         xp = backend.xp
         if decoder.name == "peeling":
-            known = xp.ones(words.shape, bool) if erased is None else ~erased
-            whole = self._unpunctured(backend, words), ~self._unpunctured(backend, known)
+            unknown = xp.zeros(words.shape, bool) if erased is None else erased
+            whole = self._unpunctured(backend, words), self._unpunctured(backend, unknown, True)
             return self._punctured(backend, backend.peel(self.h, *whole))
         has_erasures = len(self.punctured) or (erased is not None and bool(erased.any()))
         if decoder.name == "bit_flip" and has_erasures:
@@ -109,8 +110,19 @@ class Ldpc(SystematicCode):
         llrs = self._unpunctured(backend, words)
         return self._punctured(backend, backend.pass_messages(self.h, self._rule(decoder), llrs))
 
-    def propagation(self, decoder: Decoder) -> tuple[SparseMatrix, Rule] | None:
-        return (self.h, self._rule(decoder)) if decoder.soft and not len(self.punctured) else None
+    def fused_trials(
+        self, backend: Backend, decoder: Decoder, noise: Noise | GaussianNoise
+    ) -> Trials | None:
+        if len(self.punctured):
+            return None
+        batch = self.batch_size(backend, 32)
+        if isinstance(noise, GaussianNoise):
+            return Trials(partial(backend.soft_trials, self.h, self._rule(decoder), noise), batch)
+        return (
+            Trials(partial(backend.peeling_trials, self.h, noise), batch)
+            if decoder.name == "peeling"
+            else None
+        )
 
     def _rule(self, decoder: Decoder) -> Rule:
         if decoder not in self._rules:
@@ -150,11 +162,11 @@ class Ldpc(SystematicCode):
     def _sent_columns(self) -> np.ndarray:
         return np.setdiff1d(np.arange(self.h.columns), self.punctured)
 
-    def _unpunctured(self, backend: Backend, words: Array) -> Array:
-        """With zeros in the punctured columns."""
+    def _unpunctured(self, backend: Backend, words: Array, filling: bool = False) -> Array:
+        """With `filling` in the punctured columns."""
         if not len(self.punctured):
             return words
-        whole = backend.xp.zeros((len(words), self.h.columns), words.dtype)
+        whole = backend.xp.full((len(words), self.h.columns), filling, words.dtype)
         whole[:, backend.to_device(self._sent_columns)] = words
         return whole
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tannery.backends.sparse import BYTE_LIMIT, Rule, RuleKind, SparseMatrix
+from tannery.backends.sparse import BYTE_LIMIT, SHORT_GAIN, Rule, RuleKind, SparseMatrix
 from tannery.codes.decoders import Decoder
 from tannery.core.errors import TanneryError, choice, flag, integer, real
 from tannery.core.expressions import constructor
@@ -52,14 +52,17 @@ def min_sum(
 
 @constructor
 def sum_product(
-    iterations: int = 50, schedule: str = "layered", early_stop: bool = True
+    iterations: int = 50, schedule: str = "layered", early_stop: bool = True, *, bits: int = 32
 ) -> Decoder:
-    """Belief propagation in float32, with messages of at most 40."""
+    """Belief propagation, with messages of at most 40. `bits` is 32 (float), or 16 for speed."""
+    if integer("bits", bits) not in (16, 32):
+        raise TanneryError(f"bits must be 32 or 16, not {bits}")
     return _SoftDecoder(
         "sum_product",
         iterations=_iterations(iterations),
         schedule=_schedule(schedule),
         early_stop=flag("early_stop", early_stop),
+        **({"bits": 16} if bits == 16 else {}),
     )
 
 
@@ -91,7 +94,7 @@ def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:
     if decoder.soft:
         common = iterations, settings["schedule"] == "layered", settings["early_stop"]
         if decoder.name == "sum_product":
-            return Rule(RuleKind.SUM_PRODUCT, *common)
+            return Rule(RuleKind.SUM_PRODUCT, *common, SHORT_GAIN if "bits" in settings else 0)
         scale, offset = settings["scale"], settings["offset"]
         if settings["bits"] == 32:
             return Rule(RuleKind.MIN_SUM, *common, 0, scale, offset, FLOAT_MESSAGE_LIMIT)

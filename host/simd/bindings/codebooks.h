@@ -1,0 +1,34 @@
+#pragma once
+
+#include "reading.h"
+
+namespace tannery::bindings {
+
+inline void weigh_symbols(nb::handle source, nb::handle words, nb::handle erased,
+                          nb::handle costs) {
+    TableReader tables;
+    const BinaryCodebook book = {
+        number<u32>(source, "length"), number<u32>(source.attr("field"), "degree"),
+        number<u32>(source, "symbols"), tables.read<u16>(source, "generator_columns")};
+    const size_t count = nb::len(words);
+    const u8 *in = data<const u8>(words);
+    const auto *mask = reinterpret_cast<const u8 *>(data<const bool>(erased));
+    u16 *out = data<u16>(costs);
+    const nb::gil_scoped_release unlocked;
+    weigh_words(book, count, in, mask, out);
+}
+
+inline void pick_cheapest(nb::handle source, nb::handle costs, nb::handle chosen,
+                          nb::handle is_tie) {
+    TableReader tables;
+    const PackedCodebook book = {u32(rows(source, "packed")),
+                                 number<u32>(source.attr("field"), "degree"),
+                                 number<u32>(source, "length"), tables.read<u16>(source, "packed")};
+    const size_t count = nb::len(costs);
+    const u16 *in = data<const u16>(costs);
+    u8 *out = data<u8>(chosen), *ties = flags(is_tie);
+    const nb::gil_scoped_release unlocked;
+    pick_words(book, count, in, out, ties);
+}
+
+} // namespace tannery::bindings

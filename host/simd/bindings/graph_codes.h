@@ -1,0 +1,91 @@
+#pragma once
+
+#include "noise_models.h"
+
+namespace tannery::bindings {
+
+inline TableCode read_table_code(TableReader &tables, nb::handle code) {
+    return {number<int>(code, "length"),
+            number<int>(code.attr("field"), "degree"),
+            number<int>(code, "distance"),
+            number<bool>(code, "complete"),
+            tables.read<u32>(code, "bit_syndromes"),
+            tables.read<u32>(code, "leaders"),
+            tables.read<u8>(code, "weights")};
+}
+
+inline AlgebraicCode read_algebraic_code(TableReader &tables, nb::handle code) {
+    const int length = number<int>(code, "length");
+    const u16 *first = tables.read<u16>(code, "position_tables");
+    return {length,
+            number<int>(code, "checks"),
+            number<int>(code, "zero_position"),
+            number<bool>(code, "binary"),
+            number<u32>(code, "cube_root"),
+            int(rows(code, "orbits")),
+            reinterpret_cast<const Orbit *>(tables.read<u32>(code, "orbits")),
+            first,
+            first + length,
+            first + 2 * length,
+            first + 3 * length};
+}
+
+inline GroupPlan read_group(TableReader &tables, nb::handle group, const u32 *slots) {
+    const nb::object code = group.attr("code");
+    GroupPlan plan = {};
+    plan.layout = number<int>(group, "layout");
+    plan.vertices = number<u32>(group, "vertices"), plan.degree = number<u32>(code, "length");
+    plan.edges = tables.read<u32>(group, "edges"), plan.slots = slots;
+    plan.by_table = nb::hasattr(code, "leaders");
+    if (plan.by_table) {
+        plan.table = read_table_code(tables, code);
+        plan.byte_syndromes = tables.read<u32>(code, "byte_syndromes");
+    } else {
+        plan.algebraic = read_algebraic_code(tables, code);
+        plan.polynomial = number<u32>(code.attr("field"), "polynomial");
+        plan.errors_are_ones = number<bool>(code, "errors_are_ones");
+        plan.padded_columns = tables.read<void>(code, "padded_columns");
+        plan.power_digits = tables.read<u8>(code, "power_digits");
+        plan.position_of = tables.read<i32>(code, "position_of");
+    }
+    return plan;
+}
+
+inline Plan read_plan(TableReader &tables, nb::handle source) {
+    Plan plan = {number<size_t>(source, "length"), {}};
+    for (nb::handle side : source.attr("sides")) {
+        SidePlan read = {{}, tables.read<i32>(side, "owners")};
+        for (nb::handle group : side.attr("groups")) {
+            read.groups.push_back(read_group(tables, group, tables.read<u32>(side, "slots")));
+        }
+        plan.sides.push_back(std::move(read));
+    }
+    return plan;
+}
+
+inline void iterate(nb::handle source, int steps, nb::handle received, nb::handle cosets,
+                    nb::handle symbols, nb::handle erased, nb::handle ok, nb::handle last_steps) {
+    TableReader tables;
+    const Plan plan = read_plan(tables, source);
+    const size_t words = nb::len(received);
+    with_symbol_type(received, [&](auto symbol) {
+        using Symbol = decltype(symbol);
+        const Symbol *in = data<const Symbol>(received), *shifts = data<const Symbol>(cosets);
+        const auto out = outputs<Symbol>(symbols, erased, ok, last_steps);
+        const nb::gil_scoped_release unlocked;
+        decode_words(plan, steps, words, in, shifts, out);
+    });
+}
+
+inline void trials(nb::handle source, int steps, nb::handle channel, u64 first_frame,
+                   nb::handle tally) {
+    TableReader tables;
+    const Plan plan = read_plan(tables, source);
+    const Noise noise = read_noise(channel);
+    const Frames frames = {first_frame, rows(tally, "ok")};
+    const Tallies out = tallies(tally);
+    const nb::gil_scoped_release unlocked;
+    run_trials(plan, steps, noise, frames, out);
+}
+
+} // namespace tannery::bindings

@@ -1,0 +1,103 @@
+#pragma once
+
+#include "noise_models.h"
+
+namespace tannery::bindings {
+
+inline SparseRows read_rows(TableReader &tables, nb::handle matrix) {
+    return {number<u32>(matrix, "rows"), number<u32>(matrix, "columns"),
+            number<u32>(matrix, "longest_row"), tables.read<u32>(matrix, "starts"),
+            tables.read<u32>(matrix, "indices")};
+}
+
+inline Rule read_rule(TableReader &tables, nb::handle rule, nb::handle matrix) {
+    return {number<int>(rule, "kind"),
+            number<int>(rule, "iterations"),
+            number<bool>(rule, "layered"),
+            number<bool>(rule, "early_stop"),
+            nb::cast<bool>(rule.attr("can_saturate")(matrix)),
+            number<float>(rule, "gain"),
+            number<float>(rule, "scale"),
+            number<float>(rule, "offset"),
+            number<float>(rule, "limit"),
+            tables.read<i8>(rule, "margins")};
+}
+
+// `layout` is the matrix as Circulants, or as RowSlices.
+inline SoftDecoder read_decoder(TableReader &tables, nb::handle matrix, nb::handle layout,
+                                nb::handle rule) {
+    SoftDecoder decoder = {{}, {}, read_rule(tables, rule, matrix)};
+    decoder.slices.columns = number<u32>(matrix, "columns");
+    if (nb::hasattr(layout, "shifts")) {
+        decoder.circulants = {number<u32>(layout, "size"), read_rows(tables, layout.attr("blocks")),
+                              tables.read<u32>(layout, "shifts")};
+    } else {
+        decoder.slices = {decoder.slices.columns,
+                          number<u32>(matrix, "longest_row"),
+                          number<u32>(layout, "size"),
+                          u32(rows(layout, "runs")),
+                          rows(layout, "indices"),
+                          tables.read<u32>(layout, "runs"),
+                          tables.read<u32>(layout, "indices")};
+    }
+    return decoder;
+}
+
+// A hard rule takes the transpose for its layout.
+inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle llrs,
+                          nb::handle bits, nb::handle erased, nb::handle ok, nb::handle steps) {
+    TableReader tables;
+    const float *const in = data<const float>(llrs);
+    const size_t words = nb::len(llrs);
+    const Decoded<u8> out = outputs<u8>(bits, erased, ok, steps);
+    if (number<bool>(rule, "is_hard")) {
+        const SparseRows h = read_rows(tables, matrix), by_bit = read_rows(tables, layout);
+        const Rule votes = read_rule(tables, rule, matrix);
+        const nb::gil_scoped_release unlocked;
+        return decode_hard(h, by_bit, votes, words, in, out);
+    }
+    const SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
+    const nb::gil_scoped_release unlocked;
+    return decode_softly(decoder, words, in, out);
+}
+
+inline void soft_trials(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle channel,
+                        u64 first_frame, nb::handle tally) {
+    TableReader tables;
+    const SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
+    const GaussianNoise noise = read_gaussian(channel);
+    const Frames frames = {first_frame, rows(tally, "ok")};
+    const Tallies out = tallies(tally);
+    const nb::gil_scoped_release unlocked;
+    run_soft_trials(decoder, noise, frames, out);
+}
+
+inline FieldMatrix read_field_matrix(TableReader &tables, nb::handle matrix) {
+    return {read_rows(tables, matrix), number<u32>(matrix.attr("field"), "polynomial"),
+            tables.read<u16>(matrix, "entries"), tables.read<u16>(matrix, "inverse_entries")};
+}
+
+inline void peeling_trials(nb::handle matrix, nb::handle channel, u64 first_frame,
+                           nb::handle tally) {
+    TableReader tables;
+    const FieldMatrix h = read_field_matrix(tables, matrix);
+    const Noise noise = read_noise(channel);
+    const Frames frames = {first_frame, rows(tally, "ok")};
+    const Tallies out = tallies(tally);
+    const nb::gil_scoped_release unlocked;
+    run_peeling_trials(h, noise, frames, out);
+}
+
+inline void peel(nb::handle matrix, nb::handle symbols, nb::handle erased, nb::handle ok,
+                 nb::handle steps) {
+    TableReader tables;
+    const FieldMatrix h = read_field_matrix(tables, matrix);
+    const size_t words = nb::len(symbols);
+    with_symbol_type(symbols, [&](auto symbol) {
+        const auto out = outputs<decltype(symbol)>(symbols, erased, ok, steps);
+        const nb::gil_scoped_release unlocked;
+        peel_words(h, words, out);
+    });
+}
+
+} // namespace tannery::bindings

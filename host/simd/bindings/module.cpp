@@ -1,0 +1,41 @@
+// The extension module of a CPU target. Each target is a library of its own, so that the linker
+// cannot give an old processor a function that was compiled for a new one. This file is the same in
+// all of them, and Python finds the entry point with the library's own name.
+#include "codebooks.h"
+#include "graph_codes.h"
+#include "ldpc_codes.h"
+#include "programs.h"
+#include "targets/supported.h"
+
+namespace tannery::bindings {
+
+static void bind(nb::module_ &module) {
+    const auto any = nb::arg().none();
+    const auto plain = nb::arg();
+    module.attr("vector_bytes") = target_vector_bytes;
+    module.def("supported_targets", [] {
+        nb::list targets;
+        for_each_supported_target([&](const char *name) { targets.append(name); });
+        return targets;
+    });
+    module.def("draw_errors", errors, any, plain, any, any);
+    module.def("draw_llrs", llrs);
+    module.def("iterate", iterate, any, plain, any, any, any, any, any, any);
+    module.def("trials", trials);
+    module.def("pass_messages", pass_messages);
+    module.def("soft_trials", soft_trials);
+    module.def("peel", peel);
+    module.def("peeling_trials", peeling_trials);
+    module.def("transform", transform);
+    module.def("weigh_symbols", weigh_symbols, any, any, any, any);
+    module.def("pick_cheapest", pick_cheapest);
+}
+
+} // namespace tannery::bindings
+
+NB_MODULE(_simd_portable, module) { tannery::bindings::bind(module); }
+NB_MODULE(_simd_neon, module) { tannery::bindings::bind(module); }
+NB_MODULE(_simd_avx2, module) { tannery::bindings::bind(module); }
+NB_MODULE(_simd_avx2gfni, module) { tannery::bindings::bind(module); }
+NB_MODULE(_simd_avx512bw, module) { tannery::bindings::bind(module); }
+NB_MODULE(_simd_avx512, module) { tannery::bindings::bind(module); }

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "reading.h"
+
+namespace tannery::bindings {
+
+inline Noise read_noise(nb::handle noise) {
+    return {number<int>(noise, "kind"),
+            number<u64>(noise, "key"),
+            number<u32>(noise, "symbols"),
+            number<u32>(noise, "width"),
+            number<u32>(noise.attr("field"), "degree"),
+            number<double>(noise, "errors"),
+            number<double>(noise, "erasures"),
+            number<bool>(noise, "has_erasures")};
+}
+
+inline GaussianNoise read_gaussian(nb::handle noise) {
+    return {number<u64>(noise, "key"), number<u32>(noise, "bits"), number<double>(noise, "mean"),
+            number<double>(noise, "deviation")};
+}
+
+inline void errors(nb::handle channel, u64 first_frame, nb::handle errors, nb::handle erased) {
+    const Noise noise = read_noise(channel);
+    const Frames frames = {first_frame, nb::len(errors)};
+    with_symbol_type(errors, [&](auto symbol) {
+        auto *const out = data<decltype(symbol)>(errors);
+        u8 *const mask = flags(erased);
+        const nb::gil_scoped_release unlocked;
+        draw_errors(noise, frames, out, mask);
+    });
+}
+
+inline void llrs(nb::handle channel, u64 first_frame, nb::handle llrs) {
+    const GaussianNoise noise = read_gaussian(channel);
+    const size_t frames = nb::len(llrs);
+    float *const out = data<float>(llrs);
+    const nb::gil_scoped_release unlocked;
+    for (size_t row = 0; row < frames; ++row)
+        draw_llrs(noise, first_frame + row, out + row * noise.bits);
+}
+
+} // namespace tannery::bindings

@@ -1,0 +1,120 @@
+// The alternating decoder of a graph code, on one tile of words at a time.
+#pragma once
+
+#include "group.h"
+
+namespace tannery {
+
+template <class Symbol> class Iteration {
+  public:
+    TN_COLD Iteration(const Plan &plan, size_t words)
+        : plan(plan), most_words(tile_words(plan, words)) {
+        for (const SidePlan &side : plan.sides) {
+            sides.emplace_back();
+            for (const GroupPlan &group : side.groups) {
+                const auto make = group.by_table ? table_group<Symbol> : algebraic_group<Symbol>;
+                sides.back().push_back(make(group, most_words));
+            }
+            if (side.groups.size() > shares.size()) shares.resize(side.groups.size());
+        }
+        erasures_left.resize(most_words);
+    }
+
+    const Plan &plan;
+    const u32 most_words;
+
+    // Starts on a tile as if its words were zero and had no erasures.
+    void reset(const Tile<Symbol> &next) {
+        tile = next;
+        edits.may_apply = sides.size() == 1 && tile.symbols;
+        std::fill(erasures_left.begin(), erasures_left.end(), 0);
+        for (auto &side : sides) {
+            for (auto &group : side) group->reset(tile);
+        }
+    }
+
+    // `cosets` belongs to the first group of the last side.
+    void read_symbols(const Symbol *cosets) {
+        for (auto &side : sides) {
+            for (auto &group : side)
+                group->read_symbols(group == sides.back()[0] ? cosets : nullptr);
+        }
+    }
+
+    // Takes in changes and erasures that the tile already holds.
+    void take_in(const List<Change> &changes, const List<Change> &erasures) {
+        for (const Change &erasure : erasures) ++erasures_left[erasure.word];
+        for (size_t side = 0; side < sides.size(); ++side) tell(side, changes, erasures, +1);
+    }
+
+    // Calls apply(changes, step) to put each step's changes into the tile.
+    template <class Apply> void run(int steps, i32 *last_steps, Apply apply) {
+        const int count = int(sides.size());
+        for (int step = 1; step <= (count == 1 ? smaller(steps, 1) : steps); ++step) {
+            edits.changes.clear();
+            edits.fills.clear();
+            for (auto &group : sides[(step - 1) % count]) group->decode(edits);
+            if (step > 1 && !edits.changes.size() && !edits.fills.size()) break;
+            apply(edits.changes, step);
+            for (const Change &fill : edits.fills) {
+                tile.erased[fill.word * tile.length + fill.edge] = 0;
+                --erasures_left[fill.word];
+                last_steps[fill.word] = step;
+            }
+            if (count > 1) tell(step % count, edits.changes, edits.fills, -1);
+        }
+    }
+
+    bool has_erasures(u32 word) const { return erasures_left[word]; }
+
+    bool is_codeword(u32 word) const {
+        for (auto &side : sides) {
+            for (auto &group : side) {
+                if (!group->is_satisfied(word)) return false;
+            }
+        }
+        return !has_erasures(word);
+    }
+
+  private:
+    // Enough words to fill the lanes, and then no more than the cache likes.
+    static u32 tile_words(const Plan &plan, size_t words) {
+        size_t vertices = 0;
+        for (const GroupPlan &group : plan.sides[0].groups) {
+            vertices = larger<size_t>(vertices, group.vertices);
+        }
+        const size_t to_fill = (vector_bytes + vertices - 1) / vertices;
+        const size_t to_fit = smaller<size_t>(
+            1024 / vertices, (plan.sides.size() == 1 ? 32768 : 131072) / plan.length);
+        return u32(larger<size_t>(1, smaller(words, larger(to_fill, to_fit))));
+    }
+
+    TN_APART void tell(size_t side, const List<Change> &changes, const List<Change> &erasures,
+                       int sign) {
+        deal(side, changes, [](Group<Symbol> &group, const auto &own) { group.absorb(own); });
+        deal(side, erasures,
+             [sign](Group<Symbol> &group, const auto &own) { group.count_erasures(own, sign); });
+    }
+
+    // Hands each group of a side the entries that lie on its edges.
+    template <class Take> void deal(size_t side, const List<Change> &entries, Take take) {
+        if (!entries.size()) return;
+        const i32 *owners = plan.sides[side].owners;
+        if (!owners) return take(*sides[side][0], entries);
+        for (const Change &entry : entries) {
+            if (owners[entry.edge] >= 0) shares[owners[entry.edge]].push(entry);
+        }
+        for (size_t group = 0; group < sides[side].size(); ++group) {
+            if (shares[group].size()) take(*sides[side][group], shares[group]);
+            shares[group].clear();
+        }
+    }
+
+    std::vector<std::vector<std::unique_ptr<Group<Symbol>>>> sides;
+    std::vector<List<Change>> shares;
+    std::vector<u32> erasures_left;
+    Tile<Symbol> tile = {};
+    Edits edits;
+};
+
+} // namespace tannery

@@ -1,0 +1,144 @@
+// Trials of a binary product code with syndrome tables, and no erasures. A row's position is its
+// column, so a correction goes straight to the other syndrome, and nothing needs to be listed.
+#include "product_trials.h"
+
+#include "noise/noise.h"
+#include "wiring.h"
+
+namespace tannery {
+namespace {
+
+constexpr u32 width = Lanes<u32>::width;
+
+struct Side {
+    const u32 *leaders, *columns;
+    u32 vertices;
+    // The bit of the frame at a vertex and a position.
+    u32 vertex_step, position_step;
+    std::vector<u32> syndromes, tried;
+
+    TN_COLD explicit Side(const GroupPlan &plan)
+        : leaders(plan.table.leaders), columns(plan.table.bit_syndromes), vertices(plan.vertices),
+          vertex_step(plan.layout == GroupPlan::rows ? plan.degree : 1),
+          position_step(plan.layout == GroupPlan::rows ? 1 : plan.vertices),
+          syndromes(round_up(vertices, width)), tried(syndromes.size()) {}
+};
+
+class Frame {
+  public:
+    TN_COLD explicit Frame(const Plan &plan)
+        : sides{Side(plan.sides[0].groups[0]), Side(plan.sides[1].groups[0])},
+          starts_with_rows(plan.sides[0].groups[0].layout == GroupPlan::rows),
+          wrong(round_up(plan.length, 8 * vector_bytes) / 32),
+          open(larger(sides[0].vertices, sides[1].vertices) + width), leaders(open.size()) {}
+
+    TN_APART void add(const List<Change> &errors) {
+        Side &rows = sides[!starts_with_rows], &columns = sides[starts_with_rows];
+        const Divisor length(columns.vertices);
+        u32 *__restrict const by_row = rows.syndromes.data(), *__restrict const by_column =
+                                                                  columns.syndromes.data();
+        u32 *__restrict const bits = wrong.data();
+        const u32 *const across = rows.columns, *const down = columns.columns;
+#pragma GCC unroll 2
+        for (const Change &error : errors) {
+            const u32 edge = error.edge, row = length.quotient(edge),
+                      column = edge - length.times(row);
+            by_row[row] ^= across[column], by_column[column] ^= down[row];
+            bits[edge / 32] ^= 1u << edge % 32;
+        }
+    }
+
+    void decode(int steps) {
+        for (int step = 0; step < steps; ++step) {
+            if (!sweep(sides[step % 2], sides[1 - step % 2]) && step) return;
+        }
+    }
+
+    // Returns the wrong bits, and whether they are a codeword.
+    TN_APART i64 count_and_clear(u8 &is_codeword) {
+        Vector<u32> any = {}, unsatisfied = {};
+        for (size_t i = 0; i < wrong.size(); i += width) any |= load<Vector<u32>>(&wrong[i]);
+        for (Side &side : sides) {
+            for (size_t i = 0; i < side.syndromes.size(); i += width) {
+                unsatisfied |= load<Vector<u32>>(&side.syndromes[i]);
+                store(&side.syndromes[i], Vector<u32>{}), store(&side.tried[i], Vector<u32>{});
+            }
+        }
+        is_codeword = !nonzero_lanes(unsatisfied);
+        i64 count = 0;
+        for (size_t i = 0; nonzero_lanes(any) && i < wrong.size(); ++i)
+            count += __builtin_popcount(std::exchange(wrong[i], 0));
+        return count;
+    }
+
+  private:
+    // Whether a look-up succeeds is a coin toss, so vertices are kept or dropped without a branch.
+    TN_APART bool sweep(Side &side, Side &other) {
+        u32 *__restrict const syndromes = side.syndromes.data(), *__restrict const tried =
+                                                                     side.tried.data();
+        u32 *__restrict const others = other.syndromes.data(), *__restrict const bits =
+                                                                   wrong.data();
+        u32 *__restrict const vertices = open.data(), *__restrict const found = leaders.data();
+        const u32 *const table = side.leaders, *const columns = side.columns,
+                         *const other_columns = other.columns;
+        size_t count = 0, kept = 0;
+        for (u32 first = 0, end = side.vertices; first < end; first += width) {
+            const auto own = load<Vector<u32>>(syndromes + first);
+            const u64 is_new = nonzero_lanes(own ^ load<Vector<u32>>(tried + first));
+            store(tried + first, own);
+            compress(lane_numbers<u32>() + first, is_new, vertices + count);
+            count += __builtin_popcountll(is_new);
+        }
+        const auto keep_if_found = [&](u32 vertex, u32 syndrome) {
+            const u32 leader = table[syndrome];
+            vertices[kept] = vertex, found[kept] = leader;
+            kept += leader != 0;
+        };
+#pragma GCC unroll 2
+        for (size_t i = 0; i < count; ++i) keep_if_found(vertices[i], syndromes[vertices[i]]);
+        const bool has_changed = kept;
+        const u32 vertex_step = side.vertex_step, position_step = side.position_step;
+        while ((count = std::exchange(kept, 0))) {
+            for (size_t i = 0; i < count; ++i) {
+                const u32 vertex = vertices[i], position = found[i] >> 16;
+                const u32 edge = vertex * vertex_step + position * position_step;
+                others[position] ^= other_columns[vertex];
+                bits[edge / 32] ^= 1u << edge % 32;
+                keep_if_found(vertex, tried[vertex] = syndromes[vertex] ^= columns[position]);
+            }
+        }
+        return has_changed;
+    }
+
+    Side sides[2];
+    const bool starts_with_rows;
+    std::vector<u32> wrong, open, leaders;
+};
+
+} // namespace
+
+bool is_binary_product(const Plan &plan, const Noise &noise) {
+    if (noise.bits != 1 || noise.has_erasures || plan.sides.size() != 2) return false;
+    const GroupPlan &first = plan.sides[0].groups[0], &second = plan.sides[1].groups[0];
+    // A shorter side leaves too little for a sweep to do. The general path takes many words at
+    // once.
+    return !plan.sides[0].owners && !plan.sides[1].owners && first.by_table && second.by_table &&
+           first.layout + second.layout == GroupPlan::rows + GroupPlan::columns &&
+           first.vertices == second.degree && smaller(first.vertices, second.vertices) >= 32;
+}
+
+void run_product_trials(const Plan &plan, int steps, const Noise &noise, Frames frames,
+                        const Tallies &out) {
+    Frame frame(plan);
+    NoiseLister lister(noise);
+    List<Change> errors, erasures;
+    for (size_t i = 0; i < frames.count; ++i) {
+        errors.clear();
+        lister.list(frames.first + i, 0, errors, erasures);
+        frame.add(errors);
+        frame.decode(steps);
+        out.wrong_symbols[i] = out.wrong_bits[i] = frame.count_and_clear(out.ok[i]);
+    }
+}
+
+} // namespace tannery

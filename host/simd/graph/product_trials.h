@@ -1,0 +1,11 @@
+#pragma once
+
+#include "primitives.h"
+
+namespace tannery {
+
+bool is_binary_product(const Plan &plan, const Noise &noise);
+void run_product_trials(const Plan &plan, int steps, const Noise &noise, Frames frames,
+                        const Tallies &out);
+
+} // namespace tannery

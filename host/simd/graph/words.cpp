@@ -1,0 +1,70 @@
+// Decodes the words of a caller.
+#include "iteration.h"
+
+namespace tannery {
+namespace {
+
+template <class Symbol>
+TN_APART void apply_changes(const List<Change> &changes, int step, Symbol *symbols, size_t length,
+                            i32 *last_steps) {
+#pragma GCC unroll 4
+    for (const Change &change : changes) {
+        const u32 word = change.word;
+        symbols[word * length + change.edge] ^= Symbol(change.value);
+        last_steps[word] = step;
+    }
+}
+
+TN_APART void list_erasures(const u8 *erased, size_t length, u32 word, List<Change> &erasures) {
+    Change *out = erasures.room_for(length + 1);
+    u32 edge = 0;
+    for (; edge + vector_bytes <= length; edge += vector_bytes) {
+        for (u64 bits = nonzero_lanes(load<Vector<u8>>(erased + edge)); bits; bits &= bits - 1) {
+            write_change(out++, edge + __builtin_ctzll(bits), word, 0);
+        }
+    }
+    TN_ROLLED for (; edge < length; out += erased[edge++] != 0) write_change(out, edge, word, 0);
+    erasures.end_at(out);
+}
+
+} // namespace
+
+template <class Symbol>
+void decode_words(const Plan &plan, int steps, size_t words, const Symbol *received,
+                  const Symbol *cosets, const Decoded<Symbol> &out) {
+    const auto [symbols, erased, ok, last_steps] = out;
+    Iteration<Symbol> iteration(plan, words);
+    const size_t length = plan.length;
+    const GroupPlan &shifted = plan.sides.back().groups[0];
+    const size_t coset_length = size_t(shifted.vertices) * shifted.algebraic.checks;
+    List<Change> none, erasures;
+    for (size_t first = 0; first < words; first += iteration.most_words) {
+        const Tile<Symbol> tile = {u32(smaller<size_t>(iteration.most_words, words - first)),
+                                   length, symbols + first * length,
+                                   erased ? erased + first * length : nullptr,
+                                   first + 2 * iteration.most_words <= words
+                                       ? received + (first + iteration.most_words) * length
+                                       : nullptr};
+        i32 *const own_steps = last_steps + first;
+        std::copy_n(received + first * length, tile.words * length, tile.symbols);
+        std::fill_n(own_steps, tile.words, 0);
+        iteration.reset(tile);
+        iteration.read_symbols(cosets ? cosets + first * coset_length : nullptr);
+        erasures.clear();
+        for (u32 word = 0; erased && word < tile.words; ++word) {
+            list_erasures(tile.erased + word * length, length, word, erasures);
+        }
+        iteration.take_in(none, erasures);
+        iteration.run(steps, own_steps, [&](const List<Change> &changes, int step) {
+            apply_changes(changes, step, tile.symbols, length, own_steps);
+        });
+        for (u32 word = 0; word < tile.words; ++word)
+            ok[first + word] = iteration.is_codeword(word);
+    }
+}
+
+template void decode_words(const Plan &, int, size_t, const u8 *, const u8 *, const Decoded<u8> &);
+template void decode_words(const Plan &, int, size_t, const u16 *, const u16 *,
+                           const Decoded<u16> &);
+
+} // namespace tannery

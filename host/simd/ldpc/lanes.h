@@ -1,0 +1,114 @@
+// The CPU lane types for log-likelihood ratios: floats, half-words, and bytes.
+#pragma once
+
+#include "bundle.h"
+
+#include "float_rules.h"
+#include "ldpc.h"
+
+namespace tannery {
+
+template <class T> struct SignedLanes {
+    using Element = T;
+    using Value = Vector<T>;
+    using Mask = decltype(Value{} < Value{});
+    static constexpr int width = vector_bytes / sizeof(T);
+
+    static TN_FN Value splat(T value) { return Value{} + value; }
+    static TN_FN Mask is_zero(Value a) { return a == 0; }
+    static TN_FN bool any(Mask mask) { return nonzero_bytes(mask) != 0; }
+};
+
+struct FloatBits : SignedLanes<float> {
+    static TN_FN Mask to_bits(Value a) { return Mask(a); }
+    static TN_FN Value from_bits(Mask bits) { return Value(bits); }
+};
+using FloatLanes = FloatRules<FloatBits>;
+
+// The least number is left out, as it has no opposite. Where sums cannot reach the limits, no time
+// goes into saturating them.
+template <class T, bool saturates> struct WholeLanes : SignedLanes<T> {
+    using Value = Vector<T>;
+    using Mask = typename SignedLanes<T>::Mask;
+
+    static TN_FN Value largest() { return Value{} + std::numeric_limits<T>::max(); }
+    static TN_FN Value magnitude(Value a) { return a < 0 ? -a : a; }
+    static TN_FN Value sign_product(Value a, Value b) { return a ^ b; }
+    static TN_FN Value with_sign(Value a, Value sign) { return negate_where_negative(a, sign); }
+    static TN_FN Mask is_negative(Value a) { return a < 0; }
+    static TN_FN Value add(Value a, Value b) {
+        return saturates ? larger(add_saturated(a, b), Value(-largest())) : Value(a + b);
+    }
+    static TN_FN Value subtract(Value a, Value b) {
+        return saturates ? larger(subtract_saturated(a, b), Value(-largest())) : Value(a - b);
+    }
+};
+
+struct ShortLanes : WholeLanes<i16, true> {
+    using Unsigned = Vector<u16>;
+    static TN_FN Value excess(Value a, Value b) {
+        return Value(subtract_saturated(Unsigned(a), Unsigned(b)));
+    }
+    static TN_FN Value scaled_product(Value a, Value b, int factor) {
+        return Value(multiply_high(Unsigned(a) * Unsigned(b), Unsigned{} + u16(factor)));
+    }
+};
+
+// Sum-product's chains of operations are long, so it takes as many vectors of rows at once as a
+// value has bytes.
+template <class L> struct Bundled {
+    using One = L;
+    static constexpr int parts = sizeof(typename L::Element);
+    using Value = Bundle<typename L::Value, parts>;
+
+    TN_BY_PART(splat)
+    TN_BY_PART(magnitude)
+    TN_BY_PART(sign_product)
+    TN_BY_PART(with_sign)
+    TN_BY_PART(to_bits)
+    TN_BY_PART(from_bits)
+    TN_BY_PART(excess)
+    TN_BY_PART(scaled_product)
+};
+
+class ByteShrink {
+  public:
+    using Value = Vector<i8>;
+
+    ByteShrink(float scale, float offset, float limit)
+        : factor(Vector<i16>{} + i16(smaller(scale * 32768, 32767.0f))),
+          offset(Vector<u8>{} + u8(offset)), limit(Vector<u8>{} + u8(limit)) {
+#if defined(TN_HAS_VBMI)
+        store(table, computed(lane_numbers<i8>()));
+        store(table + 64, computed(lane_numbers<i8>() + 64));
+#endif
+    }
+
+    TN_FN Value operator()(Value a) const {
+#if defined(TN_HAS_VBMI)
+        return Value(look_up_128(table, Vector<u8>(a)));
+#else
+        return computed(a);
+#endif
+    }
+
+  private:
+    TN_FN Value computed(Value a) const {
+        const auto pairs = Vector<i16>(a);
+        const auto scaled =
+            multiply_rounded(pairs & 0xFF, factor) | multiply_rounded(pairs >> 8, factor) << 8;
+        return Value(smaller(subtract_saturated(Vector<u8>(scaled), offset), limit));
+    }
+
+    Vector<i16> factor; // 32767 rounds as 32768 would
+    Vector<u8> offset, limit;
+#if defined(TN_HAS_VBMI)
+    alignas(64) u8 table[128];
+#endif
+};
+
+template <bool saturates> struct ByteLanes : WholeLanes<i8, saturates> {
+    using Shrink = ByteShrink;
+};
+
+} // namespace tannery

@@ -1,0 +1,218 @@
+// Message passing on any matrix, with a word in each lane. A lane whose word has ended takes the
+// next one at once.
+#pragma once
+
+#include "checks.h"
+#include "staging.h"
+#include "words.h"
+
+namespace tannery {
+
+template <class L, class Check> class WordLanes {
+    using T = typename L::Element;
+    using Value = typename L::Value;
+    using Mask = typename L::Mask;
+    static constexpr u32 lanes = L::width, parts = parts_of<Check>;
+    // From so many words on, transposing them all is quicker than moving each alone.
+    static constexpr int least_transposed = 1 + lanes / 8;
+
+  public:
+    TN_COLD WordLanes(const SoftDecoder &decoder, const Check &check, Words<T> &words)
+        : h(decoder.slices), rule(decoder.rule), check(check), words(words),
+          stride(round_up(h.columns, 64) + lanes) {
+        const size_t held = Check::held_an_entry * parts * h.longest_row, n = h.columns;
+        scratch = thread_memory<Value>(held + h.entries + stride + n * (rule.layered ? 1 : 3));
+        messages = scratch + held;
+        rows = reinterpret_cast<T *>(messages + h.entries);
+        posterior = messages + h.entries + stride;
+        channel = rule.layered ? posterior : posterior + n;
+        next = rule.layered ? posterior : channel + n;
+        std::fill(messages + h.entries, next + n,
+                  L::splat(1)); // lanes without a word must not hold NaN
+    }
+
+    TN_APART bool run() {
+        for (;;) {
+            // A word may end before its first iteration, and then its lane takes yet another.
+            for (u64 untested = open;; untested = 0) {
+                const u64 fresh = refill();
+                if (has_nan) return false;
+                if (!end_words(fresh | untested) || taken == words.count) break;
+            }
+            if (!open) return true;
+            rule.layered ? iterate<true>() : iterate<false>();
+            kept = ~Mask{};
+            each(open, [&](u32 lane) { ++iterations[lane]; });
+        }
+    }
+
+  private:
+    template <class Visit> static TN_FN void each(u64 some, Visit visit) {
+        for (; some; some &= some - 1) visit(u32(__builtin_ctzll(some)));
+    }
+
+    static TN_FN u64 lanes_in(Mask mask) {
+        if constexpr (sizeof(T) != 2)
+            return nonzero_lanes(Vector<std::conditional_t<sizeof(T) == 1, u8, u32>>(mask));
+        u64 found = 0;
+        for_each_lane(mask, [&](u32 lane) { found |= 1ull << lane; });
+        return found;
+    }
+
+    static TN_FN Mask mask_of(u64 some) {
+        LaneOf<Mask> all[lanes];
+        for (u32 i = 0; i < lanes; ++i) all[i] = LaneOf<Mask>(-i32(some >> i & 1));
+        return load<Mask>(all);
+    }
+
+    // Returns the lanes that got a word.
+    TN_APART u64 refill() {
+        u64 fresh = 0;
+        for (u32 lane = 0; lane < lanes && taken < words.count; ++lane) {
+            if (open >> lane & 1) continue;
+            has_nan |= !words.fetch(owners[lane] = taken++, rows + lane * stride);
+            iterations[lane] = 0, fresh |= 1ull << lane;
+        }
+        if (!fresh) return 0;
+        open |= fresh, kept &= ~mask_of(fresh);
+        if (rule.layered && __builtin_popcountll(fresh) < least_transposed) {
+            each(fresh, [&](u32 lane) {
+                copy_lane<1, lanes>(rows + lane * stride, reinterpret_cast<T *>(posterior) + lane);
+            });
+            return fresh;
+        }
+        const Mask is_fresh = mask_of(fresh);
+        constexpr size_t strip = 128;
+        Value staged[strip];
+        for (size_t start = 0; start < h.columns; start += strip) {
+            const size_t size = smaller(strip, h.columns - start);
+            to_lanes(LaneRows<const T>(rows + start, stride, lanes, nullptr).rows, size, staged);
+            for (Value *const to : {posterior + start, channel + start}) {
+                for (size_t i = 0; i < size; ++i) to[i] = is_fresh ? staged[i] : to[i];
+                if (rule.layered) break;
+            }
+        }
+        return fresh;
+    }
+
+    template <size_t from_step, size_t to_step>
+    TN_APART void copy_lane(const T *from, T *__restrict to) const {
+#pragma GCC unroll 8
+        for (size_t i = 0, end = h.columns; i < end; ++i) to[i * to_step] = from[i * from_step];
+    }
+
+    // Hands back those of the `tested` words that are done, and returns them.
+    TN_APART u64 end_words(u64 tested) {
+        u64 last = 0;
+        each(tested, [&](u32 lane) { last |= u64(iterations[lane] == rule.iterations) << lane; });
+        if (!(tested = rule.early_stop ? tested : last)) return 0;
+        // In a simulation nearly every word ends as the zero word, which is quick to see.
+        const u64 zeros =
+            words.wants_counts ? tested & ~lanes_with([](Value a) { return a <= 0; }, tested) : 0;
+        u64 satisfied = tested & ~zeros;
+        if (satisfied) satisfied &= ~unsatisfied(satisfied);
+        if (satisfied) satisfied &= ~lanes_with([](Value a) { return a == 0; }, satisfied);
+
+        const u64 ended = zeros | satisfied | last, wanted = ended & ~zeros;
+        if (__builtin_popcountll(wanted) >= least_transposed) {
+            from_lanes(posterior, h.columns, LaneRows<T>(rows, stride, lanes, nullptr).rows);
+        } else {
+            each(wanted, [&](u32 lane) {
+                copy_lane<lanes, 1>(reinterpret_cast<T *>(posterior) + lane, rows + lane * stride);
+            });
+        }
+        each(ended, [&](u32 lane) {
+            const T *const row = wanted >> lane & 1 ? rows + lane * stride : nullptr;
+            words.leave(owners[lane], row, (zeros | satisfied) >> lane & 1, iterations[lane]);
+        });
+        open &= ~ended;
+        return ended;
+    }
+
+    // Both of these stop once they have found all of the `asked` lanes.
+    template <class Test> TN_FN u64 lanes_with(Test test, u64 asked) const {
+        const Value *const values = posterior;
+        const size_t count = h.columns;
+        Mask found = {};
+        for (size_t first = 0; first < count && asked & ~lanes_in(found); first += 512) {
+#pragma GCC unroll 4
+            for (size_t i = first, end = smaller(count, first + 512); i < end; ++i)
+                found |= test(values[i]);
+        }
+        return lanes_in(found);
+    }
+
+    TN_APART u64 unsatisfied(u64 asked) const {
+        const u32 *bits = h.indices;
+        Mask found = {};
+        for (u32 run = 0, done = 0; run < h.run_count; ++run) {
+            for (u32 slice = 0, degree = h.runs[2 * run]; slice < h.runs[2 * run + 1]; ++slice) {
+                for (u32 part = 0; part < parts; ++part) {
+                    Value sign = L::splat(1);
+#pragma GCC unroll 2
+                    for (u32 i = 0; i < degree; ++i)
+                        sign = L::sign_product(sign, posterior[bits[i * parts + part]]);
+                    found |= L::is_negative(sign);
+                }
+                bits += degree * parts;
+                if (++done % 32 == 0 && !(asked & ~lanes_in(found))) return asked;
+            }
+        }
+        return lanes_in(found);
+    }
+
+    template <bool is_layered> TN_APART void iterate() {
+        if (!is_layered) std::copy_n(channel, h.columns, next);
+        const u32 *bits = h.indices;
+        Value *own = messages;
+        for (u32 run = 0; run < h.run_count; ++run) {
+            const u32 degree = h.runs[2 * run], count = h.runs[2 * run + 1];
+            by_degree<Check, is_layered>(
+                degree, [&](auto fixed) { update<fixed, is_layered>(degree, count, bits, own); });
+            bits += size_t(count) * degree * parts, own += size_t(count) * degree * parts;
+        }
+        if (!is_layered) std::swap(posterior, next);
+    }
+
+    template <int fixed, bool is_layered>
+    TN_APART void update(u32 degree, u32 count, const u32 *__restrict bits, Value *own) const {
+        // Copies, since a store of bytes could alias any member.
+        const Check rule = check;
+        const Mask is_kept = kept;
+        Value *const beliefs = posterior, *const sums = is_layered ? beliefs : next;
+        Value *const held = scratch;
+        for (degree = fixed ? fixed : degree; count;
+             --count, bits += degree * parts, own += degree * parts) {
+            // A part may repeat another's row, so flooding reads all sums before it writes one.
+            Value before[parts];
+            update_row<fixed>(
+                rule, degree, held,
+                [&](size_t i, size_t part) {
+                    const size_t at = i * parts + part;
+                    return L::subtract(beliefs[bits[at]], Value(Mask(own[at]) & is_kept));
+                },
+                [&](size_t i, size_t part, Value incoming, Value outgoing) {
+                    const size_t at = i * parts + part;
+                    for (size_t k = 0; !is_layered && !part && k < parts; ++k)
+                        before[k] = sums[bits[at + k]];
+                    own[at] = outgoing;
+                    sums[bits[at]] = L::add(is_layered ? incoming : before[part], outgoing);
+                });
+        }
+    }
+
+    const RowSlices h;
+    const Rule rule;
+    const Check check;
+    Words<T> &words;
+    const size_t stride;
+    Value *scratch, *messages, *posterior, *channel, *next;
+    T *rows;        // a word for each lane, on its way in or out
+    Mask kept = {}; // the lanes whose messages are those of their own word
+    u64 open = 0;
+    size_t taken = 0, owners[lanes];
+    int iterations[lanes];
+    bool has_nan = false;
+};
+
+} // namespace tannery

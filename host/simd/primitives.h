@@ -1,0 +1,173 @@
+// What each target's library offers, on plain tables. The bindings are compiled only once, so
+// nothing here depends on the target. Arrays are [word][position].
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "ldpc.h"
+#include "noise.h"
+#include "orbits.h"
+#include "substitute.h"
+#include "table.h"
+
+namespace tannery {
+
+extern const int target_vector_bytes;
+
+template <class Symbol> struct Decoded {
+    Symbol *symbols;
+    u8 *erased, *ok;
+    i32 *steps;
+};
+
+// By frame.
+struct Tallies {
+    u8 *ok;
+    i64 *wrong_symbols, *wrong_bits;
+};
+
+struct Frames {
+    u64 first;
+    size_t count;
+};
+
+// Noise
+
+struct Noise {
+    int kind;
+    u64 key;
+    u32 symbols; // in a frame
+    u32 width;   // field elements in a symbol
+    u32 bits;    // in a field element
+    // For weight_noise these are counts. Otherwise they are -1 / ln(1 - probability), or
+    // negative where the probability is 0.
+    double errors, erasures;
+    bool has_erasures;
+};
+
+// The log-likelihood ratios of so many zeros.
+struct GaussianNoise {
+    u64 key;
+    u32 bits;
+    double mean, deviation;
+};
+
+// The arrays start out zero.
+template <class Symbol>
+void draw_errors(const Noise &noise, Frames frames, Symbol *errors, u8 *erased);
+void draw_llrs(const GaussianNoise &noise, u64 frame, float *llrs);
+
+// Graph codes
+
+struct GroupPlan {
+    enum Layout : int { rows, columns, listed };
+
+    int layout;
+    u32 vertices, degree;
+    const u32 *edges; // [vertex][position]
+    const u32 *slots; // by edge: its index in `edges`
+
+    bool by_table;
+    TableCode table;
+    const u32 *byte_syndromes; // see SyndromeTable in backends/tables.py
+    AlgebraicCode algebraic;
+    // The rest are those of AlgebraicCode in backends/tables.py.
+    u32 polynomial;
+    bool errors_are_ones;
+    const void *padded_columns;
+    const u8 *power_digits;
+    const i32 *position_of;
+};
+
+struct SidePlan {
+    std::vector<GroupPlan> groups;
+    const i32 *owners; // by edge: its group, or -1. Null if one group has every edge.
+};
+
+struct Plan {
+    size_t length;
+    std::vector<SidePlan> sides;
+};
+
+// out.erased holds the erasures, or is null.
+template <class Symbol>
+void decode_words(const Plan &plan, int steps, size_t words, const Symbol *received,
+                  const Symbol *cosets, const Decoded<Symbol> &out);
+void run_trials(const Plan &plan, int steps, const Noise &noise, Frames frames, const Tallies &out);
+
+// LDPC codes
+
+// See RowSlices in backends/slices.py.
+struct RowSlices {
+    u32 columns, longest_row, rows_a_slice, run_count;
+    size_t entries;
+    const u32 *runs;    // [run]: a degree, and its number of slices
+    const u32 *indices; // [slice][entry][row]
+};
+
+// See Circulants in backends/sparse.py.
+struct Circulants {
+    u32 size; // 0 if the words are to be the lanes
+    SparseRows blocks;
+    const u32 *shifts;
+};
+
+struct SoftDecoder {
+    RowSlices slices;
+    Circulants circulants;
+    Rule rule;
+};
+
+// These return false, and stop, at an LLR that is NaN.
+bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
+                   const Decoded<u8> &out);
+bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule, size_t words,
+                 const float *llrs, const Decoded<u8> &out);
+
+void run_soft_trials(const SoftDecoder &decoder, const GaussianNoise &noise, Frames frames,
+                     const Tallies &out);
+
+struct FieldMatrix {
+    SparseRows rows;
+    u32 polynomial;
+    const u16 *entries, *inverse_entries;
+};
+
+// Works in place on out.symbols and out.erased.
+template <class Symbol>
+void peel_words(const FieldMatrix &h, size_t words, const Decoded<Symbol> &out);
+
+// For a binary code.
+void run_peeling_trials(const FieldMatrix &h, const Noise &noise, Frames frames,
+                        const Tallies &out);
+
+// Linear programs
+
+struct Ports {
+    size_t slot_count;
+    size_t input_count, output_count;
+    const u32 *inputs, *outputs;
+};
+
+template <class Symbol>
+void transform_words(const Program<Symbol> &program, const Ports &ports, u32 polynomial,
+                     size_t words, const Symbol *in, Symbol *out);
+
+// Short codes
+
+struct BinaryCodebook {
+    u32 length, bits, symbols;
+    const u16 *columns; // by position: the message bits whose sum it is
+};
+
+struct PackedCodebook {
+    u32 count, bits, symbols;
+    const u16 *codewords;
+};
+
+void weigh_words(const BinaryCodebook &book, size_t count, const u8 *words, const u8 *erased,
+                 u16 *costs);
+void pick_words(const PackedCodebook &book, size_t count, const u16 *costs, u8 *chosen, u8 *is_tie);
+
+} // namespace tannery

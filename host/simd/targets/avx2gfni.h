@@ -1,0 +1,34 @@
+// AVX2 with GFNI: Alder Lake or later.
+#pragma once
+
+#include "avx2.h"
+
+#define TN_HAS_GFNI
+
+namespace tannery {
+
+// Some versions of Clang encode the wrong offset when gf2p8affine broadcasts from memory.
+template <class V> TN_FN V in_register(V vector) {
+#if defined(__clang__)
+    asm("" : "+v"(vector));
+#endif
+    return vector;
+}
+
+constexpr u64 identity_matrix = 0x0102040810204080;
+
+// A matrix over GF(2) times each byte, and products and inverses in the field of 0x11B.
+#define TN_GFNI(bytes, Raw, prefix)                                                                \
+    TN_FN Packed<u8, bytes> apply_matrix(Packed<u8, bytes> a, Packed<u64, bytes> matrix) {         \
+        return Packed<u8, bytes>(                                                                  \
+            prefix##_gf2p8affine_epi64_epi8(Raw(a), Raw(in_register(matrix)), 0));                 \
+    }                                                                                              \
+    TN_FN Packed<u8, bytes> gfni_inverse(Packed<u8, bytes> a) {                                    \
+        const auto identity = in_register(Packed<u64, bytes>{} + identity_matrix);                 \
+        return Packed<u8, bytes>(prefix##_gf2p8affineinv_epi64_epi8(Raw(a), Raw(identity), 0));    \
+    }                                                                                              \
+    TN_BINARY(gfni_product, u8, bytes, Raw, prefix##_gf2p8mul_epi8)
+
+TN_GFNI(32, __m256i, _mm256)
+
+} // namespace tannery

@@ -1,0 +1,110 @@
+"""Codes and decoders that between them take every way through the back ends."""
+
+import functools
+
+import numpy as np
+
+import tannery as tn
+
+# A code, its decoder, and a number of errors past which most words fail.
+CASES = [
+    ("rs(255, 223)", None, 18),
+    ("rs(15, 12)", None, 3),
+    ("grs(32, 26)", None, 5),
+    ("rs(300, 290)", None, 7),
+    ("bch(127, 64)", None, 13),
+    ("ebch(64, 36)", None, 8),
+    ("ebch(512, 484)", None, 5),
+    ("ebch(64, 51)", None, 4),
+    ("repetition(40)", None, 25),
+    ("random_linear(20, 9)", None, 4),
+    ("random_linear(9, 5, q=4)", None, 3),
+    ("expander(random_graph(24, 15), rs(15, 11), rs(15, 12))", None, 70),
+    ("expander(random_graph(24, 15), rs(15, 11))", "iterative(3, first='left')", 60),
+    ("expander(random_graph(18, 15), rs(15, 9))", "gmd()", 110),
+    ("expander(random_graph(20, 15, bipartite=False), rs(15, 11))", None, 40),
+    ("expander(random_graph(10, 8), ebch(16, 11), replicas=2)", "iterative(12)", 25),
+    ("product(ebch(32, 21), hamming(4))", "iterative(20)", 70),
+    ("product(rs(9, 5, q=512))", None, 35),
+    ("product(bch(63, 36), parity(4))", None, 25),
+    ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", None, 10),
+    ("concatenated(rs(15, 9), ebch(8, 4))", "gmd", 25),
+    ("concatenated(rs(15, 9), bch(14, 4))", "two_stage(erase_failures=True)", 65),
+    ("concatenated(nearly_mds(random_graph(9, 7), rs(7, 5)), rs(7, 5))", "two_stage", 12),
+    ("generalized(random_graph(16, 15), rs(15, 9), rs(15, 9), rs(15, 13), 0.15)", None, 80),
+    ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", None, 35),
+    ("spielman(1024, q=64)", "iterative(10)", 1200),
+    ("linear_time(16, rs(15, 7), rs(15, 13), rs(8, 4, q=16), middle='rs')", None, 5),
+    ("regular_ldpc(96, 3, 6)", None, 12),
+    ("regular_ldpc(96, 4, 8)", "gallager_b(20)", 10),
+    ("concatenated(rs(15, 11), regular_ldpc(8, 3, 6, seed=1))", "min_sum(5)", 10),
+]
+# The same, for each kind of field arithmetic and of search for roots.
+FIELD_CASES = [
+    ("grs(2, 1, q=2)", None, 1),
+    ("grs(4, 2)", None, 2),
+    ("grs(8, 3)", None, 4),
+    ("rs(31, 20)", None, 7),
+    ("grs(64, 34)", None, 17),
+    ("rs(100, 80)", None, 12),
+    ("rs(511, 503)", None, 6),
+    ("grs(1024, 1004)", None, 12),
+    ("rs(544, 514)", None, 17),
+    *((f"rs(60, 50, q={2**bits})", None, 7) for bits in (11, 12, 13, 15, 16)),
+    ("bch(255, 223)", None, 6),
+    ("ebch(1024, 993)", None, 5),
+    ("bch(600, 550)", None, 7),
+]
+
+# A code, a channel and its noise at which some frames fail, and a decoder.
+SETTINGS = [
+    ("rs(15, 11)", "qsc(0.05)", 0.1, None),
+    ("rs(20, 16, q=512)", "bsc", 0.01, None),
+    ("expander(random_graph(24, 15), rs(15, 11), rs(15, 12))", "qsc(0.05)", 0.11, None),
+    ("expander(random_graph(24, 15), rs(15, 11))", "weight(30)", 45, "iterative(5)"),
+    ("product(ebch(16, 11))", "awgn", 2.5, "iterative(10)"),
+    ("product(hamming(3), random_linear(10, 5))", "qsc(0.1)", 0.06, "iterative(6)"),
+    ("product(rs(7, 5))", "erasure", 0.45, "gmd"),
+    ("concatenated(regular_ldpc(48, 3, 6), repetition(2))", "bsc", 0.1, None),
+    ("regular_ldpc(96, 3, 6)", "awgn", 2.0, "sum_product(10)"),
+    ("regular_ldpc(96, 3, 6)", "awgn", 2.0, "min_sum(10, bits=8)"),
+    ("regular_ldpc(96, 3, 6)", "awgn", 2.0, "sum_product(10, bits=16)"),
+    ("regular_ldpc(96, 3, 6)", "qsc(0.3)", 0.004, "peeling"),
+    ("product(ebch(32, 26), bch(45, 33))", "bsc", 0.05, "iterative(9)"),
+    ("product(bch(33, 27), ebch(32, 21))", "weight", 62, "iterative(8, first='left')"),
+    ("regular_ldpc(96, 3, 6)", "qsc(0.2)", 0.02, "min_sum(10, offset=1, schedule='flooding')"),
+    ("regular_ldpc(96, 3, 6)", "erasure", 0.4, "sum_product(10)"),
+    ("regular_ldpc(96, 3, 6)", "erasure", 0.4, "peeling"),
+    ("regular_ldpc(96, 3, 6)", "qsc(0.05)", 0.02, "gallager_b(10)"),
+    ("regular_ldpc(96, 4, 8)", "bsc", 0.03, "bit_flip"),
+    ("linear_time(16, rs(15, 7), rs(15, 13), rs(8, 4, q=16), middle='rs')", "qsc(0.2)", 0.1, None),
+    ("concatenated(rs(15, 9), ebch(8, 4))", "qsc(0.1)", 0.08, "two_stage"),
+    ("generalized(random_graph(9, 7), rs(7, 4), rs(7, 3), rs(7, 6), 0.2)", "qsc", 0.2, None),
+    ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "qsc(0.1)", 0.12, None),
+    ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", "qsc(0.1)", 0.15, None),
+]
+
+SOFT_DECODERS = [
+    "min_sum(12, bits=8)",
+    "min_sum(6, scale=1, offset=0.5, schedule='flooding', bits=8, early_stop=False)",
+    "min_sum(12)",
+    "sum_product(12)",
+    "sum_product(6, schedule='flooding')",
+    "sum_product(12, bits=16)",
+    "sum_product(6, schedule='flooding', bits=16)",
+]
+
+# Sizes of circulants: below, at and across the lanes of a vector.
+QUASI_CYCLIC = (3, 27, 64, 81)
+
+
+@functools.cache
+def quasi_cyclic(size):
+    rng = np.random.default_rng(size)
+    is_used = rng.random((6, 12)) < np.linspace(0.3, 0.9, 6)[:, None]
+    is_used[:, 0] = is_used[-1] = True
+    identity = np.eye(size, dtype=int)
+    blocks = [
+        [used * np.roll(identity, rng.integers(size), axis=1) for used in row] for row in is_used
+    ]
+    return tn.ldpc(np.block(blocks))
