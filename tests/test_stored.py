@@ -50,3 +50,14 @@ def test_messages_keep_their_codewords(text, digest):
     code = tn.parse(text)
     word = code.encode(np.arange(code.k) ** 2 // 7 % code.q)
     assert hashlib.sha256(word.tobytes()).hexdigest()[:16] == digest
+
+
+@pytest.mark.parametrize(
+    ("channel", "noise", "iterations", "expected"),
+    [("awgn", 2.0, 10, (400, 112, 0, 1079, 1079)), ("bsc", 0.06, 20, (400, 76, 1, 666, 666))],
+)
+def test_16_bit_sum_product_keeps_its_counts(channel, noise, iterations, expected):
+    options = {"seed": 7, "max_frames": 400, "max_errors": None}
+    decoder = tn.sum_product(iterations, bits=16)
+    (point,) = tn.simulate("regular_ldpc(96, 3, 6)", channel, noise, decoder=decoder, **options)
+    assert counts(point) == expected

@@ -63,21 +63,19 @@ def chosen_target() -> str:
 
 
 @cache
-def _keep_freed_memory() -> None:
-    """glibc hands freed arrays back to the system, whose fresh pages cost as much as decoding.
-
-    It stops that for arrays smaller than the largest that it has seen freed, up to 32 MiB.
-    """
+def _loaded(target: str) -> Any:
+    # glibc hands freed arrays back to the system, whose fresh pages cost as much as decoding. It
+    # stops that for arrays smaller than the largest that it has seen freed, up to 32 MiB.
     np.empty(2**24, np.uint8)
+    return importlib.import_module(f"tannery._simd_{target}")
 
 
 class CpuBackend(Backend):
     name = "cpu"
 
     def __init__(self, threads: int = 1, target: str | None = None) -> None:
-        _keep_freed_memory()
         self.threads, self.target = threads, target or chosen_target()
-        self._kernels: Any = importlib.import_module(f"tannery._simd_{self.target}")
+        self._kernels = _loaded(self.target)
 
     def describe(self) -> str:
         return f"cpu ({self.target})"
@@ -232,4 +230,7 @@ def _empty_tally(frames: int) -> Tally:
 
 def _rows(rows: slice, *arrays: np.ndarray | None) -> list[np.ndarray | None]:
     """Contiguous rows of each array. Those of an output are contiguous already, so are views."""
-    return [None if a is None else np.require(a[rows], requirements=["C", "A"]) for a in arrays]
+    views = (None if array is None else array[rows] for array in arrays)
+    return [
+        v if v is None or (v.flags.c_contiguous and v.flags.aligned) else v.copy() for v in views
+    ]

@@ -24,6 +24,7 @@ def decode_blocks(
     doubts = backend.xp.where(
         outcome.ok, _separation(backend, outcome.words, flat, mask), 2 * inner.n
     )
+    doubts = doubts.astype(np.min_scalar_type(2 * inner.n))
     return outcome.words.reshape(blocks.shape), doubts.reshape(blocks.shape[:2])
 
 

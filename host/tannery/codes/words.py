@@ -122,8 +122,10 @@ def received(
     shape, xp = batch_shape("received", array, item), module_of(array)
     erased = None if erasures is None else _mask(erasures, (*shape, item[0]), array)
     if array.dtype.kind == "f" and soft:
-        with np.errstate(over="ignore"):
-            flat = array.astype(np.float32, copy=False).reshape(math.prod(shape), item[0])
+        if array.dtype != np.float32:
+            with np.errstate(over="ignore"):
+                array = array.astype(np.float32)
+        flat = array.reshape(math.prod(shape), item[0])
     else:
         if erased is not None and array.dtype.kind in "iu" and stray_value(array, field.order):
             # Erased symbols may hold a marker such as -1.

@@ -34,7 +34,7 @@ def first_line(error: Exception) -> str:
 
 
 def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)):
         raise TanneryError(f"{name} must be an integer, not {brief(value)}")
     if not low <= int(value) <= high:
         rule = f"between {low:,} and {high:,}" if high < 2**64 else f"at most {brief(high)}"

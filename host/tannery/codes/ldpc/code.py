@@ -33,6 +33,7 @@ from tannery.graphs import Graph
 # The largest gap that is worth paying to have the message at the front of the word.
 _MOST_GAP_FOR_ORDER = 1024
 _MOST_CHEAP_CHECKS = 20_000
+_BINARY_DECODERS = (sum_product(), min_sum(), gallager_b(), bit_flip(), peeling())
 
 
 class Ldpc(SystematicCode):
@@ -85,11 +86,7 @@ class Ldpc(SystematicCode):
         return self.h.rows <= _MOST_CHEAP_CHECKS or "encoder" in vars(self)
 
     def decoders(self) -> list[Decoder]:
-        return (
-            [sum_product(), min_sum(), gallager_b(), bit_flip(), peeling()]
-            if self.q == 2
-            else [peeling()]
-        )
+        return list(_BINARY_DECODERS) if self.q == 2 else [peeling()]
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
