@@ -62,7 +62,7 @@ $(BIN)/python:
 # An editable install: Python changes are seen at once, and C++ or CUDA changes rebuild it.
 $(INSTALLED): pyproject.toml CMakeLists.txt $(NATIVE) | $(BIN)/python
 	@echo "Installing tannery and compiling its kernels; $(VENV)/install.log has the details."
-	@$(BIN)/pip install -v -e . 2>&1 | tee $(VENV)/install.log | \
+	@$(BIN)/pip install -v --no-compile -e . 2>&1 | tee $(VENV)/install.log | \
 		grep --line-buffered -E '^ *(Collecting|Installing collected|-- tannery|\[[0-9]+/[0-9]+\])' \
 		|| { tail -n 40 $(VENV)/install.log; exit 1; }
 	@rm -f $(VENV)/.installed* && touch $(VENV)/.installed $@

@@ -46,28 +46,29 @@ def waterfall() -> Iterator[Figure]:
     def decibels_for(rate: float, decoder: Decoder, levels: str) -> float:
         """All decoders see the same frames, so their difference is far surer than each figure."""
         points = tn.simulate(
-            built(CODE), "awgn", levels, decoder=decoder, max_errors=None, max_frames=6000
+            built(CODE),
+            "awgn",
+            levels,
+            decoder=decoder,
+            max_errors=None,
+            max_frames=int(200 / rate),
         )
         assert points[0].fer > rate > points[-1].fer > 0
-        return float(
-            np.interp(
-                -math.log(rate), [-math.log(p.fer) for p in points], [p.noise for p in points]
-            )
-        )
+        logs = [-math.log(point.fer) for point in points]
+        return float(np.interp(-math.log(rate), logs, [point.noise for point in points]))
 
-    for rule, bits, iterations, levels, most in (
-        (tn.min_sum, 8, 10, "1.7:1.9:0.1", 0.1),
-        (tn.sum_product, 16, 10, "1.5:1.7:0.1", 0.02),
-        (tn.sum_product, 16, 50, "1.3:1.4:0.1", 0.02),
+    for rule, bits, iterations, rate, levels, most in (
+        (tn.min_sum, 8, 10, 0.005, "1.8:2.0:0.1", 0.1),
+        (tn.sum_product, 16, 10, 0.005, "1.7:1.8:0.1", 0.02),
+        (tn.sum_product, 16, 50, 0.03, "1.3:1.4:0.1", 0.02),
     ):
         whole, single = (
-            decibels_for(0.03, rule(iterations, bits=own), levels) for own in (bits, 32)
+            decibels_for(rate, rule(iterations, bits=own), levels) for own in (bits, 32)
         )
-        name = f"{rule.__name__}({iterations}, bits={bits}): dB from floats"
         yield Figure(
-            name,
+            f"{rule.__name__}({iterations}, bits={bits}): dB from floats",
             abs(whole - single),
-            f"FER 0.03 at {whole:.3f} dB against {single:.3f} dB",
+            f"FER {rate} at {whole:.3f} dB against {single:.3f} dB",
             at_most=most,
         )
 

@@ -23,7 +23,7 @@ from harness import (
     with_errors,
 )
 
-# GFNI instructions for 64 words of RS(255,223) with 16 errors, counted from the loops in gpu/.
+# GFNI instructions for 64 words of RS(255,223) with 16 errors, counted from the decoder's loops.
 MULTIPLIES_A_VECTOR = {"syndromes": 3700, "Berlekamp-Massey": 930, "roots": 1660, "values": 650}
 
 
