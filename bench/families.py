@@ -6,6 +6,7 @@ from typing import NamedTuple
 import tannery as tn
 from harness import Figure, by_target, duration, on_targets, seconds_each, simulating, with_errors
 from reed_solomon import libfec
+from tannery.simulation.job import COUNTS
 
 LDPC = "regular_ldpc(8000, 3, 6)"
 
@@ -70,3 +71,13 @@ def families() -> Iterator[Figure]:
                 duration(own),
                 at_most=goal,
             )
+
+
+def messages() -> Iterator[Figure]:
+    for noise in (1.5, 2.2):
+        options = {"decoder": "min_sum(10, bits=8)"}
+        message, whole = seconds_each(
+            *(simulating(LDPC, "awgn", noise, 2048, count=own, **options) for own in COUNTS[::-1])
+        )
+        name = f"8-bit min-sum at {noise} dB: counting the message over the codeword"
+        yield Figure(name, message / whole, duration(message))

@@ -70,6 +70,20 @@ def rs() -> Iterator[Figure]:
             yield speedup(f"RS(255,223), {errors} errors, {target}: times libfec", ours, peer, goal)
 
 
+def polynomials() -> Iterator[Figure]:
+    for own, plain, errors in (
+        (tn.rs(255, 223, c=112, step=11, poly=0x187), tn.rs(255, 223), 16),
+        (tn.bch(3240, 3072, poly=0x402B), tn.bch(3240, 3072, m=14), 12),
+        (tn.bch(32400, 32208, poly=0x1002D), tn.bch(32400, 32208, m=16), 12),
+    ):
+        words = max(256, 2**21 // own.n)
+        works = [decoding(code, with_errors(code, words, errors)[1], 3) for code in (own, plain)]
+        for target, goal in on_targets(by_target(1.15, 1.15, 1.15)):
+            first, second = seconds_each(*works)
+            name = f"({own.n}, {own.k}), {target}: own polynomial over the default"
+            yield Figure(name, first / second, duration(first), at_most=goal)
+
+
 def limit() -> Iterator[Figure]:
     library, code = peer_library("multiplier"), tn.rs(255, 223)
     if library.multiply(ctypes.c_long(1)):

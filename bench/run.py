@@ -17,6 +17,7 @@ BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         reed_solomon.rs,
+        reed_solomon.polynomials,
         reed_solomon.limit,
         reed_solomon.galois,
         reed_solomon.headline,
@@ -27,6 +28,7 @@ BENCHMARKS = {
         low_density.waterfall,
         low_density.quasi_cyclic,
         families.families,
+        families.messages,
         encoders.preparation,
         encoders.linear_time,
         answers.info,

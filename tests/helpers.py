@@ -92,7 +92,7 @@ def assert_same_as_numpy(code, received, erased, backend, **options):
     ours = code.decode(received, erased, backend=backend, **options)
     reference = code.decode(received, erased, backend="numpy", **options)
     assert ours.backend == backend
-    for name in ("codeword", "ok", "steps", "erasures"):
+    for name in ("codeword", "ok", "steps", "erasures", "llrs"):
         np.testing.assert_array_equal(
             getattr(ours, name), getattr(reference, name), name, strict=True
         )

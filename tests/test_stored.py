@@ -9,7 +9,7 @@ import pytest
 import tannery as tn
 from helpers import counts
 
-STORED = tn.read_results(Path(__file__).parent / "stored" / "format-1.csv")
+STORED, SECOND = (tn.read_results(Path(__file__).parent / f"stored/format-{n}.csv") for n in (1, 2))
 
 
 def test_format_1_opens_whole():
@@ -17,7 +17,12 @@ def test_format_1_opens_whole():
     assert STORED[-1].fer == pytest.approx(4.5e-7, rel=0.2)
 
 
-@pytest.mark.parametrize("stored", STORED[:-1], ids=lambda point: point.code[:30])
+def test_format_2_opens_whole():
+    assert [point.count for point in SECOND] == ["codeword"] * 2 + ["message"] * 4
+    assert {point.count for point in STORED} == {"codeword"}
+
+
+@pytest.mark.parametrize("stored", STORED[:-1] + SECOND, ids=lambda point: point.code[:30])
 def test_stored_expressions_and_seeds_give_the_stored_counts(stored):
     (point,) = tn.simulate(
         stored.code,
@@ -26,6 +31,7 @@ def test_stored_expressions_and_seeds_give_the_stored_counts(stored):
         decoder=stored.decoder,
         seed=stored.seed,
         max_frames=stored.frames,
+        count=stored.count,
     )
     assert counts(point) == counts(stored)
     assert (point.code_id, point.decoder, point.channel) == (
@@ -44,6 +50,13 @@ def test_stored_expressions_and_seeds_give_the_stored_counts(stored):
         ("regular_ldpc(30000, 3, 6)", "19a9568a0559ad0d"),
         ("linear_time(256)", "2e521e740c83f6c6"),
         ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "2586339bbddcaeee"),
+        ("rs(255, 223, c=112, step=11, poly=0x187)", "fe21c3a7b04ee3c8"),
+        ("bch(3240, 3072, poly=0x402b)", "0271dcde01ba7352"),
+        ("rs(30, 20, poly=0x11b)", "983c6f39ca7b6650"),
+        (
+            "ldpc([[0, 1, 0, -1], [2, 0, 0, 0]], z=3, punctured=[0], message='first')",
+            "21ed866f361b0ef1",
+        ),
     ],
 )
 def test_messages_keep_their_codewords(text, digest):

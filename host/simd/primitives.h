@@ -119,9 +119,10 @@ struct SoftDecoder {
     Rule rule;
 };
 
-// These return false, and stop, at an LLR that is NaN.
+// These return false, and stop, at an LLR that is NaN. `beliefs` gets the last value of each bit,
+// in the rule's own type.
 bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
-                   const Decoded<u8> &out);
+                   const Decoded<u8> &out, void *beliefs);
 bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule, size_t words,
                  const float *llrs, const Decoded<u8> &out);
 

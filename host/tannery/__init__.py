@@ -49,6 +49,7 @@ from tannery.graphs import (
     read_graph,
 )
 from tannery.simulation.custom import custom_decoder
+from tannery.simulation.link import transmit
 from tannery.simulation.point import Point
 from tannery.simulation.results.pooling import read_results
 from tannery.simulation.simulate import simulate
@@ -111,6 +112,7 @@ __all__ = [
     "spielman",
     "sum_product",
     "three_phase",
+    "transmit",
     "triangulate",
     "two_stage",
     "weight",

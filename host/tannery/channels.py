@@ -1,12 +1,13 @@
 """Channels. Each turns a noise level and a seed into the noise that a back end draws."""
 
 import decimal
+import functools
 import math
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
-from tannery.core.errors import TanneryError, choice, integer, real
-from tannery.core.expressions import Call, Expression, constructor
+from tannery.core.errors import TanneryError, integer, real, warn
+from tannery.core.expressions import Call, Constructor, Expression, constructor
 from tannery.core.parsing import coerce
 from tannery.core.philox import derive_key
 from tannery.fields import Field
@@ -141,13 +142,27 @@ def gap_scale(probability: float) -> float:
 
 
 def as_channel(value: Any) -> Channel:
-    names = ("qsc", "bsc", "erasure", "weight", "awgn")
-    if isinstance(value, str) and value.isidentifier():
-        choice("channel", value, names)
-    return coerce("channel", value, Channel, f"one of {', '.join(names)}")
+    return coerce("channel", value, Channel, "one of qsc, bsc, erasure, weight, awgn")
+
+
+def _erasures_by_name(make: Constructor) -> Constructor:
+    """qsc(0.1) reads as if 0.1 were the noise."""
+
+    @functools.wraps(make)
+    def checked(*arguments: Any, **keywords: Any) -> Expression:
+        channel = make(*arguments, **keywords)
+        if arguments and arguments[0]:
+            warn(
+                f"{make.__name__}({arguments[0]}) sets the erasures, and not the noise, which is "
+                f"given apart: if that is meant, write {channel}"
+            )
+        return channel
+
+    return cast(Constructor, checked)
 
 
 @constructor
+@_erasures_by_name
 def qsc(erasures: float = 0.0) -> Channel:
     """A symbol is erased with probability `erasures`, or else wrong with probability `noise`."""
     return _Symmetric("qsc", erasures=real("erasures", erasures, 0, 1))
@@ -160,6 +175,7 @@ def erasure() -> Channel:
 
 
 @constructor
+@_erasures_by_name
 def weight(erasures: int = 0) -> Channel:
     """Exactly `noise` symbols are wrong, and exactly `erasures` others erased."""
     return _Weight("weight", erasures=integer("erasures", erasures))

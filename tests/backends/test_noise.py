@@ -35,11 +35,11 @@ def draw(text, channel, level, frames, backend="cpu", first=0):
         ("qsc", 0.0),
         ("qsc", 1.0),
         ("qsc", 1e-300),
-        ("qsc(0.3)", 0.4),
+        ("qsc(erasures=0.3)", 0.4),
         ("erasure", 0.2),
         ("bsc", 0.05),
         ("weight", 9),
-        ("weight(3)", 4),
+        ("weight(erasures=3)", 4),
     ],
 )
 def test_back_ends_draw_the_same_noise(text, channel, level, compiled):
@@ -81,7 +81,7 @@ def test_gaussians_are_normal_and_independent():
 
 
 def test_qsc_is_memoryless_and_uniform():
-    errors, erased = draw("rs(15, 11)", "qsc(0.2)", 0.3, 40_000)
+    errors, erased = draw("rs(15, 11)", "qsc(erasures=0.2)", 0.3, 40_000)
     assert stats.chisquare(np.bincount(errors.ravel())[1:]).pvalue > 0.001
     for hits, p in ((errors != 0, 0.3), (erased, 0.2), ((errors != 0) & erased, 0.06)):
         assert stats.chisquare(hits.sum(axis=0)).pvalue > 0.001
@@ -97,7 +97,7 @@ def test_bsc_flips_each_bit_of_a_symbol_alike():
 
 
 def test_weight_is_exact_and_evenly_spread():
-    errors, erased = draw("rs(15, 11)", "weight(4)", 6, 20_000)
+    errors, erased = draw("rs(15, 11)", "weight(erasures=4)", 6, 20_000)
     assert ((errors != 0).sum(axis=1) == 6).all()
     assert (erased.sum(axis=1) == 4).all()
     assert not errors[erased].any()

@@ -77,7 +77,7 @@ def test_text_stays_text_in_a_plot(command, tmp_path):
     [
         ("product(rs(15,13))", "erasure", 0.2, ()),
         ("expander(random_graph(60,15), rs(15,11))", "qsc", 0.22, ("--random-codewords",)),
-        ("nearly_mds(random_graph(24,15), rs(15,11))", "qsc(0.1)", 0.1, ()),
+        ("nearly_mds(random_graph(24,15), rs(15,11))", "qsc(erasures=0.1)", 0.1, ()),
         ("regular_ldpc(96,3,6)", "awgn", 2, ("--decoder", "min_sum(8)")),
         ("concatenated(rs(15,11), hamming(3))", "weight", 9, ()),
     ],

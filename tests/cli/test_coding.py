@@ -1,6 +1,10 @@
+import gzip
+import io
 import json
+import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from helpers import built
@@ -87,7 +91,7 @@ def test_output_is_written_whole_or_not_at_all(last, cause, command, tmp_path):
 
 def test_bad_arrays_are_named(command, tmp_path):
     np.save("shape.npy", np.zeros((4, 6), int))
-    np.save("floats.npy", np.zeros((4, 7)))
+    np.save("floats.npy", np.full((4, 7), 0.5))
     np.save("objects.npy", np.array([None] * 7))
     (tmp_path / "cut.npy").write_bytes((tmp_path / "floats.npy").read_bytes()[:-9])
     for name, cause in [
@@ -100,3 +104,119 @@ def test_bad_arrays_are_named(command, tmp_path):
         status, _, err = command("decode", "rs(7,3)", f"{name}.npy", "out.npy")
         assert status == 2
         assert cause in err
+
+
+H6 = "ldpc([[1,1,0,1,0,0], [0,1,1,0,1,0], [1,0,1,0,0,1]])"
+BITS = np.array([[1, 1, 0, 0, 1, 1], [0, 0, 1, 0, 1, 1]])
+LLRS = (1 - 2 * BITS) * [2.5, 1.5, 3, 2, -0.5, 4]
+
+
+def npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    ("name", "content", "flags"),
+    [
+        ("in.npy", npy(BITS * 1.0), ""),
+        ("in.npy", npy(BITS * 1.0), "--decoder gallager_b"),
+        ("in.npy", npy(BITS.ravel()), ""),
+        ("in.npy", npy(LLRS.reshape(-1, 1)), ""),
+        ("in.npy", npy((4 * LLRS).astype(np.int8)), ""),
+        ("in.npy", npy(1 - 2 * BITS), "--llrs"),
+        ("in.npy.gz", gzip.compress(npy(LLRS)), ""),
+        ("in.f32", LLRS.astype("<f4").tobytes(), ""),
+        ("in.f32.gz", gzip.compress(BITS.astype("<f4").tobytes()), ""),
+        ("in.dat", LLRS.astype("<f4").tobytes(), "--format float32"),
+        ("in.bin", BITS.astype(np.uint8).tobytes(), ""),
+        ("in.bin", np.packbits(BITS, axis=1).tobytes(), "--format bits"),
+        ("in.txt", "\n".join(map(str, LLRS.ravel())), ""),
+        ("in.txt", "\n".join(map(str, LLRS.ravel())).replace(".", ","), ""),
+        ("in.txt", "\n".join(map(str, BITS.ravel())), ""),
+        ("in.txt", " ".join(map(str, LLRS.ravel())), ""),
+        ("in.txt", "".join(map(str, BITS.ravel())), ""),
+        ("in.txt", "2 6\n110011\n001011", "--header"),
+        ("in.csv", pd.DataFrame(BITS).to_csv(index=False), ""),
+        ("in.csv", pd.DataFrame(LLRS).to_csv(), ""),
+        ("in.csv", pd.Series(LLRS.ravel()).to_csv(), ""),
+    ],
+    ids=range(21),
+)
+def test_words_as_other_programs_store_them(name, content, flags, command, tmp_path):
+    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    assert command("decode", H6, name, "out.txt", *flags.split())[0] == 0
+    assert (tmp_path / "out.txt").read_text() == "1 1 0\n0 0 1\n"
+
+
+def test_floats_are_llrs_if_any_word_shows_it(command, tmp_path):
+    np.save("in.npy", np.vstack([np.ones((200, 6)), LLRS]))
+    assert command("decode", H6, "in.npy", "out.npy")[0] == 0
+    np.testing.assert_array_equal(np.load("out.npy")[-3:], [[0, 0, 0], *BITS[:, :3]])
+
+
+def test_signs_are_not_taken_for_erasures_in_silence(command):
+    np.save("floats.npy", 1.0 - 2 * BITS)
+    assert "-1 and no 0" in command("decode", H6, "floats.npy", "o.txt", "--decoder", "peeling")[2]
+    np.save("integers.npy", 1 - 2 * BITS)
+    with pytest.warns(UserWarning, match="--llrs"):
+        command("decode", H6, "integers.npy", "o.txt")
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    ("text", "flags", "size"),
+    [
+        ("rs(15,11,q=256)", (), 30),
+        ("rs(15,11,q=65536)", (), 30),
+        ("bch(102,88)", ("--format", "bits"), 26),
+    ],
+)
+def test_raw_bytes_go_there_and_back(text, flags, size, command, tmp_path):
+    (tmp_path / "in.bin").write_bytes(b"hello world" * 2)
+    assert command("encode", text, "in.bin", "sent.bin", *flags)[0] == 0
+    sent = (tmp_path / "sent.bin").read_bytes()
+    assert len(sent) == size and sent.startswith(b"hello world")
+    (tmp_path / "sent.bin").write_bytes(b"j" + sent[1:])
+    assert command("decode", text, "sent.bin", "out.bin", *flags)[0] == 0
+    assert (tmp_path / "out.bin").read_bytes() == b"hello world" * 2
+    (tmp_path / "in.bin").write_bytes(b"hello world, hello world!")
+    assert "leaves 3 over" in command("encode", text, "in.bin", "sent.bin", *flags)[2]
+
+
+def test_text_under_a_raw_name_stays_text(command, tmp_path):
+    (tmp_path / "in.txt").write_text("1 2 3\n")
+    with pytest.warns(UserWarning, match="--out-format bytes"):
+        command("encode", "rs(7,3)", "in.txt", "sent.bin")
+    assert (tmp_path / "sent.bin").read_text() == "1 2 3 0 0 1 3\n"
+    with pytest.warns(UserWarning, match="--format bytes"):
+        command("decode", "rs(7,3)", "sent.bin", "out.txt")
+    assert (tmp_path / "out.txt").read_text() == "1 2 3\n"
+
+
+def test_the_heading_of_pandas_is_named(command, tmp_path):
+    def words(*flags):
+        assert command("encode", "rs(7,3)", "in.csv", "out.npy", *flags)[0] == 0
+        return len(np.load("out.npy"))
+
+    (tmp_path / "in.csv").write_text("0,1,2\n1,2,3\n4,5,6\n")
+    with pytest.warns(UserWarning, match="pandas.*--header.*--no-header"):
+        assert words() == 3
+    with warnings.catch_warnings(action="error"):
+        assert (words("--header"), words("--no-header")) == (2, 3)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("1\n2\n3\n4\n", "line 4: a word must have 3 symbols, and the last has 1"),
+        ("1\n2\n9\n", "line 3: a symbol must be from 0 to 7"),
+        ("1\n2 3\n", "line 2: the lines above have one value each"),
+        ("1 2 3 4 5 6\n1 2 3 4 5 6\n", "line 1: a word must have 3 symbols, not 6"),
+        ("\1\2\0\3\4\5", "--format bytes"),
+    ],
+)
+def test_what_fits_no_layout_is_refused(content, cause, command, tmp_path):
+    (tmp_path / "in.txt").write_text(content)
+    assert cause in command("encode", "rs(7,3)", "in.txt", "out.txt")[2]

@@ -215,7 +215,7 @@ def test_an_outer_code_removes_the_residual_errors_of_an_inner_ldpc_code():
         (lambda: tn.irregular_ldpc(10, {30: 1}, {60: 1}), "too large for a simple graph"),
         (lambda: tn.ldpc([[1, 2, 1]]), "pass its q"),
         (lambda: tn.ldpc([[0, 0]]), "no entry"),
-        (lambda: tn.ldpc([[1, 1]]).decode([0.5, 1.5], decoder="bit_flip"), "integers, not float64"),
+        (lambda: tn.ldpc([[1, 1]]).decode([0.5, 1.5], decoder="bit_flip"), "integers, not 0.5"),
         (lambda: tn.ldpc([[1, 1]]).decode([0, 1], [True, False], "bit_flip"), "no erasures"),
         (lambda: tn.ldpc([[1, 2]], q=4).decode([0, 1], decoder="min_sum"), r"use peeling\(\)"),
         (lambda: tn.min_sum(bits=6), "32 or 8"),

@@ -1,8 +1,12 @@
+import gzip
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import io, sparse
 
 import tannery as tn
+from tannery.core import limits
 
 MATRIX = np.array([[1, 1, 0, 1, 0, 0], [0, 1, 1, 0, 1, 0], [1, 0, 1, 1, 0, 1]])
 HEAD = "6 3\n2 4\n2 2 2 2 1 1\n3 3 4\n"
@@ -116,3 +120,165 @@ def test_values_that_may_be_exponents_are_not_guessed(tmp_path):
 def test_bad_files_name_the_line_and_the_cause(name, content, cause, tmp_path):
     with pytest.raises(tn.TanneryError, match=cause):
         read(tmp_path, content, name)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 1 0 1 0 0; 0 1 1 0 1 0; 1 0 1 1 0 1\n",
+        "110100;011010;101101;",
+        "H = [1, 1, 0, 1, 0, 0;\n 0 1 1 0 1 0\n 1 0 1 1 0 1];\n",
+        "1 1 0 1 0 0; 0 1 1 0 1 0;\n1 0 1 1 0 1\n",
+        "3 6\n110100\n011010\n101101\n",
+        "My matrix\n6 3\n1 1 0 1 0 0\n0 1 1 0 1 0\n1 0 1 1 0 1\n",
+        str(MATRIX),
+        str(MATRIX.tolist()),
+        repr(MATRIX.astype(np.uint8)),
+        np.array2string(MATRIX * 1.0, max_line_width=12),
+        pd.DataFrame(MATRIX).to_csv(),
+        pd.DataFrame(MATRIX).to_csv(index=False),
+        pd.DataFrame(MATRIX, columns=list("abcdef")).to_csv(),
+        pd.DataFrame(MATRIX * 1.0).to_csv(sep=";", decimal=","),
+        gzip.compress(ALIST.encode("utf-16")),
+    ],
+    ids=range(15),
+)
+def test_tables_as_other_programs_write_them(content, tmp_path):
+    assert read(tmp_path, content, "h.txt") == tn.ldpc(MATRIX)
+
+
+def test_a_row_that_may_be_a_heading_is_kept_with_a_warning(tmp_path):
+    text = "0,1,2,3\n1,5,0,1\n"
+    with pytest.warns(UserWarning, match="header=True"):
+        assert read(tmp_path, text, "h.csv", q=8).h.rows == 2
+    without = read(tmp_path, text, "h.csv", q=8, header=True)
+    assert without == tn.parse(repr(without)) == tn.ldpc([[1, 5, 0, 1]], q=8)
+
+
+WRITERS = {
+    "h.npy": lambda path: np.save(path, np.asfortranarray(MATRIX * 1.0)),
+    "bool.npy": lambda path: np.save(path, MATRIX > 0),
+    "one.npz": lambda path: np.savez_compressed(path, MATRIX, n=6),
+    "named.npz": lambda path: np.savez(path, G=MATRIX.T, H=MATRIX),
+    **{
+        f"{kind}.npz": lambda path, kind=kind: sparse.save_npz(
+            path, sparse.coo_array(MATRIX).asformat(kind)
+        )
+        for kind in ("csr", "csc", "coo", "bsr", "dia")
+    },
+    "h.mat": lambda path: io.savemat(path, {"parity": MATRIX * 1.0, "k": 3, "note": "text"}),
+    "sparse.mat": lambda path: io.savemat(
+        path, {"G": MATRIX.T, "H": sparse.csc_array(MATRIX > 0)}, do_compression=True
+    ),
+    "h.mtx": lambda path: io.mmwrite(path, MATRIX),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_binary_files_plain_and_compressed(name, tmp_path):
+    WRITERS[name](tmp_path / name)
+    content = (tmp_path / name).read_bytes()
+    assert (
+        tn.ldpc(tmp_path / name)
+        == read(tmp_path, gzip.compress(content), f"{name}.gz")
+        == tn.ldpc(MATRIX)
+    )
+    with pytest.raises(tn.TanneryError, match=name):
+        read(tmp_path, content[:-9], name)
+    with pytest.raises(tn.TanneryError, match=name):
+        read(tmp_path, gzip.compress(content)[:-20], name)
+
+
+def test_nothing_is_unpickled(tmp_path):
+    class Planted:
+        def __reduce__(self):
+            return open, (str(tmp_path / "made"), "w")
+
+    objects = np.array([[Planted(), 1], [0, 1]], object)
+    np.save(tmp_path / "h.npy", objects)
+    np.savez(tmp_path / "h.npz", H=objects)
+    for name in ("h.npy", "h.npz"):
+        with pytest.raises(tn.TanneryError, match="does not unpickle"):
+            tn.ldpc(tmp_path / name)
+    assert not (tmp_path / "made").exists()
+
+
+def test_limits_apply_to_what_a_file_unpacks_to(tmp_path, monkeypatch):
+    large = np.ones((2000, 2000), np.uint8)
+    np.savez_compressed(tmp_path / "h.npz", large)
+    io.savemat(tmp_path / "h.mat", {"H": large}, do_compression=True)
+    np.save(tmp_path / "h.npy", large)
+    (tmp_path / "h.npy.gz").write_bytes(gzip.compress((tmp_path / "h.npy").read_bytes()))
+    (tmp_path / "h.txt.gz").write_bytes(gzip.compress(b"1 " * 2**21))
+    monkeypatch.setattr(limits, "memory_limit", lambda: 2**26)
+    for name in ("h.npz", "h.mat", "h.npy.gz", "h.txt.gz"):
+        assert (tmp_path / name).stat().st_size < 10_000
+        with pytest.raises(tn.TanneryError, match=f"{name}.* needs about"):
+            tn.ldpc(tmp_path / name)
+
+
+def test_base_matrices_as_standards_print_them(tmp_path):
+    shifts = [[0, 1, -1, 2], [1, -1, 0, 0]]
+    blocks = [[np.roll(np.eye(3), s, axis=1) * (s >= 0) for s in row] for row in shifts]
+    np.save(tmp_path / "base.npy", shifts)
+    for code in (
+        read(tmp_path, "4 2 3\n0 1 - 2\n1 - 0 0\n", "h.qc"),
+        read(tmp_path, "4 2 3\n0 1 - 2\n1 - 0 0\n", "h.txt", z=3),
+        read(tmp_path, "0 1 -1 2\n1 -1 0 0\n", "a.txt", z=3),
+        read(tmp_path, "0\t1\t\u2013\t2\n1\t\u2013\t0\t0\n", "a.qc", z=3),
+        read(tmp_path, "[0 1 -1 2; 1 -1 0 0]", "b.txt", z=3),
+        tn.ldpc(tmp_path / "base.npy", z=3),
+        tn.ldpc(shifts, z=3),
+    ):
+        assert code == tn.parse(repr(code)) == tn.ldpc(np.block(blocks))
+    for source in (tmp_path / "a.txt", tmp_path / "a.qc", tmp_path / "base.npy", shifts):
+        with pytest.raises(tn.TanneryError, match="z="):
+            tn.ldpc(source)
+    with pytest.raises(tn.TanneryError, match="Z = 3, so z cannot be 4"):
+        tn.ldpc(tmp_path / "h.qc", z=4)
+
+
+def test_non_binary_matrix_market(tmp_path):
+    text = "%%MatrixMarket matrix coordinate integer general\n{}1 3 3\n1 1 {}\n1 2 3\n1 3 4\n"
+
+    def entries(comment, first, **options):
+        code = read(tmp_path, text.format(comment, first), "h.mtx", **options)
+        return code.q, code.parity_check.toarray()[0].tolist()
+
+    assert (
+        entries("", 7, q=8) == entries("% over GF(2^3)\n", 7, values="integers") == (8, [7, 3, 4])
+    )
+    assert entries("% Field: GF(5)\n", 2) == (5, [2, 3, 4])
+    assert entries("", 0, q=8, values="exponents") == (8, [1, 3, 6])
+    assert entries("% Field: GF(8)\n", -1, values="exponents", poly=0xD) == (8, [0, 5, 7])
+    for comment, cause in (("", "such as q=8"), ("% Field: GF(8)\n", "values='integers'")):
+        with pytest.raises(tn.TanneryError, match=cause):
+            entries(comment, 2)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("matrix", "options"),
+    [
+        ([[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]], {}),
+        (MATRIX, {"punctured": [5]}),
+        (MATRIX, {"punctured": [0, 4], "message": "first"}),
+        (MATRIX, {"message": [2, 0, 1]}),
+        ([[1, 2, 0, 1], [0, 1, 2, 5]], {"q": 8}),
+        ([[1, 2, 0, 1], [0, 1, 2, 7]], {"poly": 0xD}),
+    ],
+)
+def test_write_alist_gives_back_the_code_that_was_written(matrix, options, tmp_path):
+    code = tn.ldpc(matrix, **options)
+    code.write_alist(tmp_path / "h.alist")
+    assert tn.ldpc(tmp_path / "h.alist") == code
+
+
+def test_a_plain_alist_has_no_comment_and_a_tall_one_is_warned_of(tmp_path):
+    tn.ldpc(MATRIX).write_alist(tmp_path / "plain.alist")
+    assert "#" not in (tmp_path / "plain.alist").read_text()
+    tall = "3 6\n4 2\n3 3 4\n2 2 2 2 1 1\n" + ROWS + COLUMNS
+    with pytest.warns(UserWarning, match="transposed=False"):
+        assert read(tmp_path, tall).n == 6
+    assert read(tmp_path, tall, transposed=False).n == 3

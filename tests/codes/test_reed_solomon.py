@@ -138,11 +138,11 @@ def test_odd_fields_say_that_they_run_on_numpy():
     ("call", "cause"),
     [
         (lambda code: code.decode(np.zeros(14, int)), r"shape \(..., 15\)"),
-        (lambda code: code.decode(np.zeros(15)), "integers, not float64"),
+        (lambda code: code.decode(np.full(15, 0.5)), "integers, not 0.5"),
         (lambda code: code.decode(np.full(15, 16, np.uint8)), "from 0 to 15, not 16"),
         (lambda code: code.decode(np.full(15, -1)), "not -1"),
         (lambda code: code.decode([[0] * 15, [0]]), "rectangular"),
-        (lambda code: code.decode([0] * 15, [0] * 15), "boolean mask"),
+        (lambda code: code.decode([0] * 15, [2] * 15), "boolean mask"),
         (lambda code: code.decode([0] * 15, np.zeros((2, 15), bool)), "erasures must have shape"),
         (lambda code: code.decode([0] * 15, decoder="gmd"), r"use iterative\(\)"),
         (lambda code: code.decode([0] * 15, backend="gpu"), "backend must be one of"),

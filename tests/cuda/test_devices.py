@@ -243,7 +243,7 @@ def test_decoding_passes_over_a_gpu_that_cannot_compile(host, cupy, words, monke
 
 @pytest.mark.parametrize(
     ("text", "channel", "decoder"),
-    [(CODE, "qsc(0.1)", None), (LDPC, "awgn", "min_sum"), (BARG_ZEMOR, "bsc", None)],
+    [(CODE, "qsc(erasures=0.1)", None), (LDPC, "awgn", "min_sum"), (BARG_ZEMOR, "bsc", None)],
 )
 def test_only_the_kernels_of_the_job_are_compiled(text, channel, decoder, host):
     code = built(text)

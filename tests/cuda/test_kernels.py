@@ -69,7 +69,7 @@ def test_places_of_more_than_32_bits(cupy, monkeypatch):
         return np.where(ends == 2**32 - 1, 2**64 - 1, ends.astype(np.uint64)), bits
 
     monkeypatch.setattr(graph_tables, "_ends", wide)
-    assert_same_counts(tn.parse("product(rs(7, 5), rs(7, 3))"), "qsc(0.1)", 0.3, 50)
+    assert_same_counts(tn.parse("product(rs(7, 5), rs(7, 3))"), "qsc(erasures=0.1)", 0.3, 50)
 
 
 @pytest.mark.slow
@@ -212,8 +212,8 @@ def test_long_frames_have_the_same_gaps(scale, cupy):
 @pytest.mark.parametrize(
     ("text", "channel", "noise", "options"),
     [
-        ("product(rs(31, 25))", "qsc(0.05)", 0.12, {}),
-        ("product(rs(31, 25))", "weight(200)", 60, {}),
+        ("product(rs(31, 25))", "qsc(erasures=0.05)", 0.12, {}),
+        ("product(rs(31, 25))", "weight(erasures=200)", 60, {}),
         ("product(ebch(32, 26))", "bsc", 0.04, {"decoder": "iterative(1000)"}),
         ("regular_ldpc(400, 3, 6)", "awgn", 1.5, {"decoder": "min_sum(40, bits=8)"}),
         (
@@ -256,11 +256,11 @@ def test_a_kernel_indexes_past_two_to_the_32(cupy):
 def test_every_kernel_compiles_for_each_architecture_without_local_memory(host):
     for text, channel, options in [
         ("product(rs(255, 223))", "qsc", {}),
-        ("rs(2047, 1023, q=65536)", "weight(3)", {"random_codewords": True}),
+        ("rs(2047, 1023, q=65536)", "weight(erasures=3)", {"random_codewords": True}),
         ("product(ebch(32, 26))", "bsc", {}),
         ("product(ebch(32, 26))", "erasure", {}),
         ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "bsc", {}),
-        ("nearly_mds(random_graph(9, 7), rs(7, 5))", "qsc(0.1)", {}),
+        ("nearly_mds(random_graph(9, 7), rs(7, 5))", "qsc(erasures=0.1)", {}),
         ("regular_ldpc(96, 3, 6)", "erasure", {"decoder": "peeling"}),
         (IRREGULAR, "awgn", {"decoder": "min_sum(bits=8)"}),
         (IRREGULAR, "awgn", {"random_codewords": True}),

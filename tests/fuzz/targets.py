@@ -1,18 +1,21 @@
 """Each parser must accept its input or raise TanneryError. They run in a scratch folder."""
 
 import contextlib
+import gzip
 import io
 import warnings
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
+from scipy import sparse
+from scipy.io import savemat
 
 import tannery as tn
-from tannery.cli.word_files import Layout, read_words
+from tannery.cli.word_files import Layout, input_format, read_words
 from tannery.core import limits
 from tannery.simulation.campaign import read_campaign
-from tannery.simulation.results.file import ResultFile
+from tannery.simulation.results.writing import ResultFile
 
 
 def expression(data):
@@ -26,6 +29,24 @@ def matrix(data):
         assert code.is_codeword(code.encode([1] * code.k))
 
 
+def base_matrix(data):
+    assert tn.ldpc(_file(data), z=3).n % 3 == 0
+
+
+def array_file(data):
+    """Apart from `matrix`, so that a fuzzer spends its time in these formats."""
+    matrix(data)
+
+
+def raw_words(data):
+    Path("input.bin").write_bytes(data)
+    for q, kind in ((2, "bits"), (2, "float32"), (300, "bytes"), (256, None)):
+        layout = Layout((3,), q, erasures=True, llrs=None if q == 2 else False)
+        with contextlib.suppress(tn.TanneryError):
+            for batch in read_words("input.bin", input_format("input.bin", kind, q), layout, 4):
+                assert batch.words.shape[1:] == (3,)
+
+
 def graph(data):
     for bipartite in (True, None):
         assert len(tn.read_graph(_file(data), bipartite).edges)
@@ -34,7 +55,7 @@ def graph(data):
 def words(data):
     for layout in (Layout((3,), 2, erasures=True, llrs=None), Layout((3, 2), 16, erasures=True)):
         with contextlib.suppress(tn.TanneryError):
-            for batch in read_words(_file(data), layout, 4):
+            for batch in read_words(_file(data), input_format("input", None, layout.q), layout, 4):
                 assert batch.words.shape[1:] == layout.shape
 
 
@@ -54,11 +75,18 @@ def _file(data):
     return "input"
 
 
-def _npy(array):
-    file = io.BytesIO()
-    np.save(file, array)
+def _written(write, *arguments, **options):
+    write(file := io.BytesIO(), *arguments, **options)
     return file.getvalue()
 
+
+def _mat(matrix, **options):
+    """Without the date in its header."""
+    return b"MATLAB 5.0".ljust(116) + _written(savemat, {"H": matrix}, **options)[116:]
+
+
+H = np.array([[1, 1, 0, 1], [0, 1, 1, 0]])
+STORED = Path(__file__).parents[1] / "stored"
 
 SEEDS = {
     expression: [
@@ -74,6 +102,9 @@ SEEDS = {
         b"linear_time(8, rs(7, 3), rs(7, 5), rs(7, 4), 'rs')",
         b"two_stage(min_sum(5, 0.5, bits=8), iterative(3, 'left'), True)",
         b"product(ebch(8, 4))",
+        b"product(bch(12, 7, m=5, poly=0x29), hamming(3, poly=13))",
+        b"RS(5, 3, step=3, poly=0x1f)",
+        b"ldpc([[0, 1, -1], [2, 0, 0]], z=3, punctured=[0], message='first')",
         b"lps_graph(3, 5)",
         b"weight(erasures=2)",
     ],
@@ -82,18 +113,49 @@ SEEDS = {
         b"3 1 4\n1 3\n1 1 1\n3\n1 3\n1 2\n1 1\n1 3 2 2 3 1\n",
         b"4 2 3\n0 1 2 -1\n1 -1 0 2\n0 1 1 1\n",
         b"1 1 0 1\n0 1 1 0\n",
+        b"H = [1 1 0 1; 0 1 1 0];\n",
+        b"array([[1, 1, 0],\n [0, 1, 1]], dtype=uint8)",
+        b",0,1,2\n0,1,1,0\n1,0,1,1\n",
+        b"2 4\n1101\n0110\n",
+        b"3 1 4\n1 3\n1 1 1\n3\n1 1\n1 2\n1 1\n1 1 2 2 3 1\n"
+        b"# tannery: values=integers poly=7 punctured=0 message=0,1\n",
+        b"%%MatrixMarket matrix coordinate integer general\n% GF(5)\n1 2 2\n1 1 4\n1 2 1\n",
+        gzip.compress(b"1 1 0 1\n0 1 1 0\n", mtime=0),
         b"%%MatrixMarket matrix coordinate integer symmetric\n3 3 2\n1 1 1\n3 2 1\n",
         b"%%MatrixMarket matrix array real general\n1 2\n1.0\n1\n",
     ],
-    graph: [b"u,v\n0,1\n1,2\n2,3\n3,0\n", "# g\n1 2 {}\n2 3 {}\n".encode("utf-16")],
+    base_matrix: [b"0 1 - 2\n1 -1 0 0\n", b"2 1 3\n0 2\n1 0\n", _written(np.save, H - 1)],
+    array_file: [
+        _written(np.save, H),
+        _written(np.savez, H=H, k=2),
+        _written(sparse.save_npz, sparse.csr_array(H), compressed=False),
+        _written(sparse.save_npz, sparse.coo_array(H)),
+        _mat(H * 1.0),
+        _mat(sparse.csc_array(H * 1.0)),
+        _mat(H > 0, do_compression=True),
+    ],
+    raw_words: [b"hello world!", b"1 2 3\n", np.arange(6, dtype="<f4").tobytes()],
+    graph: [
+        b"u,v\n0,1\n1,2\n2,3\n3,0\n",
+        "# g\n1 2 {}\n2 3 {}\n".encode("utf-16"),
+        b"4 3\na x 1.5\na y 2\nb x 1\n",
+        b",source,target,kind\n0,New York,b,c\n1,b,d,c\n",
+        b"c g\np edge 3 2\ne 1 2\ne 2 3\n",
+        b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0.5\n3 2 1\n",
+        b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="directed">'
+        b'<node id="a"/><node id="b"/><edge source="a" target="b"/></graph></graphml>',
+    ],
     words: [
         b"0 1 ?\n110\n",
         b"-1,5;inf;2e3\n",
         b"1 2 3 4 ? 15\n",
-        _npy(np.ones((2, 3))),
-        _npy(-np.ones((2, 3, 2), "i1")),
+        _written(np.save, np.ones((2, 3))),
+        _written(np.save, -np.ones((2, 3, 2), "i1")),
+        gzip.compress(_written(np.save, np.arange(6.0)), mtime=0),
+        b",0,1,2\n0,1,0,1\n1,0,0,1\n",
+        b"2,5\n-1\n3e1\n",
     ],
-    results: [(Path(__file__).parents[1] / "stored" / "format-1.csv").read_bytes()],
+    results: [(STORED / f"format-{version}.csv").read_bytes() for version in (1, 2)],
     campaign: [
         b'max_errors = 5\n[[run]]\ncode = ["rs(7,3)"]\nchannel = "qsc"\n'
         b'noise = "0:0.2:0.1"\nrare = true\n'

@@ -2,7 +2,9 @@ import pickle
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import io, sparse
 
 import tannery as tn
 
@@ -57,3 +59,79 @@ def test_bad_files_name_the_line(text, cause, tmp_path):
     (tmp_path / "g.txt").write_text(text)
     with pytest.raises(tn.TanneryError, match=cause):
         tn.read_graph(tmp_path / "g.txt")
+
+
+K33 = [(u, v) for u in range(3) for v in range(3, 6)]
+
+
+def lines(form, edges=K33):
+    return "".join(form.format(u, v, "abcxyz"[u], "abcxyz"[v]) + "\n" for u, v in edges)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "6 9\n" + lines("{} {}"),
+        "9\n" + lines("{} {}"),
+        "3 3 9\n" + lines("{} {}"),
+        "6 9\n" + lines("{2} {3}"),
+        "c a comment\np edge 6 9\n" + lines("e {} {}"),
+        lines("{2} {3}"),
+        lines("{0} {3}"),
+        "who whom\n" + lines("{2} {3}"),
+        "Source,Target,Type\n" + lines('"New {2}",Old {3},Undirected'),
+        lines("{} {} 1.0"),
+        lines("{2};{3};0,5"),
+        lines("{} {} {{'weight': 2, 'colour': 'red'}}"),
+        pd.DataFrame(K33).to_csv(),
+        pd.DataFrame(K33, columns=["a", "b"]).to_csv(),
+        "weight,to,from\n" + lines("1,{1},{0}"),
+    ],
+    ids=range(15),
+)
+def test_lists_of_edges_as_people_write_them(text, tmp_path):
+    (tmp_path / "g.txt").write_text(text)
+    np.testing.assert_array_equal(
+        tn.read_graph(tmp_path / "g.txt").edges, tn.complete_bipartite(3).edges
+    )
+
+
+def test_named_vertices_make_a_cycle(tmp_path):
+    (tmp_path / "g.txt").write_text("a x\na y\nb x\nb y\n")
+    for bipartite in (None, True):
+        graph = tn.read_graph(tmp_path / "g.txt", bipartite)
+        assert (graph.girth, len(graph.edges)) == (4, 4)
+
+
+def test_what_has_two_readings_is_warned_of(tmp_path):
+    path = tmp_path / "g.txt"
+    path.write_text("5 4\n1 2\n2 3\n3 4\n5 1\n")
+    with pytest.warns(UserWarning, match="header=True"):
+        assert len(tn.read_graph(path).edges) == 5
+    assert len(tn.parse(repr(tn.read_graph(path, header=True))).edges) == 4
+    path.write_text("0 1 0.5\n1 2 0\n")
+    with pytest.warns(UserWarning, match="weights"):
+        assert len(tn.read_graph(path).edges) == 2
+
+
+@pytest.mark.parametrize("bipartite", [True, False])
+def test_graphml_and_matrix_market(bipartite, tmp_path):
+    graph = tn.random_graph(12, 5, bipartite=bipartite)
+    theirs = graph.to_networkx()
+    nx.write_graphml(theirs, tmp_path / "g.graphml.gz")
+    nx.write_graphml(theirs.to_directed(), tmp_path / "directed.xml")
+    adjacency = nx.to_scipy_sparse_array(theirs) * 0.5
+    io.mmwrite(tmp_path / "g.mtx", adjacency)
+    io.mmwrite(tmp_path / "general.mtx", adjacency, symmetry="general")
+    io.mmwrite(tmp_path / "half.mtx", adjacency[:12, 12:] if bipartite else sparse.triu(adjacency))
+    for path in tmp_path.iterdir():
+        np.testing.assert_array_equal(tn.read_graph(path).edges, graph.edges)
+
+
+def test_graphml_defines_no_entities(tmp_path):
+    (tmp_path / "g.xml").write_text(
+        '<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "b">]><graphml/>'
+    )
+    with pytest.raises(tn.TanneryError, match="line 2: GraphML may not define entities"):
+        tn.read_graph(tmp_path / "g.xml")

@@ -24,7 +24,7 @@ def estimate(text, channel, noise, **options):
         ("rs(15, 9)", "bsc", 1e-4, stats.binom.sf(3, 15, 1 - 0.9999**4)),
         (
             "rs(15, 9)",
-            "qsc(0.01)",
+            "qsc(erasures=0.01)",
             1e-3,
             sum(
                 stats.binom.pmf(e, 15, 0.01) * stats.binom.sf((6 - e) // 2, 15 - e, 1e-3)

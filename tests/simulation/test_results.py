@@ -1,5 +1,6 @@
 import csv
 import errno
+import gzip
 import io
 import os
 import signal
@@ -14,7 +15,8 @@ import pytest
 import tannery as tn
 from helpers import counts
 from tannery.simulation import job
-from tannery.simulation.results import file, recorder
+from tannery.simulation.results import file, recorder, writing
+from tannery.simulation.results.rows import FIRST_COLUMNS
 
 SETTING = ("rs(15, 11)", "qsc", [0.05, 0.125])
 
@@ -92,12 +94,12 @@ def test_a_file_torn_anywhere_resumes(path):
 def test_a_full_disk_loses_nothing(path, monkeypatch):
     class FillingUp(io.FileIO):
         def write(self, data):
-            if (room := 900 - self.tell()) <= 0:
+            if (room := 1000 - self.tell()) <= 0:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
             return super().write(data[:room])
 
     with monkeypatch.context() as patch:
-        patch.setattr(file, "open", lambda *a, buffering, **k: FillingUp(*a, **k), raising=False)
+        patch.setattr(writing, "open", lambda *a, buffering, **k: FillingUp(*a, **k), raising=False)
         with pytest.raises(tn.TanneryError, match="No space left"):
             run(path)
     assert len(pd.read_csv(path)) == 3
@@ -210,7 +212,7 @@ def test_a_file_that_a_spreadsheet_saved_reads_the_same_and_resumes(delimiter, e
         ("noise", "0.1", "line 2: noise"),
         ("frames", "#VALUE!", "line 2: frames must be a whole number"),
         ("code", "=1+1", "starts with a letter"),
-        ("format", "2", "later release"),
+        ("format", "3", "later release"),
     ],
 )
 def test_damage_is_named(column, cell, cause, path):
@@ -234,3 +236,88 @@ def test_a_code_from_a_file_is_known_by_its_content(path, frames_run):
         return sum(frames_run)
 
     assert [simulate("a.alist", 0), simulate("b.alist", 0), simulate("a.alist", 1)] == [64, 64, 128]
+
+
+def as_format_1(path):
+    rows = file.read_rows(str(path))
+    dialect = file.Dialect(columns=FIRST_COLUMNS)
+    path.write_text(dialect.joined(FIRST_COLUMNS) + "".join(map(dialect.line, rows)))
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+@pytest.mark.parametrize(
+    ("noise", "form"),
+    [(0.1 + 0.2, ".15g"), (10**-1.5, ".15g"), (10**-1.5, ".9f"), (10**-1.5, ".2E")],
+)
+def test_a_noise_that_a_spreadsheet_rounded(noise, form, is_old, path):
+    def simulate(out, frames):
+        return tn.simulate("rs(15, 13)", "qsc", noise, max_frames=frames, max_errors=0, out=out)[0]
+
+    written, original = simulate(path, 100), path.with_name("original.csv")
+    if is_old:
+        as_format_1(path)
+    original.write_bytes(path.read_bytes())
+    saved_again(
+        path, ";", "utf-8", lambda name, cell: format(noise, form) if name == "noise" else cell
+    )
+    is_lost = is_old and form != ".15g"
+    with (
+        pytest.warns(match="has been rounded")
+        if is_lost
+        else warnings.catch_warnings(action="error")
+    ):
+        (read,) = tn.read_results(path)
+    assert counts(read) == counts(written) and (read.noise == noise) != is_lost
+    assert stored(path, original) == [counts(written)]
+    assert counts(simulate(path, 150)) == counts(simulate(None, 150))
+    assert sum(row.counts.frames for row in file.read_rows(str(path))) == 150
+    assert [point.noise for point in tn.read_results(path)] == [noise]
+
+
+def test_lines_that_were_saved_as_one_cell(path):
+    expected = run(path)
+    lines = path.read_text().splitlines()
+    with open(path, "w", newline="") as target:
+        csv.writer(target, delimiter=";").writerows([line] for line in lines)
+    assert stored(path) == expected
+    assert run(path, 1500) == stored(path)
+
+
+@pytest.mark.filterwarnings("ignore:.*is incomplete")
+def test_a_file_with_no_usable_row_is_an_error(path, command):
+    run(other := path.with_name("other.csv"))
+    path.write_text(file.HEADER + "\n")
+    assert "no usable row" in command("merge", path)[2]
+    with pytest.warns(match="no row of results yet"):
+        assert stored(path, other) == stored(other)
+    path.write_text(file.HEADER + "\n1 rs(15 11) c0 count 100\n")
+    assert "no usable row" in command("merge", other, path)[2]
+
+
+def test_a_compressed_file_is_read_and_not_written(path):
+    expected = run(path)
+    path.write_bytes(packed := gzip.compress(path.read_bytes()))
+    with pytest.raises(tn.TanneryError, match="compressed"):
+        run(path)
+    assert path.read_bytes() == packed and stored(path) == expected
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "encoding"), [(",", "cp1252"), (";", "utf-8-sig"), ("\t", "utf-16")]
+)
+def test_a_file_of_format_1_resumes_and_takes_rows_of_format_2(
+    delimiter, encoding, path, frames_run
+):
+    run(path)
+    as_format_1(path)
+    saved_again(path, delimiter, encoding)
+    before = path.read_bytes()
+    frames_run.clear()
+    whole = run(path, 1500)
+    assert sum(frames_run) == 2 * 500 and path.read_bytes().startswith(before)
+    assert set(pd.read_csv(path, sep=delimiter, encoding=encoding).dropna(how="all").format) == {1}
+    message = run(path, count="message")
+    assert stored(path) == whole + message
+    table = pd.read_csv(path, sep=delimiter, encoding=encoding).dropna(how="all")
+    assert set(zip(table.format, table["count"], strict=True)) == {(1, "codeword"), (2, "message")}
+    assert list(table["my note"][:8]) == ["größer"] * 8

@@ -36,7 +36,7 @@ def assert_plausible(errors, frames, probability):
         ),
         (
             "rs(15, 9)",
-            "qsc(0.2)",
+            "qsc(erasures=0.2)",
             0.1,
             sum(
                 stats.binom.pmf(e, 15, 0.2) * stats.binom.sf((6 - e) // 2, 15 - e, 0.1)

@@ -1,7 +1,8 @@
 // The lane types of algorithms/ldpc.h for a thread, with the form in which their values are stored.
 //
 // A value of the channel is an LLR, or for whole numbers what that rounds to. `signs` gives bits
-// that are combined by xor, and `negative_words` turns them into a bit a word.
+// that are combined by xor, and `negative_words` turns them into a bit a word. A Belief is the
+// value of one word, as the host reads it.
 #pragma once
 
 #include "../warp.cuh"
@@ -50,6 +51,8 @@ struct Floats : FloatRules<SingleBits> {
 
     using Channel = float;
     static TN_FN Stored from_channel(const float *llrs) { return *llrs; }
+    using Belief = float;
+    static TN_FN Belief belief(Stored a, u32) { return a.value; }
     static TN_FN Stored store(Value a) { return a; }
     static TN_FN Value load(Stored a) { return a; }
     static TN_FN Value difference(Stored a, Stored b) { return a - b; }
@@ -81,6 +84,8 @@ template <class T> struct Wholes {
     static TN_FN Value scaled_product(Value a, Value b, int factor) { return a * b * factor >> 16; }
 
     static TN_FN Stored from_channel(const int *values) { return *values; }
+    using Belief = T;
+    static TN_FN Belief belief(Stored a, u32) { return a; }
     static TN_FN Stored store(Value a) { return a; }
     static TN_FN Value load(Stored a) { return a; }
     static TN_FN Value difference(Stored a, Stored b) { return add(a, -b); }
@@ -177,6 +182,8 @@ template <bool saturates> struct BytePairs {
     static TN_FN Stored from_channel(const int *values) {
         return Stored(values[0] + 256 * values[1] + 0x8080);
     }
+    using Belief = i8;
+    static TN_FN Belief belief(Stored a, u32 half) { return Belief(a >> 8 * half ^ 128); }
     static TN_FN Halves biased(Stored a) { return {permute<0x4140>(a)}; }
     static TN_FN Stored narrowed(Halves biased) { return Stored(permute<0x20>(biased.bits)); }
     static TN_FN Stored store(Value a) { return narrowed(a + Halves{half_1152}); }

@@ -24,6 +24,7 @@ struct Parameters {
     const float *llrs;
     u8 *bits, *erased, *ok;
     i32 *steps;
+    void *beliefs; // unless the decoder is hard
 };
 
 struct Batch {
@@ -83,6 +84,9 @@ struct Batch {
                 wrong += is_zero | is_one;
             else
                 p.bits[own * columns + bit] = is_one, p.erased[own * columns + bit] = is_zero;
+            if constexpr (!TN_TRIALS && !is_hard) {
+                static_cast<L::Belief *>(p.beliefs)[own * columns + bit] = L::belief(value, half);
+            }
         });
         if constexpr (TN_TRIALS) add_to_tally(p.tallies[own], wrong, wrong);
         if (threadIdx.x >= lanes_a_row) return;

@@ -45,7 +45,8 @@ inline SoftDecoder read_decoder(TableReader &tables, nb::handle matrix, nb::hand
 
 // A hard rule takes the transpose for its layout.
 inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle llrs,
-                          nb::handle bits, nb::handle erased, nb::handle ok, nb::handle steps) {
+                          nb::handle bits, nb::handle erased, nb::handle ok, nb::handle steps,
+                          nb::handle beliefs) {
     TableReader tables;
     const float *const in = data<const float>(llrs);
     const size_t words = nb::len(llrs);
@@ -57,8 +58,9 @@ inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule,
         return decode_hard(h, by_bit, votes, words, in, out);
     }
     const SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
+    void *const values = nb::cast<Array<nb::ndim<2>>>(beliefs, false).data();
     const nb::gil_scoped_release unlocked;
-    return decode_softly(decoder, words, in, out);
+    return decode_softly(decoder, words, in, out, values);
 }
 
 inline void soft_trials(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle channel,

@@ -22,7 +22,7 @@ static void bind(nb::module_ &module) {
     module.def("draw_llrs", llrs);
     module.def("iterate", iterate, any, plain, any, any, any, any, any, any);
     module.def("trials", trials);
-    module.def("pass_messages", pass_messages);
+    module.def("pass_messages", pass_messages, any, any, any, any, any, any, any, any, any);
     module.def("soft_trials", soft_trials);
     module.def("peel", peel);
     module.def("peeling_trials", peeling_trials);

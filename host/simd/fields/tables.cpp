@@ -98,8 +98,13 @@ FieldTables::FieldTables(u32 polynomial)
     : polynomial(polynomial), bits(31 - __builtin_clz(polynomial)),
       logarithms(1u << bits, (2u << bits) - 2), powers(4u << bits), inverses(1u << bits) {
     const u32 period = (1u << bits) - 1;
-    for (u32 i = 0, power = 1; i < period; ++i, power = product(power, 2, polynomial)) {
-        logarithms[powers[i] = powers[period + i] = u16(power)] = i;
+    // The first guess, x, is right unless the polynomial is not primitive.
+    for (u32 generator = 2, count = 0; count < period; ++generator) {
+        count = 0;
+        for (u32 power = 1; !count || power != 1; power = product(power, generator, polynomial)) {
+            logarithms[powers[count] = powers[period + count] = u16(power)] = count;
+            ++count;
+        }
     }
     for (u32 i = 0; i < period; ++i) inverses[powers[i]] = powers[period - i];
 #if defined(TN_HAS_SHUFFLE)

@@ -34,7 +34,7 @@ struct FieldTables {
     Tower tower;       // if has_tower()
     WorkingBasis gfni; // for m = 8: the field of 0x11B
 
-    // x must generate the field.
+    // The polynomial must be irreducible.
     static const FieldTables &of(u32 polynomial);
 
     explicit FieldTables(u32 polynomial);

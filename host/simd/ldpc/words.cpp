@@ -1,6 +1,8 @@
 // The words of a caller, and the zero words of a simulation.
 #include "words.h"
 
+#include <algorithm>
+
 #include "noise/noise.h"
 
 namespace tannery {
@@ -10,10 +12,12 @@ template <class T> struct Received final : Words<T> {
     const size_t length;
     const float gain, *const llrs;
     const Decoded<u8> out;
+    T *const beliefs;
 
-    Received(const SoftDecoder &decoder, size_t count, const float *llrs, const Decoded<u8> &out)
+    Received(const SoftDecoder &decoder, size_t count, const float *llrs, const Decoded<u8> &out,
+             void *beliefs)
         : Words<T>(count, false), length(decoder.slices.columns), gain(decoder.rule.gain),
-          llrs(llrs), out(out) {}
+          llrs(llrs), out(out), beliefs(static_cast<T *>(beliefs)) {}
 
     bool fetch(size_t word, T *row) override {
         return quantize_llrs(llrs + word * length, length, gain, row);
@@ -21,6 +25,7 @@ template <class T> struct Received final : Words<T> {
 
     void leave(size_t word, const T *row, bool is_satisfied, int iterations) override {
         decide(row, length, out.symbols + word * length, out.erased + word * length);
+        std::copy_n(row, length, beliefs + word * length);
         out.ok[word] = is_satisfied, out.steps[word] = iterations;
     }
 };
@@ -67,8 +72,8 @@ bool run(const SoftDecoder &decoder, const Arguments &...arguments) {
 } // namespace
 
 bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
-                   const Decoded<u8> &out) {
-    return run<Received>(decoder, words, llrs, out);
+                   const Decoded<u8> &out, void *beliefs) {
+    return run<Received>(decoder, words, llrs, out, beliefs);
 }
 
 void run_soft_trials(const SoftDecoder &decoder, const GaussianNoise &noise, Frames frames,

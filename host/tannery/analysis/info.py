@@ -12,6 +12,8 @@ from tannery.analysis.weak_constituents import weak_claims
 from tannery.codes.base import Code, as_code
 from tannery.codes.claims import Claim, best
 from tannery.codes.decoders import Decoder
+from tannery.core.expressions import shortened
+from tannery.core.tables import Table
 from tannery.graphs import Graph
 
 
@@ -41,12 +43,38 @@ class Info(Mapping[str, Any]):
         return len(self._values)
 
     def __repr__(self) -> str:
-        return f"Info({self._values})"
+        return f"Info({self._values | {'code': shortened(self.code)}})"
+
+    def _repr_html_(self) -> str:
+        return table_of(self).html()
 
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON. A word becomes its nonzero positions and their values."""
         values = {name: _plain(value) for name, value in self._values.items()}
         return {**values, "sources": self.sources, "notes": self.notes}
+
+
+def table_of(report: Info) -> Table:
+    figures = report.as_dict()
+    rows = [
+        (name, *_cells(figures[name], report.sources.get(name), report.notes.get(name)))
+        for name in report
+        if name not in ("code", "decoder")
+    ]
+    return Table(
+        ("figure", "value", "source and remarks"),
+        [row for row in rows if row[1] is not None or row[2]],
+        f"{shortened(report.code)}\ndecoder: {report.decoder}",
+    )
+
+
+def _cells(value: Any, source: str | None, note: str | None) -> tuple[Any, str]:
+    remarks = "; ".join(filter(None, (source, note)))
+    if not isinstance(value, dict):
+        return value, remarks
+    pairs = [f"{place}:{symbol}" for place, symbol in zip(*value.values(), strict=True)]
+    shown = " ".join(pairs[:24] + ["..."] * (len(pairs) > 24))
+    return "", f"{remarks}; position:value {shown if len(shown) < 400 else 'with --json'}"
 
 
 def _plain(value: Any) -> Any:

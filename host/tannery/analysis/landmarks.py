@@ -3,12 +3,13 @@
 import os
 import warnings
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from tannery.analysis.thresholds import threshold
 from tannery.bounds import shannon_limit
 from tannery.channels import Channel, as_channel
 from tannery.codes.base import Code, as_code
-from tannery.core.errors import TanneryError, choice
+from tannery.core.errors import TanneryError, brief, choice
 from tannery.core.files import path_text
 from tannery.simulation.plotting import Mark, curve_of, plot_points
 from tannery.simulation.point import Point, code_id
@@ -22,17 +23,23 @@ STYLES = {
 
 def plot(
     points: Iterable[Point],
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
     rate: str = "fer",
     title: str = "",
     overlay: Sequence[str] = (),
-) -> None:
-    """Saves curves of "fer", "ber" or "ser" as PNG, SVG or PDF.
+    *,
+    ax: Any = None,
+) -> Any:
+    """Draws curves of "fer", "ber" or "ser", on `ax` if given, and returns Matplotlib's figure.
 
-    `overlay` lists any of "radius", "threshold" and "capacity", to be drawn as vertical lines.
+    With a `path` it also saves that, as PNG, SVG or PDF. `overlay` lists any of "radius",
+    "threshold" and "capacity", to be drawn as vertical lines.
     """
     listed, kinds = list(points), [overlay] if isinstance(overlay, str) else overlay
-    plot_points(listed, path_text("path", path), rate, title, _landmarks(listed, kinds))
+    if not all(isinstance(point, Point) for point in listed):
+        raise TanneryError(f"points must be from simulate or read_results, not {brief(points)}")
+    path = None if path is None else path_text("path", path)
+    return plot_points(listed, path, rate, title, _landmarks(listed, kinds), ax)
 
 
 def _landmarks(points: Sequence[Point], kinds: Sequence[str]) -> list[Mark]:

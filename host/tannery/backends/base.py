@@ -27,6 +27,9 @@ class Outcome(NamedTuple):
     erased: Array | None  # the erasures that are left
     ok: Array
     steps: Array  # the last step that changed the word
+    beliefs: Array | None = None  # of a soft decoder: the LLRs that it ended with, times its gain
+    # Where some of the message is not sent: all of it as int32, with -1 for what is unknown.
+    message: Array | None = None
 
     def differs(self, sent: Array | None) -> Array:
         """By word. None stands for zero words."""

@@ -104,7 +104,7 @@ class CpuBackend(Backend):
         )
 
         def run(rows: slice) -> None:
-            self._kernels.iterate(plan, steps, *_rows(rows, words, cosets, *outcome))
+            self._kernels.iterate(plan, steps, *_rows(rows, words, cosets, *outcome[:4]))
 
         self._in_pieces(run, count, plan.length, lanes=-(-64 // plan.sides[0].vertices))
         return outcome
@@ -123,12 +123,12 @@ class CpuBackend(Backend):
     def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
         count = len(llrs)
         bits, erased = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape, bool)
-        outcome = Outcome(bits, erased, np.empty(count, bool), np.empty(count, np.int32))
-
+        beliefs: Any = None if rule.is_hard else np.empty(llrs.shape, rule.value_type)
+        outcome = Outcome(bits, erased, np.empty(count, bool), np.empty(count, np.int32), beliefs)
         layout = layout_for(h, rule, count, self._kernels.vector_bytes)
 
         def run(rows: slice) -> None:
-            if not self._kernels.pass_messages(h, layout, rule, *_rows(rows, llrs, *outcome)):
+            if not self._kernels.pass_messages(h, layout, rule, *_rows(rows, llrs, *outcome[:5])):
                 raise TanneryError(NAN_MESSAGE)
 
         self._in_pieces(run, count, h.columns * max(1, rule.iterations // 50))
@@ -141,7 +141,7 @@ class CpuBackend(Backend):
         outcome = Outcome(*copies, np.empty(count, bool), np.zeros(count, np.int32))
         lanes = 8 * self._kernels.vector_bytes if h.field.order == 2 else 64
         self._in_pieces(
-            lambda rows: self._kernels.peel(h, *_rows(rows, *outcome)), count, h.columns, lanes
+            lambda rows: self._kernels.peel(h, *_rows(rows, *outcome[:4])), count, h.columns, lanes
         )
         return outcome
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,6 +82,12 @@ class SparseMatrix:
     def belief_slots(self) -> int:
         """About how many values a word a decoder needs."""
         return 4 * self.columns + len(self.indices)
+
+    def to_scipy(self) -> Any:
+        from scipy import sparse
+
+        parts = tuple(part.astype(np.int64) for part in (self.entries, self.indices, self.starts))
+        return sparse.csr_array(parts, shape=(self.rows, self.columns))
 
     def lists(self) -> list[list[int]]:
         indices, starts = self.indices.tolist(), self.starts.tolist()
@@ -173,6 +179,10 @@ class Rule:
     @property
     def value_bytes(self) -> int:
         return 4 if not self.gain else 2 if self.kind == RuleKind.SUM_PRODUCT else 1
+
+    @property
+    def value_type(self) -> type:
+        return {1: np.int8, 2: np.int16, 4: np.float32}[self.value_bytes]
 
     def can_saturate(self, h: SparseMatrix) -> bool:
         """Whether a bit's channel value and messages may add up to more than a byte holds."""

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tannery.cli import bounds, coding, design, info, machine, results, simulate
+from tannery.cli import bounds, catalogue, coding, design, info, machine, results, simulate
 from tannery.core.errors import TanneryError
 
 _SECONDS_TO_STOP = 1.5
@@ -36,6 +36,7 @@ for command in (
     machine.doctor,
 ):
     app.command()(command)
+app.command("list")(catalogue.catalogue)
 
 
 @app.callback(invoke_without_command=True)

@@ -6,13 +6,13 @@ from typing import Annotated
 from typer import Option
 
 from tannery.analysis.design import design as find_design
-from tannery.cli.options import Json
+from tannery.cli.options import Json, count_option
 from tannery.cli.output import print_json, print_table
 
 
 def design(
     rate: Annotated[float, Option(help="The least rate.")],
-    max_length: Annotated[int | None, Option(help="In symbols; 262,144 by default.")] = None,
+    max_length: Annotated[int | None, count_option("In symbols; 262,144 by default.")] = None,
     max_field: Annotated[int | None, Option(help="The largest q; 256 by default.")] = None,
     errors: Annotated[float | None, Option(help="A fraction of worst-case symbol errors.")] = None,
     channel: Annotated[str | None, Option(help="qsc (the default), bsc or erasure.")] = None,

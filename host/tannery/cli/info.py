@@ -1,6 +1,6 @@
 """`tannery info`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -26,35 +26,18 @@ def info(
         require_writable(out)
     report = analysis.info(code, decoder, exact=exact, search=search or out is not None)
     if out is not None:
-        with writing_words(out, report.failure.shape, report.failure.dtype) as append:
+        kind = "npy" if out.lower().endswith(".npy") else "text"
+        with writing_words(out, kind, report.failure.shape, report.failure.dtype) as append:
             append(report.failure[None], None)
-    figures = report.as_dict()
     if json:
-        print_json(figures)
+        print_json(report.as_dict())
         return
-    print(f"{report.code}\ndecoder: {report.decoder}\n")
-    rows = [
-        (name, *_cells(figures[name], report.sources.get(name), report.notes.get(name)))
-        for name in report
-        if name not in ("code", "decoder")
-    ]
-    print_table(
-        ("figure", "value", "source and remarks"),
-        [row for row in rows if row[1] is not None or row[2]],
-        wrap=True,
-    )
+    table = analysis.table_of(report)
+    print(f"{table.title}\n")
+    print_table(table.headings, table.rows, wrap=True)
     if "failure" in report:
         proven = None if report.radius is None else report.radius // 2
         typical = None if report.threshold is None else round(report.threshold * report.n)
         print("\nIn symbol errors:\n")
         headings = ("proven radius", "smallest failure found", "typical threshold")
         print_table(headings, [(proven, report.smallest_failure, typical)])
-
-
-def _cells(value: Any, source: str | None, note: str | None) -> tuple[Any, str]:
-    remarks = "; ".join(filter(None, (source, note)))
-    if not isinstance(value, dict):
-        return value, remarks
-    pairs = [f"{place}:{symbol}" for place, symbol in zip(*value.values(), strict=True)]
-    shown = " ".join(pairs[:24] + ["..."] * (len(pairs) > 24))
-    return "", f"{remarks}; position:value {shown if len(shown) < 400 else 'with --json'}"

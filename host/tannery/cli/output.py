@@ -6,7 +6,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from tannery.simulation.point import Point
+from tannery.core.tables import shown
+from tannery.simulation.point import Point, curve_tables
 
 
 def print_json(record: dict[str, Any]) -> None:
@@ -36,51 +37,9 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], wrap: bo
     Console(file=sys.stdout, width=width).print(table)
 
 
-def shown(value: Any) -> str:
-    if value is None:
-        return "-"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int):
-        return f"{value:,}"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
 def print_points(points: Sequence[Point]) -> None:
-    """A table for each curve."""
-    curves: dict[tuple[str, ...], list[Point]] = {}
-    for point in points:
-        curves.setdefault(
-            (point.code, point.code_id, point.decoder, point.channel, str(point.seed)), []
-        ).append(point)
-    for (code, _, decoder, channel, seed), own in curves.items():
-        print(f"\n{code}\n{decoder} on {channel}, seed {seed}\n")
-        headings = (
-            "noise",
-            "frames",
-            "errors",
-            "undetected",
-            "FER",
-            "95% interval",
-            "BER",
-            "seconds",
-            "stop",
-        )
-        print_table(headings, map(_point_row, own))
-    if any(point.method == "rare" for point in points):
-        print("\n~ marks a rare-event estimate, not a count.")
-
-
-def _point_row(point: Point) -> list[Any]:
-    is_count = point.method == "count"
-    fer = f"{'' if is_count else '~'}{point.fer:.3e}" if point.fer else f"< {point.fer_high:.2e}"
-    return [
-        f"{point.noise:.12g}",
-        point.frames,
-        *((point.frame_errors, point.undetected) if is_count else (None, None)),
-        fer,
-        f"[{point.fer_low:.2e}, {point.fer_high:.2e}]",
-        f"{point.ber:.3e}" if point.ber else None,
-        f"{point.seconds:.2f}",
-        point.stop,
-    ]
+    for table in curve_tables(points):
+        print(f"\n{table.title}\n")
+        print_table(table.headings, table.rows)
+        if table.remark:
+            print(f"\n{table.remark}")

@@ -8,6 +8,7 @@ from tannery.analysis.landmarks import STYLES
 from tannery.analysis.landmarks import plot as plot_results
 from tannery.cli.options import Json
 from tannery.cli.output import print_json, print_points, print_table
+from tannery.core.expressions import shortened
 from tannery.simulation import replay as replaying
 from tannery.simulation.plotting import require_figure_path
 from tannery.simulation.results.pooling import merge_files, read_results
@@ -75,7 +76,8 @@ def replay(
             }
         )
     else:
-        print(f"{job.code}\n{job.decoder} on {job.channel} at {job.noise:g}, seed {job.seed}")
+        print(shortened(repr(job.code)))
+        print(f"{job.decoder} on {job.channel} at {job.noise:g}, seed {job.seed}")
         print(f"frame {found.frame}: {found.verdict}\n")
         print_table(("step", "errors", "erasures"), found.steps)
         if wrong:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tannery.cli.options import DecoderText, Json, Threads
+from tannery.cli.options import DecoderText, Json, Threads, count_option
 from tannery.cli.output import print_json, print_points
 from tannery.core.errors import TanneryError
 from tannery.simulation.campaign import read_campaign
@@ -36,20 +36,21 @@ def simulate(
     ] = None,
     decoder: DecoderText = None,
     max_frames: Annotated[
-        int | None, Option(help="A million, unless --max-seconds is given.")
+        int | None, count_option("A million, unless --max-seconds is given.")
     ] = None,
     max_errors: Annotated[
-        int | None, Option(help="Failed frames that end a point: 100, or 0 for no limit.")
+        int | None, count_option("Failed frames that end a point: 100, or 0 for no limit.")
     ] = None,
     max_seconds: Annotated[float | None, Option(help="For each point.")] = None,
     seed: Annotated[int | None, Option(help="Equal seeds give equal counts; 0 by default.")] = None,
     backend: Annotated[str | None, Option(help="auto, cuda, cpu or numpy.")] = None,
     threads: Threads = None,
-    batch: Annotated[int | None, Option(help="Frames that a worker takes at a time.")] = None,
+    batch: Annotated[int | None, count_option("Frames that a worker takes at a time.")] = None,
     random_codewords: Annotated[
         bool | None, Option("--random-codewords", help="Instead of the zero word.")
     ] = None,
     rare: Annotated[bool | None, Option("--rare", help="Estimate rates too low to count.")] = None,
+    count: Annotated[str | None, Option(help="Where errors count: codeword, or message.")] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     out: Annotated[str | None, Option(help="A CSV file to append to and resume from.")] = None,
     plot: Annotated[str | None, Option(help="Save the curves as .png, .svg or .pdf.")] = None,
@@ -66,7 +67,9 @@ def simulate(
         sweeps, figure = read_campaign(code, given)
         plot = figure if plot is None else plot
     elif channel is None or noise is None:
-        raise TanneryError(f"Missing option '--{'channel' if channel is None else 'noise'}'.")
+        missing = "channel" if channel is None else "noise"
+        hint = " A number in a channel's brackets is its erasures." * ("(" in (channel or ""))
+        raise TanneryError(f"Missing option '--{missing}'.{hint}")
     else:
         sweeps = [Sweep(code, **given)]
     if plot is not None:

@@ -18,10 +18,10 @@ from tannery.codes.claims import Claim, best
 from tannery.codes.decoded import Decoded
 from tannery.codes.decoders import Decoder, as_decoder
 from tannery.core.arrays import Array, working_on
-from tannery.core.errors import TanneryError, brief
+from tannery.core.errors import TanneryError, brief, optional_flag
 from tannery.core.expressions import Expression
-from tannery.core.limits import thread_limit
-from tannery.core.parsing import coerce
+from tannery.core.limits import require_memory, thread_limit
+from tannery.core.parsing import UnknownName, coerce
 from tannery.fields import Field
 from tannery.graphs import Graph
 
@@ -69,6 +69,13 @@ class Code(Expression, ABC):
     def rate(self) -> float:
         return self.k / (self.n * self.width)
 
+    @property
+    def generator_matrix(self) -> np.ndarray:
+        """(k, n): row i is the codeword of the message that is 1 at place i alone."""
+        size = self.k * (self.k + 2 * self.n * self.width) * self.field.dtype.itemsize
+        require_memory(size, "the generator matrix")
+        return self.encode(np.eye(self.k, dtype=self.field.dtype))
+
     def encode(self, messages: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., k) -> (..., n)"""
         with thread_limit(threads):
@@ -85,32 +92,37 @@ class Code(Expression, ABC):
         threads: int | None = None,
         *,
         syndrome: Array | None = None,
+        llrs: bool | None = None,
     ) -> Decoded:
         """Decodes (..., n) words, or LLRs if the decoder is soft. A failure is a status.
 
-        `erasures` is a boolean mask of the symbols whose values are unknown. A Reed-Solomon
-        code decodes to the word with the given `syndrome`, if there is one.
+        `erasures` is a mask of the symbols whose values are unknown. Reed-Solomon and LDPC codes
+        decode to a word with the given `syndrome`. `llrs` says whether `received` holds LLRs; by
+        default a soft decoder takes floats, and integers of which some are below -1, to be those.
         """
         settings, request = self.fitting_decoder(decoder), checked.Request(backend, threads)
-        is_soft = self.reads_llrs(settings)
+        is_soft, llrs = self.reads_llrs(settings), optional_flag("llrs", llrs)
+        if llrs and not is_soft:
+            raise TanneryError(f"llrs=True needs a soft decoder, and {settings.name}() is not one")
 
         def run(
             engine: Backend, words: Array, erased: Array | None, cosets: Array | None
         ) -> Outcome:
             if cosets is None:
                 return self.decode_batch(engine, settings, words, erased)
-            return self.coset_batch(engine, words, erased, cosets)
+            return self.coset_batch(engine, settings, words, erased, cosets)
 
+        received = checked.prepared("received", received, self.word_shape, self.field)
         with working_on("received", received, erasures, syndrome) as array:
             flat, erased, shape = checked.received(
-                array, erasures, self.word_shape, self.field, is_soft
+                array, erasures, self.word_shape, self.field, is_soft, llrs
             )
             if syndrome is not None:
                 syndrome = checked.syndromes(syndrome, shape, self.coset_checks(), self.field, flat)
             with nvtx.annotate("decode", domain="tannery"):
                 effort = _SOFT_EFFORT if is_soft else 1
                 engine, parts = request.run(self, run, flat, erased, syndrome, effort=effort)
-            return Decoded(self, Outcome(*parts), shape, engine.name, request)
+            return Decoded(self, Outcome(*parts), shape, engine.name, request, settings)
 
     def is_codeword(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., n) -> (...)"""
@@ -119,12 +131,17 @@ class Code(Expression, ABC):
 
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
         """The decoder asked for, or the default one."""
-        fitting = self.decoders()
-        settings = fitting[0] if decoder is None else as_decoder(decoder)
+        fitting, settings = self.decoders(), self.named_decoder(decoder)
         if settings.name not in [other.name for other in fitting]:
             names = " or ".join(f"{other.name}()" for other in fitting)
             raise TanneryError(f"{settings.name}() does not decode {brief(self)}: use {names}")
         return settings
+
+    def named_decoder(self, decoder: Decoder | str | None) -> Decoder:
+        try:
+            return self.decoders()[0] if decoder is None else as_decoder(decoder)
+        except UnknownName as error:
+            raise error.among("this code's decoder", (d.name for d in self.decoders())) from None
 
     @abstractmethod
     def decoders(self) -> list[Decoder]:
@@ -145,11 +162,10 @@ class Code(Expression, ABC):
         return backend.iterate(iteration[0], words, erased, iteration[1])
 
     def coset_batch(
-        self, backend: Backend, words: Array, erased: Array | None, syndromes: Array
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None, cosets: Array
     ) -> Outcome:
-        iteration = self.iteration(self.decoders()[0])
-        assert iteration, f"{type(self).__name__} has no cosets"
-        return backend.iterate(iteration[0], words, erased, iteration[1], syndromes[:, None, :])
+        """Decodes to the given syndromes, if `coset_checks` allows any."""
+        raise NotImplementedError
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return (self.encode_batch(backend, self.message_batch(backend, words)) == words).all(axis=1)
@@ -173,7 +189,9 @@ class Code(Expression, ABC):
         return decoder.soft
 
     def coset_checks(self) -> int:
-        raise TanneryError(f"only rs and grs decode to a given syndrome, not {brief(self)}")
+        raise TanneryError(
+            f"only rs, grs and LDPC codes decode to a given syndrome, not {brief(self)}"
+        )
 
     def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
         """How many words one call takes, so that its working memory stays bounded."""
@@ -225,6 +243,11 @@ class SystematicCode(Code):
     def k(self) -> int:
         return len(self.encoder.message_positions)
 
+    @property
+    def message_positions(self) -> np.ndarray:
+        """(k,): where in a codeword the message stands."""
+        return self.encoder.message_positions.copy()
+
     def encode_batch(self, backend: Backend, messages: Array) -> Array:
         return backend.transform(self.encoder.program, messages)
 
@@ -233,4 +256,4 @@ class SystematicCode(Code):
 
 
 def as_code(value: Any, name: str = "code") -> Code:
-    return coerce(name, value, Code, "a code, such as rs(255, 223)")
+    return coerce(name, value, Code, "a code, such as rs(255, 223)", "ldpc")

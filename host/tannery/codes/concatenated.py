@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tannery.backends import Backend, Outcome
-from tannery.codes.base import Code, as_code
+from tannery.backends import Backend, Outcome, host_backend
+from tannery.backends.sparse import SparseMatrix
+from tannery.codes.base import Code, SystematicCode, as_code
+from tannery.codes.checks import Checks, HasSparseChecks, at_each, require_entries_fit, stacked
 from tannery.codes.claims import Claim, best, errors_within
 from tannery.codes.constituents import Constituent
 from tannery.codes.decoders import Decoder, Iterative, as_decoder, gmd
@@ -20,7 +22,7 @@ from tannery.core.limits import require_length
 _MOST_TABULATED = 2**20
 
 
-class Concatenation(Code):
+class Concatenation(Code, HasSparseChecks):
     """The elements of an outer word, cut into `blocks` messages of the inner code."""
 
     def __init__(self, call: Call, outer: Code, inner: Code, blocks: int) -> None:
@@ -51,6 +53,27 @@ class Concatenation(Code):
         in_outer = self.outer.check_batch(backend, self.to_outer(backend, words))
         return in_outer & blocks.reshape(len(words), self.blocks).all(axis=1)
 
+    def sparse_checks(self) -> SparseMatrix:
+        """Those of each inner word, and each digit of the outer checks on the inner messages."""
+        inner: Any = self.inner
+        outer: Any = self.outer
+        is_sent = isinstance(self.inner, SystematicCode) and not getattr(inner, "hides_message", 0)
+        if not (is_sent and hasattr(outer, "sparse_checks")):
+            raise TanneryError(f"{brief(self)} has no sparse checks: use generator_matrix")
+        h, large, digits = outer.sparse_checks(), outer.field, np.arange(self._digits)
+        require_entries_fit(len(h.indices) * self._digits**2)
+        blocks = np.arange(self.n).reshape(self.blocks, inner.n)
+        columns = blocks[:, inner.encoder.message_positions].reshape(-1, self._digits)
+        products = large.multiply(h.entries[:, None], self.q ** digits[::-1])
+        values = to_digits(host_backend(large), products, large, self.field)
+        lifted = Checks(
+            h.rows * self._digits,
+            h.row_of[:, None, None] * self._digits + digits,
+            columns[h.indices, :, None],
+            values.reshape(-1, self._digits, self._digits),
+        )
+        return stacked(self.field, self.n, [at_each(blocks, inner.sparse_checks()), lifted])
+
     def from_outer(self, backend: Backend, words: Array) -> Array:
         if self._inner_words is not None:
             blocks = backend.xp.take(backend.to_device(self._inner_words), words, axis=0)
@@ -77,7 +100,7 @@ class Concatenation(Code):
         if erased is not None:
             by_block = erased.reshape(len(erased), self.blocks, self.outer.n // self.blocks)
             erased = backend.xp.repeat(by_block.any(axis=2), self.inner.n, axis=1)
-        return outcome._replace(words=self.from_outer(backend, outcome.words), erased=erased)
+        return Outcome(self.from_outer(backend, outcome.words), erased, outcome.ok, outcome.steps)
 
 
 class Concatenated(Concatenation):
@@ -87,7 +110,7 @@ class Concatenated(Concatenation):
 
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
         """`iterative` and the inner code's decoders stand for `two_stage` with that part."""
-        settings = self.decoders()[0] if decoder is None else as_decoder(decoder)
+        settings = self.named_decoder(decoder)
         if settings.name == "two_stage":
             return self._resolved(**settings.settings)
         if isinstance(settings, Iterative):
@@ -184,8 +207,8 @@ def concatenated(outer: Code, inner: Code) -> Concatenated:
     """
     outer, inner = as_code(outer, "outer"), as_code(inner, "inner")
     prime = outer.field.characteristic
-    if inner.q not in (outer.q, prime) or inner.symbol_shape:
-        fields = " or ".join(f"GF({q})" for q in dict.fromkeys((outer.q, prime)))
+    if (inner.field is not outer.field and inner.q != prime) or inner.symbol_shape:
+        fields = " or ".join(dict.fromkeys((repr(outer.field), f"GF({prime})")))
         raise TanneryError(f"inner must have single symbols of {fields}, unlike {brief(inner)}")
     needed = outer.width * outer.field.degree // inner.field.degree
     if inner.k != needed:

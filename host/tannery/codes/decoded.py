@@ -3,8 +3,11 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from tannery.backends import Outcome
 from tannery.codes import words as checked
+from tannery.codes.decoders import Decoder
 from tannery.core.arrays import Array, working_on
 
 if TYPE_CHECKING:
@@ -25,9 +28,10 @@ class Decoded:
         shape: tuple[int, ...],
         backend: str,
         request: checked.Request,
+        decoder: Decoder,
     ) -> None:
         self._code, self._outcome, self._shape, self._request = code, outcome, shape, request
-        self.backend = backend
+        self.backend, self._gain = backend, decoder.gain
         self.codeword = outcome.words.reshape(*shape, *code.word_shape)
         self.ok = outcome.ok.reshape(shape)
         self.steps = outcome.steps.reshape(shape)
@@ -41,8 +45,19 @@ class Decoded:
         return erased.reshape(*self._shape, self._code.n)
 
     @cached_property
+    def llrs(self) -> Array | None:
+        """(..., n) float32: what a soft decoder of an LDPC code ended with. Otherwise None."""
+        if self._outcome.beliefs is None:
+            return None
+        with working_on("beliefs", self._outcome.beliefs) as beliefs:
+            return (beliefs / np.float32(self._gain)).reshape(*self._shape, self._code.n)
+
+    @cached_property
     def message(self) -> Array:
         code = self._code
+        if self._outcome.message is not None:
+            with working_on("message", self._outcome.message) as found:
+                return found.clip(0, None).astype(code.field.dtype).reshape(*self._shape, code.k)
         with working_on("words", self._outcome.words) as words:
             (messages,) = self._request.run(
                 code, lambda backend, rows: [code.message_batch(backend, rows)], words

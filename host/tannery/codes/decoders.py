@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tannery.core.errors import choice, integer
+from tannery.core.errors import amount, choice
 from tannery.core.expressions import Call, Expression, constructor
 from tannery.core.limits import MAX_STEPS
 from tannery.core.parsing import coerce
@@ -14,6 +14,8 @@ DEFAULT_STEPS = 200
 class Decoder(Expression):
     # Whether it reads log-likelihood ratios.
     soft = False
+    # How many of its own units make an LLR of 1.
+    gain = 1
 
     def __init__(self, name: str, /, **settings: Any) -> None:
         self.call = Call(name, **settings)
@@ -39,7 +41,7 @@ def iterative(steps: int | None = None, first: str = "right") -> Iterative:
     A step is one side, and `steps=None` allows 200. Roth and Skachek begin on the right; Zémor,
     and Barg and Zémor, on the left.
     """
-    steps = None if steps is None else integer("steps", steps, 0, MAX_STEPS)
+    steps = None if steps is None else amount("steps", steps, 0, MAX_STEPS)
     return Iterative(steps, choice("first", first, ("right", "left")))
 
 

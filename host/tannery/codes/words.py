@@ -18,7 +18,7 @@ from tannery.core.arrays import (
     stray_value,
     working_on,
 )
-from tannery.core.errors import TanneryError
+from tannery.core.errors import TanneryError, warn
 from tannery.core.limits import thread_limit
 from tannery.fields import Field
 
@@ -74,7 +74,7 @@ class Request(NamedTuple):
         item: Shape,
     ) -> Array:
         """(..., *item) -> (..., *what `work` makes of a row)"""
-        with working_on(name, value) as array:
+        with working_on(name, prepared(name, value, item, code.field)) as array:
             flat, shape = symbols(name, array, item, code.field)
             (result,) = self.run(code, lambda backend, rows: [work(backend, rows)], flat)[1]
             return result.reshape((*shape, *result.shape[1:]))
@@ -106,36 +106,78 @@ def _in_pieces(
     return results
 
 
-def symbols(name: str, value: Any, item: Shape, field: Field) -> tuple[Array, Shape]:
+def symbols(
+    name: str, value: Any, item: Shape, field: Field, hint: str = ""
+) -> tuple[Array, Shape]:
     """The words as rows of field elements, and the shape of the batch."""
-    array = as_array(name, value)
+    array = as_array(name, prepared(name, value, item, field))
     shape = batch_shape(name, array, item)
-    require_symbols(name, array, field.order)
+    require_symbols(name, array, field.order, hint)
     return array.astype(field.dtype, copy=False).reshape(math.prod(shape), math.prod(item)), shape
 
 
+def prepared(name: str, value: Any, item: Shape, field: Field) -> Any:
+    """Deals with what an array made of `value` would no longer show. Bytes have no shape."""
+    if type(value) is np.ndarray:
+        return value
+    field.require_own(name, value)
+    if not isinstance(value, bytes | bytearray):
+        return value
+    array, size = np.frombuffer(value, np.uint8), math.prod(item)
+    if field.order == 2 and array.max(initial=0) > 1:
+        raise TanneryError(
+            f"{name} must have a byte for each bit: unpack it with np.unpackbits(np.frombuffer"
+            "(data, np.uint8))"
+        )
+    if not size or len(array) % size:
+        raise TanneryError(
+            f"{name} must have {size:,} bytes for each word, not {len(array):,} in all"
+        )
+    return array.reshape(item if len(array) == size else (-1, *item))
+
+
 def received(
-    value: Any, erasures: Any, item: Shape, field: Field, soft: bool
+    array: Array, erasures: Any, item: Shape, field: Field, soft: bool, llrs: bool | None
 ) -> tuple[Array, Array | None, Shape]:
     """Rows of symbols with their erasures, or for a soft decoder rows of LLRs alone."""
-    array = as_array("received", value)
     shape, xp = batch_shape("received", array, item), module_of(array)
     erased = None if erasures is None else _mask(erasures, (*shape, item[0]), array)
-    if array.dtype.kind == "f" and soft:
+    kind = array.dtype.kind
+    if erased is not None and (kind == "f" or (kind in "iu" and stray_value(array, field.order))):
+        # Erased symbols may hold a marker such as -1 or NaN.
+        by_element = erased.reshape(*shape, item[0], *[1] * len(item[1:]))
+        array = xp.where(by_element, array.dtype.type(0), array)
+    if soft and _holds_llrs(array, llrs):
         if array.dtype != np.float32:
             with np.errstate(over="ignore"):
                 array = array.astype(np.float32)
         flat = array.reshape(math.prod(shape), item[0])
     else:
-        if erased is not None and array.dtype.kind in "iu" and stray_value(array, field.order):
-            # Erased symbols may hold a marker such as -1.
-            array = array * ~erased.reshape(*shape, item[0], *[1] * len(item[1:]))
-        flat = symbols("received", array, item, field)[0]
+        hint = "; for LLRs pass llrs=True" + " and a soft decoder" * (not soft)
+        flat = symbols("received", array, item, field, hint if field.order == 2 else "")[0]
         if soft:
             flat = (1 - 2 * flat.astype(np.float32)) * np.float32(HARD_BIT_LLR)
     if soft and erased is not None:
         return xp.where(erased, np.float32(0), flat), None, shape
     return flat, erased, shape
+
+
+def _holds_llrs(array: Array, llrs: bool | None) -> bool:
+    kind = array.dtype.kind
+    if llrs and kind not in "fi":
+        raise TanneryError(f"LLRs must be floats or signed integers, not {array.dtype}")
+    if llrs is not None or not array.size:
+        return bool(llrs)
+    if kind == "i":  # -1 might mark an erasure
+        return int(array.min()) < -1
+    # One value nearly always settles it, at no cost.
+    is_doubtful = kind == "f" and float(array[(0,) * array.ndim]) in (0, 1)
+    if is_doubtful and ((array == 0) | (array == 1)).all():
+        warn(
+            "received holds floats that are all 0 or 1, and they are read as LLRs: pass "
+            "llrs=False if they are bits, or llrs=True"
+        )
+    return kind == "f"
 
 
 def syndromes(value: Any, shape: Shape, checks: int, field: Field, like: Array) -> Array:
@@ -146,10 +188,10 @@ def syndromes(value: Any, shape: Shape, checks: int, field: Field, like: Array) 
 
 def _mask(value: Any, shape: Shape, like: Array) -> Array:
     mask = as_array("erasures", value)
-    if mask.dtype.kind != "b":
-        raise TanneryError(f"erasures must be a boolean mask, not {mask.dtype}")
+    hint = "; it is a boolean mask, or one of 0 and 1, and no list of positions"
+    require_symbols("erasures", mask, 2, hint)
     batch_shape("erasures", mask, shape[-1:])
-    return _spread("erasures", _beside(mask, like), shape)
+    return _spread("erasures", _beside(mask.astype(bool, copy=False), like), shape)
 
 
 def _beside(array: Array, like: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import math
 import sys
 from collections.abc import Iterator
 from typing import Any, TypeAlias
@@ -26,6 +27,10 @@ def as_array(name: str, value: Any) -> Array:
     """Another library's tensor is viewed where it is, without a copy."""
     if is_on_device(value):
         return value
+    if isinstance(value, bytes):
+        return np.frombuffer(value, np.uint8)
+    if isinstance(value, list | tuple) and value and isinstance(value[0], bytes):
+        value = [np.frombuffer(row, np.uint8) if isinstance(row, bytes) else row for row in value]
     if _is_foreign_gpu_array(value):
         return _viewed_by_cupy(name, value)
     try:
@@ -85,13 +90,20 @@ def _viewed_by_cupy(name: str, value: Any) -> Array:
         raise TanneryError(f"{name} cannot be read as an array: {first_line(error)}") from None
 
 
-def require_symbols(name: str, array: Array, order: int) -> None:
-    """Refuses anything but integers from 0 to order - 1."""
-    kind = array.dtype.kind
-    if kind not in "iub" and (array.size or kind != "f"):
+def require_symbols(name: str, array: Array, order: int, hint: str = "") -> None:
+    """Refuses anything but whole numbers from 0 to order - 1, of whatever type."""
+    if array.dtype.kind not in "iubf":
         raise TanneryError(f"{name} must hold integers, not {array.dtype}")
+    if array.dtype.kind == "f":
+        is_whole = (array == array.round()) & (abs(array) < np.inf)
+        if not is_whole.all():
+            raise TanneryError(
+                f"{name} must hold integers, not {float(array[~is_whole][0]):g}{hint}"
+            )
     if stray := stray_value(array, order):
-        raise TanneryError(f"{name} must hold values from 0 to {order - 1}, not {stray}")
+        raise TanneryError(
+            f"{name} must hold values from 0 to {order - 1}, not {brief(stray)}{hint}"
+        )
 
 
 def stray_value(array: Array, order: int) -> int | None:
@@ -99,7 +111,7 @@ def stray_value(array: Array, order: int) -> int | None:
     kind = array.dtype.kind
     if array.size == 0 or kind == "b" or (kind == "u" and 256**array.dtype.itemsize <= order):
         return None
-    low = int(array.min()) if kind == "i" else 0
+    low = int(array.min()) if kind in "if" else 0
     extreme = low if low < 0 else int(array.max())
     return None if 0 <= extreme < order else extreme
 
@@ -110,8 +122,6 @@ def integer_table(name: str, value: Any, dimensions: int, order: int) -> np.ndar
     array = array.get() if is_on_device(array) else array
     if array.ndim != dimensions:
         raise TanneryError(f"{name} must have {dimensions} dimensions, not shape {array.shape}")
-    if array.dtype.kind == "f" and (np.abs(array) < 2**53).all() and (array % 1 == 0).all():
-        array = array.astype(np.int64)
     require_symbols(name, array, order)
     return array.astype(np.min_scalar_type(order - 1))
 
@@ -120,5 +130,7 @@ def batch_shape(name: str, array: Array, item_shape: tuple[int, ...]) -> tuple[i
     """The leading axes of an array whose last axes must be `item_shape`."""
     if array.ndim < len(item_shape) or array.shape[-len(item_shape) :] != item_shape:
         wanted = ", ".join(map(str, item_shape))
-        raise TanneryError(f"{name} must have shape (..., {wanted}), not {array.shape}")
+        is_flat = array.ndim == 1 and array.size and array.size % max(1, math.prod(item_shape)) == 0
+        hint = f"; for words in a row, use reshape(-1, {wanted})" if is_flat else ""
+        raise TanneryError(f"{name} must have shape (..., {wanted}), not {array.shape}{hint}")
     return tuple(array.shape[: -len(item_shape)])

@@ -1,8 +1,10 @@
 """The one exception that bad input raises, and the checks of scalar arguments."""
 
+import decimal
 import math
 import numbers
 import reprlib
+import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -29,6 +31,14 @@ def warn_once(message: str) -> None:
         warnings.warn(message, RuntimeWarning, stacklevel=4)
 
 
+def warn(message: str) -> None:
+    """Of input with two readings. It points at the line of the user's that called tannery."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "tannery":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
 def first_line(error: Exception) -> str:
     return (str(error).strip() or type(error).__name__).splitlines()[0]
 
@@ -41,6 +51,13 @@ def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
         rule = f"at least {low}" if high >= 2**62 and value < low else rule
         raise TanneryError(f"{name} must be {rule}, not {brief(int(value))}")
     return int(value)
+
+
+def amount(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
+    """An integer that people also write as 1e6."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(decimal.Decimal(repr(float(value))))
+    return integer(name, value, low, high)
 
 
 def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
@@ -58,6 +75,10 @@ def flag(name: str, value: Any) -> bool:
     if type(value).__name__ != "bool":
         raise TanneryError(f"{name} must be True or False, not {brief(value)}")
     return bool(value)
+
+
+def optional_flag(name: str, value: Any) -> bool | None:
+    return None if value is None else flag(name, value)
 
 
 def choice(name: str, value: Any, options: Sequence[str]) -> str:

@@ -1,6 +1,8 @@
 """Objects that are named by the call that builds them, such as ``rs(255, 223, q=256, c=1)``."""
 
 import hashlib
+import re
+import typing
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,6 +11,9 @@ import numpy as np
 
 CONSTRUCTORS: dict[str, Callable[..., "Expression"]] = {}
 
+_MOST_SHOWN = 160
+_LONGEST_LIST = 40
+
 Constructor = TypeVar("Constructor", bound=Callable[..., "Expression"])
 
 
@@ -16,6 +21,23 @@ def constructor(function: Constructor) -> Constructor:
     """Makes a function one of those that an expression may call."""
     CONSTRUCTORS[function.__name__] = function
     return function
+
+
+def constructors_of(kind: type) -> list[str]:
+    """The names of those that make such an object."""
+    made = {name: typing.get_type_hints(make)["return"] for name, make in CONSTRUCTORS.items()}
+    return [
+        name
+        for name, result in made.items()
+        if all(issubclass(own, kind) for own in typing.get_args(result) or [result])
+    ]
+
+
+class Hexadecimal(int):
+    """How a binary polynomial is spelled."""
+
+    def __repr__(self) -> str:
+        return hex(self)
 
 
 class Call:
@@ -48,6 +70,22 @@ def _spell(value: Any, by_content: bool) -> str:
     return repr(value)
 
 
+def shortened(text: str) -> str:
+    """An expression for people to read: without its long lists, even if its end is cut off."""
+    if len(text) <= _MOST_SHOWN:
+        return text
+    kept, done, depth, start = [], 0, 0, 0
+    for mark in re.finditer(r"[\[\]]", text):
+        depth += 1 if mark[0] == "[" else -1
+        if mark[0] == "[" and depth == 1:
+            start = mark.start()
+        elif depth == 0 and mark.end() - start > _LONGEST_LIST:
+            kept.append(f"{text[done:start]}[...]")
+            done = mark.end()
+    text = "".join(kept) + (f"{text[done:start]}[...], ...)" if depth > 0 else text[done:])
+    return text if len(text) <= 2 * _MOST_SHOWN else text[: 2 * _MOST_SHOWN - 3] + "..."
+
+
 class Expression:
     """An immutable object. `call` rebuilds it anywhere, without reading any file."""
 
@@ -57,6 +95,10 @@ class Expression:
 
     def __repr__(self) -> str:
         return (self.origin or self.call).spell()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What IPython and notebooks show."""
+        printer.text(shortened(repr(self)))
 
     @cached_property
     def identity(self) -> str:

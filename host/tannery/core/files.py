@@ -2,25 +2,22 @@
 
 import codecs
 import contextlib
+import gzip
 import io
 import os
-import re
 import secrets
 import shutil
-import unicodedata
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 from tannery.core.errors import TanneryError, brief
 from tannery.core.limits import require_memory
 
 MAX_LINE_CHARACTERS = 2**28
 
-_SEPARATORS = re.compile(r"[\s,;|]+")
-# A spreadsheet's error values, such as #N/A and #DIV/0!, are damaged data and no comments.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a\"'")) | {ord("\u2212"): "-"}
+_GZIP = b"\x1f\x8b\x08"
 
 
 def path_text(name: str, value: Any) -> str:
@@ -34,9 +31,53 @@ def reporting(action: str, path: str | os.PathLike[str]) -> Iterator[None]:
     """Turns a failure of the file system into one line."""
     try:
         yield
-    except (OSError, UnicodeEncodeError) as error:
+    except (OSError, UnicodeEncodeError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise TanneryError(f"cannot {action} {path}: {cause}") from None
+
+
+def is_compressed(path: str) -> bool:
+    """A pipe is never looked into, as that would use up its start."""
+    if not os.path.isfile(path):
+        return False
+    with reporting("read", path), open(path, "rb") as file:
+        return file.read(len(_GZIP)) == _GZIP
+
+
+def suffix_of(path: str) -> str:
+    """In lower case, without the dot, and before any .gz."""
+    return Path(path.lower().removesuffix(".gz")).suffix[1:]
+
+
+@contextlib.contextmanager
+def reading(path: str, unpack: bool = True) -> Iterator[io.BufferedReader]:
+    """A file's bytes, or those that it unpacks to if it is compressed by gzip."""
+    with reporting("read", path), open(path, "rb") as file:
+        if unpack and file.peek(len(_GZIP)).startswith(_GZIP):
+            with io.BufferedReader(gzip.GzipFile(fileobj=file)) as unpacked:
+                yield unpacked  # type: ignore[misc]
+        else:
+            yield file
+
+
+def start_of(path: str, size: int = 4096) -> bytes:
+    """What shows a file's format. A pipe has none."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        return b""
+    with reading(path) as file:
+        return file.read(size)
+
+
+def require_fits(path: str, bytes_each: int) -> None:
+    """Refuses a file whose content, once unpacked, takes too much memory to read whole."""
+    if not is_compressed(path):
+        with reporting("read", path):
+            return require_memory(bytes_each * os.path.getsize(path), f"reading {path}")
+    size = 0
+    with reading(path) as file:
+        while piece := file.read(2**20):
+            size += len(piece)
+            require_memory(bytes_each * size, f"reading what {path} unpacks to")
 
 
 def encoding_of(start: bytes) -> str:
@@ -52,7 +93,7 @@ def encoding_of(start: bytes) -> str:
 
 def text_lines(path: str, trailing_zeros: bool = False) -> Iterator[tuple[int, str]]:
     """Numbered lines. Bytes of a legacy code page, which only comments hold, become U+FFFD."""
-    with reporting("read", path), open(path, "rb") as raw:
+    with reading(path) as raw:
         encoding = encoding_of(raw.peek(4)[:4])
         with io.TextIOWrapper(raw, encoding, errors="replace") as text:
             number = 0
@@ -63,52 +104,6 @@ def text_lines(path: str, trailing_zeros: bool = False) -> Iterator[tuple[int, s
                 if "\0" in line or len(line) == MAX_LINE_CHARACTERS:
                     raise TanneryError(f"{path}, line {number}: this is not a text file")
                 yield number, line.rstrip("\n")
-
-
-class Row(NamedTuple):
-    """The fields of one line that holds data."""
-
-    path: str
-    line: int
-    fields: list[str]
-
-    def error(self, cause: str) -> TanneryError:
-        return TanneryError(f"{self.path}, line {self.line}: {cause}")
-
-    def integers(self) -> list[int]:
-        with contextlib.suppress(ValueError):
-            if "_" not in "".join(self.fields) and max(map(len, self.fields)) <= 18:
-                return list(map(int, self.fields))
-        return [self._whole_number(field) for field in self.fields]
-
-    def _whole_number(self, field: str) -> int:
-        # NumPy's savetxt and spreadsheets write 1 as 1.0 or 1.000e+00.
-        with contextlib.suppress(ValueError):
-            if "_" not in field and (value := float(field)).is_integer() and abs(value) < 2**53:
-                return int(value)
-        raise self.error(f"{brief(field)} is not an integer")
-
-
-def without_comment(line: str) -> str:
-    if not line.isascii() or re.search("[\"'\x1a]", line):
-        line = unicodedata.normalize("NFKC", line).translate(_INVISIBLE)
-    line = _COMMENT.split(line, maxsplit=1)[0].strip()
-    return "" if line.startswith(("%", "//", "```")) or line.lower().startswith("sep=") else line
-
-
-def split_fields(line: str) -> list[str]:
-    return [field for field in _SEPARATORS.split(line) if field]
-
-
-def data_rows(path: str) -> list[Row]:
-    """The lines of a table of numbers, without blank lines and comments."""
-    with reporting("read", path):
-        require_memory(60 * os.path.getsize(path), f"reading {path}")
-    lines = ((number, split_fields(without_comment(line))) for number, line in text_lines(path))
-    rows = [Row(path, number, fields) for number, fields in lines if fields]
-    if not rows:
-        raise TanneryError(f"{path} holds no data")
-    return rows
 
 
 def require_writable(path: str) -> None:

@@ -3,17 +3,37 @@
 import ast
 import difflib
 import inspect
+import os
 import warnings
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 from tannery.core.errors import TanneryError, brief
-from tannery.core.expressions import CONSTRUCTORS, Expression
+from tannery.core.expressions import CONSTRUCTORS, Expression, constructors_of
 from tannery.core.limits import require_memory
+from tannery.core.paths_in_text import is_bare_path, with_paths_quoted
 
 MAX_CHARACTERS = 2**24
 MAX_DEPTH = 32
 
 Kind = TypeVar("Kind", bound=Expression)
+
+
+class UnknownName(TanneryError):
+    """The outermost name of an expression is no constructor, so the caller may say which fit."""
+
+    name = ""
+
+    def among(self, argument: str, names: Iterable[str]) -> "UnknownName":
+        names = list(names)
+        close = difflib.get_close_matches(self.name[:50].lower(), names, n=1)
+        error = UnknownName(
+            f"there is no constructor {brief(self.name)}; "
+            + (f"did you mean {close[0]}? " if close else "")
+            + f"{argument} must be one of {', '.join(names)}"
+        )
+        error.name = self.name
+        return error
 
 
 def parse(text: str) -> Any:
@@ -34,7 +54,7 @@ def syntax_tree(text: str) -> ast.expr:
     require_memory(300 * len(text), "reading the expression")
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(text.strip(), mode="eval").body
+            return ast.parse(with_paths_quoted(text.strip()), mode="eval").body
     except SyntaxError as error:
         place = f" at character {error.offset}" if error.offset else ""
         raise TanneryError(f"cannot read {brief(text)}: {error.msg}{place}") from None
@@ -44,9 +64,17 @@ def syntax_tree(text: str) -> ast.expr:
         raise TanneryError(f"cannot read {brief(text)}: {error}") from None
 
 
-def coerce(name: str, value: Any, kind: type[Kind], example: str) -> Kind:
-    """An argument that may be given as an object or as its expression."""
-    built = parse(value) if isinstance(value, str) else value
+def coerce(name: str, value: Any, kind: type[Kind], example: str, reader: str = "") -> Kind:
+    """An argument that may be given as an object, its expression, or a path for `reader`."""
+    is_text = isinstance(value, str)
+    is_path = is_text and value.lower() not in CONSTRUCTORS and is_bare_path(value)
+    try:
+        if reader and (is_path or isinstance(value, os.PathLike)):
+            built = CONSTRUCTORS[reader](value)
+        else:
+            built = parse(value) if is_text else value
+    except UnknownName as error:
+        raise error.among(name, constructors_of(kind)) from None
     if not isinstance(built, kind):
         raise TanneryError(f"{name} must be {example}, not {brief(value)}")
     return built
@@ -72,17 +100,23 @@ def _build(node: ast.expr | None, depth: int) -> Any:
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=keywords):
             return _call(name, arguments, keywords, depth)
     place = f" at character {node.col_offset + 1}" if node else ""
+    if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
+        place += f"; a path needs quotes, as in '{node.value.id[:80]}.{node.attr[:20]}'"
     raise TanneryError(
         f"an expression holds only constructors, numbers, text and lists; something else is{place}"
     )
 
 
 def _call(name: str, arguments: list[ast.expr], keywords: list[ast.keyword], depth: int) -> Any:
-    if name not in CONSTRUCTORS:
+    if (function := CONSTRUCTORS.get(name.lower())) is None:
         close = difflib.get_close_matches(name[:50].lower(), CONSTRUCTORS, n=1)
-        hint = f"did you mean {close[0]}?" if close else "text such as a path needs quotes"
-        raise TanneryError(f"there is no constructor {brief(name)}; {hint}")
-    function = CONSTRUCTORS[name]
+        hint = f"did you mean {close[0]}?" if close else "text needs quotes"
+        message = f"there is no constructor {brief(name)}; {hint} (`tannery list` has them all)"
+        if depth:
+            raise TanneryError(message)
+        unknown = UnknownName(message)
+        unknown.name = name
+        raise unknown
     signature = inspect.signature(function)
     named = {keyword.arg or "**": keyword.value for keyword in keywords}
     try:

@@ -9,28 +9,21 @@ import numpy as np
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, integer
 from tannery.core.limits import MAX_FIELD_ORDER
-
-# The primitive polynomials of degrees 1 to 16 that galois and MATLAB use for RS and BCH codes.
-# They are listed because galois takes seconds to start.
-_BINARY_POLYNOMIALS = (
-    *(0x3, 0x7, 0xB, 0x13, 0x25, 0x43, 0x89, 0x11D),
-    *(0x211, 0x409, 0x805, 0x1053, 0x201B, 0x4443, 0x8003, 0x1100B),
-)
+from tannery.fields import polynomials
 
 
 class Field:
     """GF(p^m). In characteristic 2, `add` and `subtract` also take device arrays."""
 
-    def __init__(self, characteristic: int, degree: int) -> None:
+    def __init__(self, characteristic: int, degree: int, poly: int | None) -> None:
+        """`poly` is None for the default polynomial."""
         self.characteristic = characteristic
         self.degree = degree
         self.order: int = characteristic**degree
         self.dtype = np.dtype(np.uint8 if self.order <= 256 else np.uint16)
-        if characteristic == 2:
-            self.polynomial = _BINARY_POLYNOMIALS[degree - 1]
-            cycle = _binary_powers(self.polynomial)
-        else:
-            cycle = _powers_from_galois(self.order)
+        self.polynomial, cycle = polynomials.powers_of_generator(characteristic, degree, poly)
+        # What names the field in an expression, beside q.
+        self.keywords = {} if poly is None else {"poly": polynomials.spelled(poly, characteristic)}
         # The logarithm of 0 is so large that any sum with it reads a 0 from `powers`.
         self.powers = np.zeros(4 * self.order, self.dtype)
         self.powers[: 2 * len(cycle)] = np.tile(cycle, 2)
@@ -38,7 +31,22 @@ class Field:
         self.logarithms[cycle] = np.arange(len(cycle))
 
     def __repr__(self) -> str:
-        return f"GF({self.order})"
+        return f"GF({self.order}{''.join(f', poly={poly!r}' for poly in self.keywords.values())})"
+
+    def require_own(self, name: str, value: Any) -> None:
+        """An array of galois knows its field, and its integers mean nothing in another."""
+        while isinstance(value, list | tuple) and value:
+            value = value[0]
+        own = type(value)
+        if not hasattr(own, "irreducible_poly") or own.degree == 1:
+            return
+        poly = polynomials.spelled(int(own.irreducible_poly), own.characteristic)
+        if (own.order, poly) != (self.order, self.polynomial):
+            ours = polynomials.spelled(self.polynomial, self.characteristic)
+            raise TanneryError(
+                f"{name} is over the GF({own.order}) of the polynomial {poly!r}, and the code over "
+                f"the GF({self.order}) of {ours!r}: build it with q={own.order}, poly={poly!r}"
+            )
 
     def add(self, a: Array, b: Array) -> Array:
         return a ^ b if self.characteristic == 2 else self._by_digit(a, b, 1)
@@ -82,6 +90,14 @@ class Field:
             product = self.add(product, self.outer(column, row))
         return product
 
+    def with_roots(self, roots: np.ndarray) -> np.ndarray:
+        """The coefficients of the product of (x - root), the highest first."""
+        coefficients = np.ones(1, self.dtype)
+        for root in roots:
+            lower = self.multiply(np.pad(coefficients, (1, 0)), root)
+            coefficients = self.subtract(np.pad(coefficients, (0, 1)), lower)
+        return coefficients
+
     @cached_property
     def _inverses(self) -> np.ndarray:
         inverses = self.generator_power(-self.logarithms)
@@ -95,36 +111,22 @@ class Field:
         return np.asarray(total, self.dtype)
 
 
-def _binary_powers(polynomial: int) -> np.ndarray:
-    powers = [1]
-    for _ in range((1 << (polynomial.bit_length() - 1)) - 2):
-        doubled = powers[-1] << 1
-        powers.append(min(doubled, doubled ^ polynomial))
-    return np.array(powers)
-
-
-def _powers_from_galois(order: int) -> np.ndarray:
-    import galois
-
-    generator = galois.GF(order, compile="python-calculate").primitive_element
-    powers = [generator**0]
-    for _ in range(order - 2):
-        powers.append(powers[-1] * generator)
-    return np.array([int(power) for power in powers])
-
-
 _field = cache(Field)
 
 
-def finite_field(q: Any) -> Field:
+def finite_field(q: Any, poly: Any = None) -> Field:
+    """Without `q`, `poly` must be binary, and its degree gives the order."""
+    if q is None:
+        return binary_field_for(1, poly)
     order = integer("q", q, 2, MAX_FIELD_ORDER)
     prime = next((p for p in range(2, math.isqrt(order) + 1) if order % p == 0), order)
     degree = round(math.log(order, prime))
     if prime**degree != order:
         raise TanneryError(f"q must be a prime power, such as {1 << order.bit_length()}, not {q}")
-    return _field(prime, degree)
+    return _field(prime, degree, polynomials.unless_default(poly, prime, degree))
 
 
-def binary_field_for(length: int) -> Field:
-    """The smallest GF(2^m) with `length` nonzero elements."""
-    return finite_field(1 << length.bit_length())
+def binary_field_for(length: int, poly: Any = None) -> Field:
+    """The GF(2^m) of `poly`, or else the smallest with `length` nonzero elements."""
+    bits = length.bit_length() if poly is None else polynomials.as_number(poly).bit_length() - 1
+    return finite_field(1 << bits, poly)

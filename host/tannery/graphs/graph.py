@@ -132,7 +132,7 @@ class Graph(Expression):
 
 
 def as_graph(value: Any) -> Graph:
-    return coerce("graph", value, Graph, "a graph, such as random_graph(64, 15)")
+    return coerce("graph", value, Graph, "a graph, such as random_graph(64, 15)", "read_graph")
 
 
 @constructor

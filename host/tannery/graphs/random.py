@@ -6,7 +6,7 @@ Seeded graphs are stored by their expression, so no step here may ever change.
 
 import numpy as np
 
-from tannery.core.errors import TanneryError, flag, integer, seed_value
+from tannery.core.errors import TanneryError, amount, flag, integer, seed_value
 from tannery.core.expressions import Call, constructor
 from tannery.core.limits import require_length, require_memory
 from tannery.core.philox import RandomSource
@@ -16,7 +16,7 @@ from tannery.graphs.graph import BYTES_PER_EDGE, Graph
 @constructor
 def random_graph(n: int, degree: int, seed: int = 0, bipartite: bool = True) -> Graph:
     """A random simple regular graph, with n vertices a side if it is bipartite."""
-    n, bipartite, seed = integer("n", n, 1), flag("bipartite", bipartite), seed_value(seed)
+    n, bipartite, seed = amount("n", n, 1), flag("bipartite", bipartite), seed_value(seed)
     most = n if bipartite else n - 1
     degree = integer("degree", degree, 1)
     if degree > most:

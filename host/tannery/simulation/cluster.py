@@ -1,6 +1,7 @@
 """Ranges of frames on a Dask cluster. A task carries a few numbers, and returns only counts."""
 
 import pickle
+import secrets
 import threading
 import time
 from typing import Any
@@ -9,6 +10,7 @@ from tannery.backends import Backend, select_backend
 from tannery.backends.selection import past_faults
 from tannery.channels import as_channel
 from tannery.core.errors import TanneryError, brief
+from tannery.simulation.custom import CustomDecoder
 from tannery.simulation.job import Job
 from tannery.simulation.workers import Finished, Pending, Workers, least_frames, run_range
 
@@ -31,7 +33,7 @@ class DaskWorkers(Workers):
         self.backend = backend
         self._count, self._counted = 0, -float("inf")
         self._recipe: tuple[str, Any] = ("", None)
-        self._least = 1
+        self._least, self._run_id = 1, secrets.token_hex(8)
         self.description = f"Dask at {self.client.scheduler.address}, {self.count} threads"
 
     @property
@@ -44,7 +46,9 @@ class DaskWorkers(Workers):
     def prepare(self, job: Job) -> int:
         import cloudpickle
 
-        key = f"{job.code.identity}-{job.decoder.identity}"
+        # Workers keep what they build, and a function may have changed under its name.
+        version = self._run_id if isinstance(job.decoder, CustomDecoder) else ""
+        key = f"{job.code.identity}-{job.decoder.identity}-{version}"
         if key != self._recipe[0]:
             # A task, unlike scattered data, is run again if the worker that holds it dies.
             self._recipe = key, self.client.submit(bytes, cloudpickle.dumps(job), pure=False)
@@ -63,7 +67,7 @@ class DaskWorkers(Workers):
             self.client.close(timeout=2)
 
     def _submit(self, function: Any, job: Job, *arguments: Any, **options: Any) -> Any:
-        point = repr(job.channel), job.noise, job.seed, job.random_codewords
+        point = repr(job.channel), job.noise, job.seed, job.random_codewords, job.counted
         return self.client.submit(
             function, *self._recipe, point, self.backend, *arguments, pure=False, **options
         )

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from tannery.core.errors import integer, real
+from tannery.core.errors import amount, real
 from tannery.simulation.counts import Counts
 from tannery.simulation.job import Job
 from tannery.simulation.workers import Finished, Pending, Workers
@@ -28,8 +28,8 @@ class Limits:
         if frames is None:
             frames = DEFAULT_MAX_FRAMES if seconds is None else _LAST_FRAME
         return cls(
-            integer("max_frames", frames, 1, _LAST_FRAME),
-            None if errors is None else integer("max_errors", errors, 0) or None,
+            amount("max_frames", frames, 1, _LAST_FRAME),
+            None if errors is None else amount("max_errors", errors, 0) or None,
             math.inf if seconds is None else real("max_seconds", seconds, 0),
         )
 

@@ -1,8 +1,7 @@
 """A user's own decoder."""
 
-import hashlib
 import inspect
-import types
+import secrets
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +14,7 @@ from tannery.codes.decoded import Decoded
 from tannery.codes.decoders import Decoder
 from tannery.core.arrays import Array, as_array
 from tannery.core.errors import TanneryError, brief, flag
+from tannery.simulation.fingerprints import Uncertain, fingerprint
 
 
 class CustomDecoder(Decoder):
@@ -58,34 +58,25 @@ def custom_decoder(
     """Wraps `function(received, erasures)`, which returns words, or words and their `ok`.
 
     It gets NumPy batches of symbols, or of LLRs if `soft`. Results are stored and resumed under
-    `name`, by default the function's own with a digest of its code.
+    `name`, so give another name to a function that has changed. Without a name they are resumed
+    only if the function, with all that it reads, is certainly the same.
     """
     if not callable(function) or not isinstance(name, str | None):
         raise TanneryError(
             f"a decoder needs a function and a name, not {brief(function)} and {brief(name)}"
         )
-    if name is None:
-        digest = hashlib.sha256(_describe(function).encode()).hexdigest()[:8]
-        name = f"{getattr(function, '__name__', type(function).__name__)}-{digest}"
-    return CustomDecoder(function, name, flag("soft", soft))
+    if name is not None:
+        return CustomDecoder(function, name, flag("soft", soft))
+    return UnnamedDecoder(function, flag("soft", soft))
 
 
-def _describe(value: Any) -> str:
-    """Changes when a function's code, defaults or captured values do."""
-    if isinstance(value, types.CodeType):
-        return repr((value.co_code, value.co_names, [_describe(c) for c in value.co_consts]))
-    if isinstance(value, types.FunctionType):
-        captured = inspect.getclosurevars(value)
-        numbers = {
-            name: v for name, v in captured.globals.items() if isinstance(v, int | float | str)
-        }
-        return repr(
-            (
-                _describe(value.__code__),
-                value.__defaults__,
-                value.__kwdefaults__,
-                captured.nonlocals,
-                numbers,
-            )
-        )
-    return repr(value)
+class UnnamedDecoder(CustomDecoder):
+    """Its name is a digest of what the function is now. In `doubt`, it is one never used before."""
+
+    def __init__(self, function: Callable[..., Any], soft: bool) -> None:
+        try:
+            mark, self.doubt = fingerprint(function), ""
+        except Uncertain as cause:
+            mark, self.doubt = f"once-{secrets.token_hex(8)}", str(cause)
+        title = getattr(function, "__name__", type(function).__name__)
+        super().__init__(function, f"{title}-{mark}", soft)

@@ -3,32 +3,28 @@
 from dataclasses import dataclass
 from functools import cached_property
 from threading import Event
-from typing import NamedTuple
 
 import numpy as np
-import nvtx
 
 from tannery.backends import Backend, Outcome, Tally
-from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
-from tannery.channels import Channel, Gaussian
+from tannery.backends.noise import Noise, NoiseKind
+from tannery.channels import Channel
 from tannery.codes.base import Code, Trials
 from tannery.codes.decoders import Decoder
 from tannery.core.arrays import Array
 from tannery.core.philox import derive_key
 from tannery.simulation.counts import Failures
 from tannery.simulation.custom import CustomDecoder
+from tannery.simulation.link import Frames, Link, blanked
 
 # What a frame takes in a batch: the word sent, received and decoded, or LLRs, and temporaries.
 _BYTES_AN_ELEMENT = 32
 _MOST_FRAMES_A_BATCH = 2**18
+_MOST_FRAMES_AGAIN = 4096
+# Drawing the noise of so many elements costs about what one more call does.
+_ELEMENTS_A_CALL = 8192
 
-
-class Frames(NamedTuple):
-    """[frame][element] arrays. `sent` is None for the zero word."""
-
-    sent: Array | None
-    received: Array
-    erased: Array | None
+COUNTS = ("codeword", "message")
 
 
 @dataclass(frozen=True)
@@ -39,17 +35,11 @@ class Job:
     noise: float
     seed: int
     random_codewords: bool = False
+    counted: str = "codeword"  # or "message"
 
     @cached_property
-    def hard_noise(self) -> Noise:
-        return self.channel.noise(self.code, self.noise, self.seed)
-
-    @cached_property
-    def soft_noise(self) -> GaussianNoise | None:
-        """None unless the decoder sees the Gaussian noise itself."""
-        if not (self.is_soft and isinstance(self.channel, Gaussian)):
-            return None
-        return self.channel.soft_noise(self.code, self.noise, self.seed)
+    def link(self) -> Link:
+        return Link(self.code, self.channel, self.noise, self.seed, self.is_soft)
 
     @property
     def is_soft(self) -> bool:
@@ -63,7 +53,7 @@ class Job:
         """The frames of one call of `tally`."""
         if trials := self._fused(backend):
             return min(_MOST_FRAMES_A_BATCH, trials.batch)
-        return min(self.batch_size(backend), backend.cached_words(self.code.n * self.code.width))
+        return self._unfused_size(backend)
 
     def run(
         self,
@@ -88,48 +78,67 @@ class Job:
         return Failures.joined(pieces)
 
     def tally(self, backend: Backend, first: int, count: int) -> Tally:
-        code = self.code
-        if trials := self._fused(backend):
-            return trials.run(first, count)
-        frames = self.frames(backend, first, count)
-        return backend.count_errors(
-            code.field, code.width, frames.sent, self.decode(backend, frames)
-        )
+        if not (trials := self._fused(backend)):
+            return self.judge(backend, self.frames(backend, first, count))
+        tally = trials.run(first, count)
+        if self.counted == "message":  # only a frame that fails has errors, so those run again
+            failed = Failures.of(0, tally).frames_failed
+            size = min(self._unfused_size(backend), _MOST_FRAMES_AGAIN)
+            for rows in np.split(failed, range(size, len(failed), size)) if len(failed) else ():
+                again = self.judge(backend, self._frames_numbered(backend, first + rows))
+                for whole, part in zip(tally, again, strict=True):
+                    whole[rows] = part
+        return tally
+
+    def judge(self, backend: Backend, frames: Frames) -> Tally:
+        code, outcome = self.code, self.decode(backend, frames)
+        if self.counted == "codeword":
+            return backend.count_errors(code.field, code.width, frames.sent, outcome)
+        wrong = Outcome(self._message_errors(backend, frames.sent, outcome), None, outcome.ok, None)
+        tally = backend.count_errors(code.field, 1, None, wrong)
+        # A decoder that gives up with the message right has made no error.
+        return tally._replace(ok=tally.ok | (tally.symbol_errors == 0))
 
     def decode(self, backend: Backend, frames: Frames) -> Outcome:
         if isinstance(self.decoder, CustomDecoder):
-            return self.decoder.run(self.code, backend, frames.received, frames.erased)
+            received = blanked(frames.received, frames.erased)
+            return self.decoder.run(self.code, backend, received, frames.erased)
         return self.code.decode_batch(backend, self.decoder, frames.received, frames.erased)
 
-    @nvtx.annotate("channel", domain="tannery")
     def frames(self, backend: Backend, first: int, count: int) -> Frames:
         sent = self.codewords(backend, first, count) if self.random_codewords else None
-        if self.soft_noise:
-            llrs = backend.draw_llrs(self.soft_noise, first, count)
-            llrs = llrs if sent is None else backend.xp.where(sent != 0, -llrs, llrs)
-            return Frames(sent, llrs, None)
-        errors, erased = backend.draw_errors(self.hard_noise, first, count)
-        return self.with_noise(backend, sent, errors, erased)
+        return self.link.frames(backend, sent, first, count)
 
-    def with_noise(
-        self, backend: Backend, sent: Array | None, errors: Array, erased: Array | None
-    ) -> Frames:
-        code, xp = self.code, backend.xp
-        received = errors if sent is None else code.field.add(sent, errors)
-        soft = self.is_soft
-        if soft:
-            sure = np.float32(self.channel.bit_llr(code, self.noise))
-            received = xp.where(received != 0, -sure, sure)
-        # A decoder must not be able to read what was erased. Of the zero word, ours cannot.
-        if erased is not None and (soft or not self._is_plain):
-            by_symbol = received.reshape(len(received), code.n, code.width)
-            is_known = ~erased[:, :, None]
-            kept = xp.where(is_known, by_symbol, np.float32(0)) if soft else by_symbol * is_known
-            received = kept.reshape(received.shape)
-        return Frames(sent, received, None if soft else erased)
+    def _frames_numbered(self, backend: Backend, numbers: np.ndarray) -> Frames:
+        """Of zero words. Frames that lie close together are drawn with those between them."""
+        are_apart = np.diff(numbers) * self.code.n * self.code.width > _ELEMENTS_A_CALL
+        pieces = []
+        for near in np.split(numbers, np.flatnonzero(are_apart) + 1):
+            drawn = self.frames(backend, int(near[0]), int(near[-1] - near[0]) + 1)
+            rows = backend.to_device(near - near[0])
+            pieces.append([None if part is None else part[rows] for part in drawn])
+        parts = zip(*pieces, strict=True)
+        return Frames(*(None if own[0] is None else backend.xp.concatenate(own) for own in parts))
+
+    def _message_errors(self, backend: Backend, sent: Array | None, outcome: Outcome) -> Array:
+        """Reading a message is linear. What is still erased is wrong, in every bit."""
+        code, xp, field = self.code, backend.xp, self.code.field
+        found, unknown = outcome.words, outcome.erased
+        if outcome.message is not None:
+            found, unknown = outcome.message.astype(field.dtype), outcome.message < 0
+            sent = None if sent is None else code.message_batch(backend, sent)
+        elif unknown is not None and code.width > 1:
+            unknown = xp.repeat(unknown, code.width, axis=1)
+        errors = found if sent is None else field.subtract(found, sent)
+        if unknown is not None:
+            errors = xp.where(unknown, field.dtype.type(field.order - 1), errors)
+        return errors if outcome.message is not None else code.message_batch(backend, errors)
+
+    def _unfused_size(self, backend: Backend) -> int:
+        return min(self.batch_size(backend), backend.cached_words(self.code.n * self.code.width))
 
     def _fused(self, backend: Backend) -> Trials | None:
-        noise = self.soft_noise or self.hard_noise
+        noise = self.link.drawn
         return self.code.fused_trials(backend, self.decoder, noise) if self._is_plain else None
 
     @property

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tannery.core.errors import TanneryError, brief
+from tannery.core.errors import TanneryError, brief, warn
 
 MAX_LEVELS = 10_000
 
@@ -35,12 +35,24 @@ def _expand(name: str, text: str) -> list[float]:
         if len(numbers) == 1:
             return [float(numbers[0])]
         start, stop, step = numbers
-        count = math.floor(max(-1, min(float((stop - start) / step), MAX_LEVELS))) + 1
-        levels = [float(start + i * step) for i in range(max(count, 0))]
+        steps, swapped = _steps(start, stop, step), _steps(start, step, stop)
+        levels = [float(start + i * step) for i in range(math.floor(steps) + 1)]
     except (ArithmeticError, ValueError):
         raise TanneryError(
             f"{name} must be numbers or START:STOP:STEP with a step other than 0, not {brief(text)}"
         ) from None
+    # MATLAB and Julia have the step in the middle.
+    hint = f"; from {start} to {step} in steps of {stop} is {start}:{step}:{stop}" * (swapped >= 1)
     if not levels:
-        raise TanneryError(f"the steps of the range {brief(text)} lead away from its end")
+        cause = "lead away from its end" if step else "are 0; it needs a step other than 0"
+        raise TanneryError(f"the steps of the range {brief(text)} {cause}{hint}")
+    ends_early = not steps.is_integer()
+    if (len(levels) == 1 and (ends_early or hint)) or (ends_early and swapped > steps + 1):
+        count = f"{len(levels)} level" + "s" * (len(levels) > 1)
+        warn(f"the range {brief(text)} has only {count}, as its order is START:STOP:STEP{hint}")
     return levels
+
+
+def _steps(start: decimal.Decimal, stop: decimal.Decimal, step: decimal.Decimal) -> float:
+    """From start to stop, or -1 if there is no getting there."""
+    return max(-1.0, min(float((stop - start) / step), float(MAX_LEVELS))) if step else -1.0

@@ -120,7 +120,10 @@ class Patterns:
                 erasures.any(axis=2) if erasures.size else None,
             )
             sent, *noise = (None if part is None else backend.to_device(part) for part in parts)
-            outcome = job.decode(backend, job.with_noise(backend, sent, *noise))
+            frames = job.link.with_noise(backend, sent, *noise)
+            if job.counted == "message":
+                return job.judge(backend, frames).symbol_errors != 0
+            outcome = job.decode(backend, frames)
             return backend.to_host(~outcome.ok | outcome.differs(sent))
 
         if not len(rows):

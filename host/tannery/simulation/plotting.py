@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tannery.channels import as_channel
-from tannery.core.errors import TanneryError, choice
+from tannery.core.errors import TanneryError, brief, choice
+from tannery.core.expressions import shortened
 from tannery.core.files import replacing, require_writable
-from tannery.simulation.point import Point
+from tannery.simulation.point import COUNTED, Point
 
 FORMATS = (".png", ".svg", ".pdf")
 RATES = {"fer": "frame error rate", "ber": "bit error rate", "ser": "symbol error rate"}
@@ -31,17 +32,20 @@ _DEFAULTS = re.compile(
 )
 
 
+Curve = tuple[str, ...]
+
+
 class Mark(NamedTuple):
     """A vertical line for one curve, such as its threshold."""
 
-    curve: tuple[str, str, str]
+    curve: Curve
     noise: float
     label: str
     dashes: Any
 
 
-def curve_of(point: Point) -> tuple[str, str, str]:
-    return point.code_id, point.decoder, point.channel
+def curve_of(point: Point) -> Curve:
+    return point.code_id, point.decoder, point.channel, point.count
 
 
 def require_figure_path(path: str) -> None:
@@ -70,41 +74,67 @@ def save_figure(figure: Any, path: str) -> None:
 
 def plot_points(
     points: Sequence[Point],
-    path: str,
+    path: str | None,
     rate: str = "fer",
     title: str = "",
     marks: Sequence[Mark] = (),
-) -> None:
-    """Channels whose noise means different things get a panel each."""
+    ax: Any = None,
+) -> Any:
+    """Channels whose noise means different things get a panel each. Returns the figure."""
     choice("rate", rate, list(RATES))
     shown = [point for point in points if point.frames and getattr(point, rate) is not None]
     if not shown:
         raise TanneryError(f"there is no point with a {RATES[rate]} to plot")
-    panels: dict[str, dict[tuple[str, str, str], list[Point]]] = {}
+    if path is not None:
+        require_figure_path(path)
+    panels: dict[str, dict[Curve, list[Point]]] = {}
     for point in shown:
         curves = panels.setdefault(as_channel(point.channel).noise_label, {})
         curves.setdefault(curve_of(point), []).append(point)
     with figure_style():
-        figure = new_figure(6.4 * len(panels))
-        for index, (noise_label, curves) in enumerate(panels.items()):
-            axes = figure.add_subplot(1, len(panels), index + 1)
-            _draw_panel(axes, curves, rate, marks, title)
-            axes.set(xlabel=noise_label, ylabel=RATES[rate])
-        save_figure(figure, path)
+        all_axes = _axes_for(len(panels), ax, is_saved=path is not None)
+        for axes, (noise_label, curves) in zip(all_axes, panels.items(), strict=True):
+            _draw_panel(axes, curves, rate, marks, title, is_own=ax is None)
+            counts = {own[0].count for own in curves.values()}
+            where = f" in {COUNTED[counts.pop()]}" if len(counts) == 1 else ""
+            axes.set(xlabel=noise_label, ylabel=RATES[rate] + where)
+        figure = all_axes[0].figure.figure  # that of a subfigure too
+        if path is not None:
+            save_figure(figure, path)
+    return figure
+
+
+def _axes_for(panels: int, ax: Any, is_saved: bool) -> list[Any]:
+    if ax is not None:
+        if not hasattr(ax, "errorbar"):
+            raise TanneryError(f"ax must be Matplotlib's axes, not {brief(ax)}")
+        if panels > 1:
+            raise TanneryError("ax is one panel, so the points must have one kind of noise")
+        return [ax]
+    if is_saved:
+        figure = new_figure(6.4 * panels)
+    else:  # only a figure of pyplot's comes up in a notebook, or with show()
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(6.4 * panels, 5.2), layout="constrained")
+    return [figure.add_subplot(1, panels, index + 1) for index in range(panels)]
 
 
 def _draw_panel(
     axes: Any,
-    curves: dict[tuple[str, str, str], list[Point]],
+    curves: dict[Curve, list[Point]],
     rate: str,
     marks: Sequence[Mark],
     title: str,
+    is_own: bool,
 ) -> None:
     from matplotlib.lines import Line2D
 
-    common, labels = _labels([own[0] for own in curves.values()])
+    common, labels = _labels([own[0] for own in curves.values()], is_own)
     entries = []
-    styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
+    used = {line.get_color() for line in axes.lines if isinstance(line.get_color(), str)}
+    colours = sorted(_COLOURS, key=used.__contains__)
+    styles = zip(itertools.cycle(colours), itertools.cycle(_MARKERS))
     for (curve, own), label, (colour, marker) in zip(curves.items(), labels, styles, strict=False):
         _draw_curve(axes, sorted(own, key=lambda point: point.noise), rate, colour, marker)
         entries.append((Line2D([], [], color=colour, marker=marker, markersize=4), label))
@@ -128,18 +158,23 @@ def _draw_panel(
         entries.append((Line2D([], [], linestyle=dashes, linewidth=1, **grey), label))
 
     axes.set_yscale("log")
-    axes.set_ylim(top=min(axes.get_ylim()[1], 1.5))
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1.5), auto=None)
     levels = [point.noise for point in points]
     if 0 < 30 * min(levels) <= max(levels) <= 1:
         axes.set_xscale("log")
-    axes.set_title(textwrap.fill(title or common, 62), fontsize=10, parse_math=False)
-    legend = axes.legend(
-        *zip(*entries, strict=True),
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.14),
-        frameon=False,
-        fontsize=9,
-    )
+    if title or is_own:
+        axes.set_title(textwrap.fill(title or common, 62), fontsize=10, parse_math=False)
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "frameon": False}
+    # A user's axes keep what their legend has, from the user's own lines or an earlier call.
+    earlier = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+    if old := axes.get_legend():
+        earlier |= {
+            t.get_text(): h for t, h in zip(old.get_texts(), old.legend_handles, strict=True)
+        }
+    entries = [(handle, label) for label, handle in earlier.items()] + [
+        e for e in entries if e[1] not in earlier
+    ]
+    legend = axes.legend(*zip(*entries, strict=True), fontsize=9, **(below if is_own else {}))
     for text in legend.get_texts():
         text.set_parse_math(False)
 
@@ -169,12 +204,18 @@ def _draw_curve(axes: Any, points: list[Point], rate: str, colour: str, marker: 
             axes.plot(point.noise, point.fer, "x", color=colour, markersize=9)
 
 
-def _labels(points: list[Point]) -> tuple[str, list[str]]:
+def _labels(points: list[Point], has_title: bool) -> tuple[str, list[str]]:
     """What all curves share, and what tells each apart."""
-    parts = [[_short(text) for text in (p.code, p.decoder, p.channel)] for p in points]
+    parts = [
+        [*map(_short, (p.code, p.decoder, p.channel)), f"in {COUNTED[p.count]}"] for p in points
+    ]
     differs = [len(set(column)) > 1 for column in zip(*parts, strict=True)]
-    differs[1] |= not any(differs)
-    common = ", ".join(part for part, apart in zip(parts[0], differs, strict=True) if not apart)
+    differs[0] |= not has_title
+    differs[1] |= not any(differs) or not has_title
+    differs[3] |= not has_title and points[0].count == "message"
+    common = ", ".join(
+        part for part, apart in zip(parts[0][:3], differs, strict=False) if not apart
+    )
     labels = [", ".join(itertools.compress(own, differs)) for own in parts]
     return common, [
         textwrap.fill(label if labels.count(label) == 1 else f"{label} [{point.code_id[:7]}]", 76)
@@ -184,6 +225,6 @@ def _labels(points: list[Point]) -> tuple[str, list[str]]:
 
 def _short(expression: str) -> str:
     """Without the arguments that are at their usual values."""
-    text = _DEFAULTS.sub("", expression).replace("(, ", "(").removesuffix("()")
+    text = _DEFAULTS.sub("", shortened(expression)).replace("(, ", "(").removesuffix("()")
     text = re.sub(r"(\w+\([^()]*\)), \1\)$", r"\1)", text)
     return text if len(text) <= 220 else text[:217] + "..."

@@ -1,16 +1,21 @@
 """The result of simulating one code at one noise level."""
 
 import dataclasses
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from tannery.core.expressions import shortened
 from tannery.core.philox import derive_key
+from tannery.core.tables import Table
 from tannery.simulation.counts import Counts, Estimate
 from tannery.simulation.job import Job
 
 # A longer expression, such as that of a literal matrix, is cut in results. Its digest remains.
 MAX_SHOWN_CHARACTERS = 2000
 CUT_MARK = "..."
+
+COUNTED = {"codeword": "the whole codeword", "message": "the message alone"}
 
 
 class Setting(NamedTuple):
@@ -25,10 +30,12 @@ class Setting(NamedTuple):
     codewords: str  # "zero" or "random"
     symbols: int  # in a frame
     bits: int  # in a frame; 0 if the field is not GF(2^m)
+    counted: str = "codeword"  # or "message", whose symbols and bits those then are
 
     @classmethod
     def of(cls, job: Job) -> "Setting":
         code, text = job.code, repr(job.code)
+        symbols, width = (code.k, 1) if job.counted == "message" else (code.n, code.width)
         return cls(
             text if len(text) <= MAX_SHOWN_CHARACTERS else text[:200] + CUT_MARK,
             code_id(code.identity),
@@ -37,13 +44,14 @@ class Setting(NamedTuple):
             job.noise,
             job.seed,
             "random" if job.random_codewords else "zero",
-            code.n,
-            code.n * code.width * code.field.degree if code.field.characteristic == 2 else 0,
+            symbols,
+            symbols * width * code.field.degree if code.field.characteristic == 2 else 0,
+            job.counted,
         )
 
     @property
     def curve(self) -> tuple[str, ...]:
-        return self.code_id, self.decoder, self.channel
+        return self.code_id, self.decoder, self.channel, self.counted
 
     @property
     def stream(self) -> int:
@@ -61,6 +69,7 @@ class Point:
     """Counts and rates. `fer_low` and `fer_high` bound a 95% interval.
 
     `method` is "count", or "rare" for an estimate. `stop` says what ended the point.
+    `count` says where errors were counted: in the whole "codeword", or in the "message" alone.
     """
 
     code: str
@@ -83,6 +92,7 @@ class Point:
     stop: str
     method: str = "count"
     code_id: str = ""
+    count: str = "codeword"
 
     @classmethod
     def counted(cls, setting: Setting, counts: Counts, backend: str, stop: str) -> "Point":
@@ -98,6 +108,7 @@ class Point:
             counts.seconds,
             stop,
             code_id=setting.code_id,
+            count=setting.counted,
         )
 
     @classmethod
@@ -119,6 +130,57 @@ class Point:
 
     def as_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
+
+    def _repr_html_(self) -> str:
+        return Points([self])._repr_html_()
+
+
+class Points(list[Point]):
+    """A list that a notebook shows as tables."""
+
+    def _repr_html_(self) -> str:
+        return "".join(table.html() for table in curve_tables(self))
+
+
+def curve_tables(points: Iterable[Point]) -> list[Table]:
+    curves: dict[tuple[Any, ...], list[Point]] = {}
+    for p in points:
+        curves.setdefault((p.code, p.code_id, p.decoder, p.channel, p.seed, p.count), []).append(p)
+    headings = (
+        "noise",
+        "frames",
+        "errors",
+        "undetected",
+        "FER",
+        "95% interval",
+        "BER",
+        "seconds",
+        "stop",
+    )
+    return [
+        Table(
+            headings,
+            [_row(point) for point in own],
+            f"{shortened(code)}\n{decoder} on {channel}, seed {seed}\nerrors in {COUNTED[count]}",
+            "~ marks a rare-event estimate, not a count." * any(p.method == "rare" for p in own),
+        )
+        for (code, _, decoder, channel, seed, count), own in curves.items()
+    ]
+
+
+def _row(point: Point) -> list[Any]:
+    is_count = point.method == "count"
+    fer = f"{'' if is_count else '~'}{point.fer:.3e}" if point.fer else f"< {point.fer_high:.2e}"
+    return [
+        f"{point.noise:.12g}",
+        point.frames,
+        *((point.frame_errors, point.undetected) if is_count else (None, None)),
+        fer,
+        f"[{point.fer_low:.2e}, {point.fer_high:.2e}]",
+        f"{point.ber:.3e}" if point.ber else None,
+        f"{point.seconds:.2f}",
+        point.stop,
+    ]
 
 
 def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:

@@ -13,7 +13,8 @@ from tannery.codes.expander.one_sided import OneSidedCode
 from tannery.codes.ldpc import Ldpc
 from tannery.core.errors import TanneryError, integer
 from tannery.core.expressions import CONSTRUCTORS
-from tannery.simulation.job import Frames, Job
+from tannery.simulation.job import Job
+from tannery.simulation.link import Frames
 from tannery.simulation.point import CUT_MARK, code_id
 from tannery.simulation.results.file import read_rows
 from tannery.simulation.results.rows import Row
@@ -79,7 +80,8 @@ def replay(
 
 
 def _chosen_row(path: str, line: int | None, noise: float | None, frame: int | None) -> Row:
-    for row in read_rows(path):
+    for read in read_rows(path):
+        row = read.restored([] if noise is None else [noise])
         counts = row.counts
         is_meant = noise in (None, row.setting.noise) and (
             line is None or row.place.endswith(f", line {line}")
@@ -98,6 +100,8 @@ def _chosen_row(path: str, line: int | None, noise: float | None, frame: int | N
 
 def _job_of(row: Row, text: str | None) -> Job:
     setting = row.setting
+    if row.unmet_check:
+        raise TanneryError(f"{row.place} has a rounded noise: give all its digits with --noise")
     if setting.decoder.startswith("custom_decoder"):
         raise TanneryError(f"{row.place} was made by a Python function, which cannot be replayed")
     if text is None and setting.code.endswith(CUT_MARK):
@@ -114,7 +118,9 @@ def _job_of(row: Row, text: str | None) -> Job:
         channel.checked_level(setting.noise, code),
         code.fitting_decoder(setting.decoder),
     )
-    return Job(code, decoder, channel, level, setting.seed, setting.codewords == "random")
+    return Job(
+        code, decoder, channel, level, setting.seed, setting.codewords == "random", setting.counted
+    )
 
 
 def _stopped_at(decoder: Decoder, step: int) -> Decoder | None:
@@ -150,7 +156,7 @@ def _stall(job: Job, backend: Backend, frames: Frames, wrong: np.ndarray) -> Sta
         sides = ("left vertices", "right vertices") if code.graph.bipartite else ("vertices",) * 2
         return Stall(edges, sides, not code.graph.bipartite)
     if isinstance(code, Ldpc):
-        h = code.sent_checks
+        h = code.sparse_checks()
         return Stall(
             np.stack([h.indices, h.row_of], axis=1)[wrong[h.indices]], ("symbols", "checks")
         )

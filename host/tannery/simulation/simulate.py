@@ -27,6 +27,7 @@ def simulate(
     batch: int | None = None,
     random_codewords: bool | None = None,
     rare: bool = False,
+    count: str = "codeword",
     out: str | os.PathLike[str] | None = None,
     client: Any = None,
     scheduler: str | None = None,
@@ -36,7 +37,8 @@ def simulate(
 
     Without `max_frames` and `max_seconds`, a point ends at a million frames. `out` is a result
     file to append to and resume from, and `client` or `scheduler` a Dask cluster. `rare`
-    estimates rates too low to count. docs/simulation.md and docs/campaigns.md say more.
+    estimates rates too low to count. With `count="message"`, only errors in the message count.
+    docs/simulation.md and docs/campaigns.md say more.
     """
     sweep = Sweep(
         code,
@@ -52,6 +54,7 @@ def simulate(
         batch=batch,
         random_codewords=random_codewords,
         rare=rare,
+        count=count,
         out=out,
         client=client,
         scheduler=scheduler,

@@ -9,21 +9,22 @@ from tannery.backends import select_backend
 from tannery.backends.selection import BACKENDS, past_faults
 from tannery.channels import as_channel
 from tannery.codes.base import as_code
-from tannery.core.errors import TanneryError, choice, flag, integer, seed_value
+from tannery.codes.ldpc.decoders import peeling_advice
+from tannery.core.errors import TanneryError, amount, choice, flag, seed_value, warn
 from tannery.core.files import path_text
 from tannery.core.limits import thread_count, thread_limit
 from tannery.simulation.cluster import DaskWorkers
 from tannery.simulation.counting import Counter, Limits
-from tannery.simulation.custom import CustomDecoder, custom_decoder
-from tannery.simulation.job import Job
+from tannery.simulation.custom import CustomDecoder, UnnamedDecoder, custom_decoder
+from tannery.simulation.job import COUNTS, Job
 from tannery.simulation.levels import noise_levels
-from tannery.simulation.point import Point, Setting
+from tannery.simulation.point import Point, Points, Setting
 from tannery.simulation.progress import Observer
 from tannery.simulation.rare import Splitting, require_rare_fits
-from tannery.simulation.results.file import ResultFile
 from tannery.simulation.results.pooling import best_estimate
 from tannery.simulation.results.recorder import Recorder
 from tannery.simulation.results.rows import Row
+from tannery.simulation.results.writing import ResultFile
 from tannery.simulation.workers import LocalWorkers, Workers
 
 
@@ -46,6 +47,7 @@ class Sweep:
         batch: Any = None,
         random_codewords: Any = None,
         rare: Any = False,
+        count: Any = "codeword",
         out: Any = None,
         client: Any = None,
         scheduler: Any = None,
@@ -53,7 +55,7 @@ class Sweep:
         self.limits = Limits.checked(max_frames, max_errors, max_seconds)
         self.backend, self.rare = choice("backend", backend, BACKENDS), flag("rare", rare)
         self.threads = None if threads is None else thread_count(threads)
-        self.batch = None if batch is None else integer("batch", batch, 1)
+        self.batch = None if batch is None else amount("batch", batch, 1)
         self.out = None if out is None else path_text("out", out)
         self.cluster = None if client is None and scheduler is None else (client, scheduler)
         if self.cluster and (self.rare or None not in self.cluster):
@@ -63,6 +65,15 @@ class Sweep:
 
         channel, levels, self.code = as_channel(channel), noise_levels(noise), as_code(code)
         decoder = custom_decoder(decoder) if callable(decoder) else decoder
+        if isinstance(decoder, UnnamedDecoder):
+            decoder = UnnamedDecoder(
+                decoder.function, decoder.soft
+            )  # what it reads may have changed
+            if decoder.doubt and self.out:
+                warn(
+                    f"this decoder runs afresh, as there is no telling whether {decoder.doubt} is "
+                    "the same as before: tn.custom_decoder(function, name) makes it resumable"
+                )
         if is_custom := isinstance(decoder, CustomDecoder):
             self.threads = self.threads or 1  # it may not be safe to call from several
             if decoder.soft and (self.code.q, self.code.width) != (2, 1):
@@ -74,9 +85,18 @@ class Sweep:
             is_custom if random_codewords is None else flag("random_codewords", random_codewords)
         )
         levels = [channel.checked_level(level, self.code) for level in levels]
-        self.jobs = [
-            Job(self.code, decoder, channel, level, seed_value(seed), random) for level in levels
-        ]
+        if (
+            decoder.name == "peeling"
+            and channel.name != "erasure"
+            and (any(levels) or channel.name == "awgn")
+        ):
+            warn(peeling_advice(self.code.q))
+        if choice("count", count, COUNTS) == "message":
+            with thread_limit(self.threads):
+                if self.code.k == 0:
+                    raise TanneryError("the code has k = 0, so it has no message to count on")
+        rest = seed_value(seed), random, count
+        self.jobs = [Job(self.code, decoder, channel, level, *rest) for level in levels]
         if self.rare:
             require_rare_fits(self.jobs[0])
         if not self.cluster:
@@ -140,11 +160,11 @@ class Sweep:
         return point
 
 
-def run_sweeps(sweeps: Sequence[Sweep], observer: Observer) -> list[Point]:
+def run_sweeps(sweeps: Sequence[Sweep], observer: Observer) -> Points:
     files = {
         path: ResultFile(path) for path in dict.fromkeys(sweep.out for sweep in sweeps) if path
     }
     with contextlib.closing(observer):
-        return [
+        return Points(
             point for sweep in sweeps for point in sweep.run(files.get(sweep.out or ""), observer)
-        ]
+        )

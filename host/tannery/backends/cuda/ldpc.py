@@ -25,8 +25,9 @@ _COST_OF_A_ROUND = 200
 def pass_messages(device: Device, h: SparseMatrix, rule: Rule, llrs: Array) -> Outcome:
     xp, count = device.xp, len(llrs)
     bits, erased = xp.empty(llrs.shape, np.uint8), xp.empty(llrs.shape, bool)
-    outcome = Outcome(bits, erased, xp.empty(count, bool), xp.empty(count, np.int32))
-    arrays = dict(zip(("bits", "erased", "ok", "steps"), outcome, strict=True))
+    beliefs = None if rule.is_hard else xp.empty(llrs.shape, rule.value_type)
+    outcome = Outcome(bits, erased, xp.empty(count, bool), xp.empty(count, np.int32), beliefs)
+    arrays = dict(zip(("bits", "erased", "ok", "steps", "beliefs"), outcome[:5], strict=True))
     _decoder(device, h, rule).run(device, rule, count, arrays | {"llrs": device.contiguous(llrs)})
     return outcome
 

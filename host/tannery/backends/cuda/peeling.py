@@ -25,7 +25,7 @@ def peel(device: Device, h: SparseMatrix, words: Array, erased: Array) -> Outcom
     blocks, is_unfinished = -(-count // peeler.lanes), xp.zeros(1, np.uint32)
     stride = max(1, min(_MOST_PASSES_A_LAUNCH, int(limits.MOST_DEPTH / peeler.depth)))
     parameters = peeler.tables | dict(
-        zip(("symbols", "erased", "ok", "steps"), outcome, strict=True)
+        zip(("symbols", "erased", "ok", "steps"), outcome[:4], strict=True)
     )
     parameters |= {"words": count, "is_unfinished": is_unfinished}
     if not peeler.shared_bytes:

@@ -50,7 +50,9 @@ def pass_messages(h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
         if rule.kind == RuleKind.FLIPPING:  # a word that does not change is stuck for good
             going = (state[0] != final[:, words]).any(axis=0)
             words, state = words[going], [part[:, going] for part in state]
-    return Outcome((final < 0).T.astype(np.uint8, order="C"), (final == 0).T.copy(), ok, steps)
+    values: np.ndarray = final.T.astype(rule.value_type, order="C")
+    beliefs = None if rule.is_hard else values
+    return Outcome((values < 0).astype(np.uint8), values == 0, ok, steps, beliefs)
 
 
 def peel(h: SparseMatrix, words: np.ndarray, erased: np.ndarray) -> Outcome:

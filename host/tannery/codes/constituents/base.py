@@ -8,6 +8,7 @@ import numpy as np
 
 from tannery.backends import Backend, host_backend
 from tannery.backends.programs import ProgramBuilder
+from tannery.backends.sparse import SparseMatrix
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side, SyndromeTable
 from tannery.codes.base import Encoder, SystematicCode
 from tannery.codes.claims import Claim
@@ -66,6 +67,12 @@ class Constituent(SystematicCode):
         matrix[:, self.form.message_positions] = self.field.negative(self.form.matrix)
         matrix[np.arange(len(matrix)), self.form.parity_positions] = 1
         return matrix
+
+    def sparse_checks(self) -> SparseMatrix:
+        matrix = self.parity_check
+        places = np.nonzero(matrix)
+        shape = len(matrix), self.n
+        return SparseMatrix.from_entries(self.field, shape, places[0], places[1], matrix[places])
 
     @cached_property
     def plan(self) -> Plan:

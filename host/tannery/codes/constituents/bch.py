@@ -1,6 +1,7 @@
 """Binary narrow-sense BCH codes, their extensions, and Hamming codes."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from tannery.backends.tables import AlgebraicCode, SyndromeTable
 from tannery.codes.constituents.base import MAX_CHECKS, Constituent, SystematicForm
 from tannery.codes.constituents.syndrome_table import build_table
 from tannery.core.errors import TanneryError, integer
-from tannery.core.expressions import Call, constructor
+from tannery.core.expressions import Call, constructor, frozen
 from tannery.core.limits import MAX_CONSTITUENT_LENGTH, require_memory
 from tannery.fields import Field, binary_field_for, finite_field
 
@@ -19,20 +20,31 @@ _MOST_TABLE_BITS = 19
 class Bch(Constituent):
     distance_source = "the BCH bound"
 
-    def __init__(self, call: Call, n: int, k: int, extended: bool) -> None:
+    def __init__(self, call: Call, n: int, k: int, extended: bool, locator_field: Field) -> None:
         super().__init__(call, finite_field(2), n, k)
-        self.extended = extended
-        self.locator_field = binary_field_for(n - extended)
-        by_redundancy = designs(self.locator_field, n - extended)
+        self.extended, self.locator_field = extended, locator_field
+        by_redundancy = designs(locator_field, n - extended)
         if n - extended - k not in by_redundancy:
-            possible = sorted(
-                (n - extended - r for r in by_redundancy), key=lambda other: abs(other - k)
-            )
-            raise TanneryError(
-                f"no {call.name} code has n = {n} and k = {k}; "
-                f"the nearest k are {', '.join(map(str, sorted(possible[:3])))}"
-            )
+            raise TanneryError(self._why_there_is_none(by_redundancy))
         self._distance, self._roots = by_redundancy[n - extended - k]
+
+    def _why_there_is_none(self, by_redundancy: dict[int, tuple[int, np.ndarray]]) -> str:
+        length, name, bits = self.n - self.extended, self.call.name, self.locator_field.degree
+        redundancy, most = length - self.k, max(by_redundancy, default=0)
+        if most < redundancy and most + bits < length:  # another code would have fitted
+            return (
+                f"{name} codes are limited to a designed distance of {MAX_CHECKS + 1:,}, so with "
+                f"n = {self.n} k must be at least {length - most}, not {self.k}"
+            )
+        nearest = sorted(by_redundancy, key=lambda other: abs(other - redundancy))[:3]
+        listed = ", ".join(str(length - other) for other in sorted(nearest, reverse=True))
+        larger = (m for m in range(bits + 1, 17) if redundancy % m == 0)
+        fitting = [m for m in larger if redundancy in designs(finite_field(2**m), length)]
+        return (
+            f"no {name} code has n = {self.n} and k = {self.k} with m = {bits}; "
+            + (f"the nearest k are {listed}" if nearest else "n must be above m")
+            + "".join(f"; m={m} has one" for m in fitting)
+        )
 
     @property
     def distance(self) -> int:
@@ -54,16 +66,16 @@ class Bch(Constituent):
         return AlgebraicCode(field, np.pad(locators, (0, 1)), ones, self.distance - 1, binary=True)
 
     @cached_property
-    def form(self) -> SystematicForm:
-        redundancy, field = len(self._roots), self.locator_field
-        require_memory(4 * redundancy * self.n, "the encoder")
-        coefficients = np.ones(1, field.dtype)
-        for root in field.generator_power(self._roots):
-            coefficients = np.pad(coefficients, (0, 1)) ^ field.multiply(
-                np.pad(coefficients, (1, 0)), root
-            )
-        generator = int("".join(map(str, coefficients.tolist())), 2)
+    def generator_polynomial(self) -> np.ndarray:
+        """Its coefficients, the highest first. That of `ebch` is without the overall parity."""
+        field = self.locator_field
+        return frozen(field.with_roots(field.generator_power(self._roots)).astype(np.uint8))
 
+    @cached_property
+    def form(self) -> SystematicForm:
+        redundancy = len(self._roots)
+        require_memory(4 * redundancy * self.n, "the encoder")
+        generator = int("".join(map(str, self.generator_polynomial.tolist())), 2)
         remainder, size = generator ^ 1 << redundancy, -(-redundancy // 8)
         remainders = []
         for _ in range(self.k):
@@ -93,23 +105,43 @@ def designs(field: Field, n: int, enough: int = MAX_CHECKS) -> dict[int, tuple[i
 
 
 @constructor
-def bch(n: int, k: int) -> Bch:
-    """A binary BCH code, shortened if n is not 2^m - 1. It is decoded to half its distance."""
+def bch(n: int, k: int, *, m: int | None = None, poly: int | None = None) -> Bch:
+    """A binary BCH code, shortened if n is not 2^m - 1. It is decoded to half its distance.
+
+    Its roots are in GF(2^m), which has the polynomial `poly`. By default m follows from that, or
+    is the least that will do.
+
+    >>> bch(32400, 32208, m=16, poly=0x1002D).distance  # of DVB-S2
+    25
+    """
     n = integer("n", n, 3, MAX_CONSTITUENT_LENGTH - 1)
-    k = integer("k", k, 1, n - 1)
-    return Bch(Call("bch", n, k), n, k, extended=False)
+    return _bch("bch", n, k, m, poly, extended=False)
 
 
 @constructor
-def ebch(n: int, k: int) -> Bch:
+def ebch(n: int, k: int, *, m: int | None = None, poly: int | None = None) -> Bch:
     """`bch(n - 1, k)` followed by an overall parity bit."""
-    n = integer("n", n, 4, MAX_CONSTITUENT_LENGTH)
-    k = integer("k", k, 1, n - 1)
-    return Bch(Call("ebch", n, k), n, k, extended=True)
+    return _bch("ebch", integer("n", n, 4, MAX_CONSTITUENT_LENGTH), k, m, poly, extended=True)
 
 
 @constructor
-def hamming(m: int) -> Bch:
-    """The binary Hamming code of length 2^m - 1, in cyclic form."""
+def hamming(m: int, *, poly: int | None = None) -> Bch:
+    """The binary Hamming code of length 2^m - 1, in cyclic form, with the generator `poly`."""
     m = integer("m", m, 2, 16)
-    return Bch(Call("hamming", m), 2**m - 1, 2**m - 1 - m, extended=False)
+    field = finite_field(2**m, poly)
+    return Bch(Call("hamming", m, **field.keywords), 2**m - 1, 2**m - 1 - m, False, field)
+
+
+def _bch(name: str, n: int, k: Any, m: Any, poly: Any, extended: bool) -> Bch:
+    k, least = integer("k", k, 1, n - 1), (n - extended).bit_length()
+    field = (
+        binary_field_for(n - extended, poly)
+        if m is None
+        else finite_field(2 ** integer("m", m, 2, 16), poly)
+    )
+    if field.degree < least:
+        raise TanneryError(
+            f"m, the degree of poly, must be at least {least} for n = {n}, not {field.degree}"
+        )
+    keywords = ({} if field.degree == least else {"m": field.degree}) | field.keywords
+    return Bch(Call(name, n, k, **keywords), n, k, extended, field)

@@ -52,15 +52,17 @@ class LongRepetition(Linear):
 
 
 @constructor
-def linear(H: Any, q: int = 2) -> Linear:
+def linear(H: Any, q: int | None = None, *, poly: int | None = None) -> Linear:
     """The code with the parity-check matrix H, whose rows may be dependent.
 
-    H may also be a constituent code, such as `bch(31, 16)`, to decode it completely.
+    H may also be a constituent code, such as `bch(31, 16)`, to decode it completely. `poly` is
+    the field's polynomial. By default q follows from that, or is 2.
     """
     if isinstance(H, Constituent):
         require_table_fits(H.field, H.n, H.n - H.k)
         return Linear(Call("linear", H, q=H.q), H.field, H.form)
-    field = finite_field(q)
+    field = finite_field(q, poly)
+    field.require_own("H", H)
     matrix = integer_table("H", H, 2, field.order)
     n = integer("the number of columns of H", matrix.shape[1], 2, MAX_CONSTITUENT_LENGTH)
     if len(matrix) > 64:
@@ -78,7 +80,7 @@ def linear(H: Any, q: int = 2) -> Linear:
     form = SystematicForm(
         message_positions, parity_positions, field.negative(rows[:, message_positions])
     )
-    return Linear(Call("linear", matrix, q=field.order), field, form)
+    return Linear(Call("linear", matrix, q=field.order, **field.keywords), field, form)
 
 
 @constructor

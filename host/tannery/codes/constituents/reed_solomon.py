@@ -1,15 +1,17 @@
 """Reed-Solomon codes and generalized ones."""
 
+import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from tannery.backends import Backend
+from tannery.backends import Backend, Outcome
 from tannery.backends.programs import Program, matrix_program
 from tannery.backends.tables import AlgebraicCode
 from tannery.codes import words as checked
 from tannery.codes.constituents.base import Constituent, SystematicForm, require_few_checks
+from tannery.codes.decoders import Decoder
 from tannery.core.arrays import Array, integer_table
 from tannery.core.errors import TanneryError, integer
 from tannery.core.expressions import Call, constructor, frozen
@@ -72,36 +74,73 @@ class ReedSolomon(Constituent):
     def coset_checks(self) -> int:
         return self.n - self.k
 
+    def coset_batch(
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None, cosets: Array
+    ) -> Outcome:
+        return backend.iterate(self.plan, words, erased, 1, cosets[:, None, :])
+
+
+class CyclicReedSolomon(ReedSolomon):
+    @cached_property
+    def generator_polynomial(self) -> np.ndarray:
+        """The n - k + 1 coefficients, the highest first."""
+        # Each check is the word's value at a root, which so stands beside the last symbol but one.
+        locator, multiplier = self.kernel.locators[-2], self.kernel.multipliers[-2]
+        first, step = self.field.logarithms[[multiplier, locator]].tolist()
+        roots = self.field.generator_power(first + step * np.arange(self.n - self.k))
+        return frozen(self.field.with_roots(roots))
+
 
 @constructor
-def rs(n: int, k: int, q: int | None = None, c: int = 1) -> ReedSolomon:
-    """The Reed-Solomon code whose generator has the roots α^c, α^(c+1), ...
+def rs(
+    n: int, k: int, q: int | None = None, c: int = 1, *, step: int = 1, poly: int | None = None
+) -> CyclicReedSolomon:
+    """The Reed-Solomon code whose generator has the roots α^(step (c + i)), for 0 <= i < n - k.
 
     The message comes first, and the first symbol is the highest coefficient. If n < q - 1 the
-    code is shortened. By default q is the least power of 2 above n.
+    code is shortened. `poly` is the field's polynomial. By default q follows from that, or is the
+    least power of 2 above n.
+
+    >>> ccsds = rs(255, 223, c=112, step=11, poly=0x187)
+    >>> ccsds.generator_polynomial[:3].tolist()
+    [1, 91, 127]
     """
     n = integer("n", n, 2, MAX_CONSTITUENT_LENGTH - 1)
     k, c = integer("k", k, 1, n - 1), integer("c", c, -(2**31), 2**31)
-    field = binary_field_for(n) if q is None else finite_field(q)
+    field = binary_field_for(n, poly) if q is None else finite_field(q, poly)
     if n >= field.order:
         raise TanneryError(f"n must be below q = {field.order}, not {n}; grs also allows n = q")
-    exponents = np.arange(n - 1, -1, -1)
+    step, period = integer("step", step, -(2**31), 2**31), field.order - 1
+    if (different := period // math.gcd(step, period)) < n:
+        raise TanneryError(
+            f"α^step must have n = {n} different powers, but with step = {step} it has {different}"
+        )
+    exponents = step * np.arange(n - 1, -1, -1) % period
     locators, multipliers = field.generator_power(exponents), field.generator_power(c * exponents)
-    return ReedSolomon(Call("rs", n, k, q=field.order, c=c), field, k, locators, multipliers)
+    keywords = ({} if step == 1 else {"step": step}) | field.keywords
+    call = Call("rs", n, k, q=field.order, c=c, **keywords)
+    return CyclicReedSolomon(call, field, k, locators, multipliers)
 
 
 @constructor
 def grs(
-    n: int, k: int, q: int | None = None, locators: Any = None, multipliers: Any = None
+    n: int,
+    k: int,
+    q: int | None = None,
+    locators: Any = None,
+    multipliers: Any = None,
+    *,
+    poly: int | None = None,
 ) -> ReedSolomon:
     """The code with the checks sum(word[i] * multipliers[i] * locators[i]^j), 0 <= j < n - k.
 
     By default the multipliers are 1, and the locators are descending powers of α down to 1,
-    followed by 0 if n = q. By default q is the least power of 2 that is at least n.
+    followed by 0 if n = q. By default q follows from `poly`, the field's polynomial, or is the
+    least power of 2 that is at least n.
     """
     n = integer("n", n, 2, MAX_CONSTITUENT_LENGTH)
     k = integer("k", k, 1, n - 1)
-    field = binary_field_for(n - 1) if q is None else finite_field(q)
+    field = binary_field_for(n - 1, poly) if q is None else finite_field(q, poly)
     if n > field.order:
         raise TanneryError(f"n must be at most q = {field.order}, not {n}")
     given = {
@@ -118,10 +157,12 @@ def grs(
         weights = np.ones(n, field.dtype)
     if not weights.all():
         raise TanneryError(f"multipliers must not be 0, as number {weights.argmin()} is")
-    return ReedSolomon(Call("grs", n, k, q=field.order, **given), field, k, points, weights)
+    call = Call("grs", n, k, q=field.order, **given, **field.keywords)
+    return ReedSolomon(call, field, k, points, weights)
 
 
 def _vector(name: str, value: Any, n: int, field: Field) -> np.ndarray:
+    field.require_own(name, value)
     vector = integer_table(name, value, 1, field.order)
     if len(vector) != n:
         raise TanneryError(f"{name} must have n = {n} entries, not {len(vector)}")

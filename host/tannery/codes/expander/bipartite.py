@@ -6,8 +6,10 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.backends.programs import ProgramBuilder
+from tannery.backends.sparse import SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.codes.base import Encoder, SystematicCode
+from tannery.codes.checks import HasSparseChecks, stacked
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent
 from tannery.codes.decoders import DEFAULT_STEPS, Decoder, Iterative, gmd, iterative
@@ -23,7 +25,7 @@ from tannery.graphs import Graph
 MOST_CHEAP_CHECKS = 4000
 
 
-class ExpanderCode(SystematicCode):
+class ExpanderCode(SystematicCode, HasSparseChecks):
     graph: Graph
 
     def __init__(self, call: Call, graph: Graph, left: SideCodes, right: SideCodes) -> None:
@@ -70,6 +72,9 @@ class ExpanderCode(SystematicCode):
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return backend.iterate(self.plans["right"], words, None, 0).ok
+
+    def sparse_checks(self) -> SparseMatrix:
+        return stacked(self.field, self.n, [*self.left.local_checks(), *self.right.local_checks()])
 
     @property
     def factors(self) -> tuple[Constituent, Constituent] | None:

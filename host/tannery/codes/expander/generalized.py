@@ -10,7 +10,7 @@ from tannery.backends import Backend, Outcome, host_backend
 from tannery.backends.tables import Group, Plan, Side
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent, as_constituent
-from tannery.codes.decoders import DEFAULT_STEPS, Decoder, as_decoder
+from tannery.codes.decoders import DEFAULT_STEPS, Decoder
 from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.constructors import as_regular
 from tannery.codes.expander.sides import SideCodes
@@ -44,7 +44,7 @@ class Generalized(ExpanderCode):
         return [three_phase()] * self._restores_codewords + super().decoders()
 
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
-        settings = self.decoders()[0] if decoder is None else as_decoder(decoder)
+        settings = self.named_decoder(decoder)
         if settings.name in ("iterative", "gmd"):  # which need not wait for γ
             return settings
         if settings.name == "three_phase" and not self._restores_codewords:
@@ -80,7 +80,7 @@ class Generalized(ExpanderCode):
         if self.subgraph.left.any() and self.subgraph.right.any():
             # Phase A: decode the subgraph. Phase B: fill in the other edges of its right side.
             words, erased = self._decode_induced(backend, words, erased, dropped)
-            words, erased, _, _ = backend.iterate(self._punctured[0], words, erased | dropped, 1)
+            words, erased, *_ = backend.iterate(self._punctured[0], words, erased | dropped, 1)
         # Phase C: all other right vertices are erasures (Fig. 4.3).
         unknown = backend.to_device(~self.subgraph.right[self.graph.edges[:, 1]])
         return backend.iterate(self.plans["left"], words, erased | unknown, DEFAULT_STEPS)

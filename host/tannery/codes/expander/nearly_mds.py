@@ -1,7 +1,11 @@
 """The nearly-MDS code of Roth and Skachek (2006), Section II."""
 
+import numpy as np
+
 from tannery.backends import Backend, Outcome
+from tannery.backends.sparse import SparseMatrix
 from tannery.codes.base import Code
+from tannery.codes.checks import Checks, HasSparseChecks, require_entries_fit, stacked
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent, as_constituent
 from tannery.codes.decoders import Decoder, Iterative, iterative
@@ -13,7 +17,7 @@ from tannery.core.expressions import Call, constructor
 from tannery.graphs import Graph
 
 
-class NearlyMds(Code):
+class NearlyMds(Code, HasSparseChecks):
     """Symbol u is the message of the left code at vertex u of the code on the edges."""
 
     graph: Graph
@@ -44,6 +48,16 @@ class NearlyMds(Code):
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return self.edge_code.check_batch(backend, self.to_edges(backend, words))
+
+    def sparse_checks(self) -> SparseMatrix:
+        """The right side's, with each edge as a sum of its left vertex's elements."""
+        h = stacked(self.field, self.edge_code.n, self.edge_code.right.local_checks())
+        require_entries_fit(len(h.indices) * self.width)
+        vertices, places = np.divmod(h.indices.astype(np.int64), self.inner.n)
+        values = self.field.multiply(h.entries[:, None], self.inner.generator_matrix.T[places])
+        columns = vertices[:, None] * self.width + np.arange(self.width)
+        checks = Checks(h.rows, h.row_of[:, None], columns, values)
+        return stacked(self.field, self.n * self.width, [checks])
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None

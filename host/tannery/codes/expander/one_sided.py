@@ -5,7 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from tannery.backends import Backend, Outcome
+from tannery.backends.sparse import SparseMatrix
 from tannery.codes.base import Encoder, SystematicCode
+from tannery.codes.checks import HasSparseChecks, stacked
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder
 from tannery.codes.encoding.by_vertex import triangulate_by_vertex
@@ -16,7 +18,7 @@ from tannery.core.expressions import Call
 from tannery.graphs import Graph, double_cover
 
 
-class OneSidedCode(SystematicCode):
+class OneSidedCode(SystematicCode, HasSparseChecks):
     graph: Graph
 
     def __init__(self, call: Call, graph: Graph, codes: SideCodes) -> None:
@@ -58,6 +60,9 @@ class OneSidedCode(SystematicCode):
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return self.cover.check_batch(backend, backend.take(words, self._originals))
+
+    def sparse_checks(self) -> SparseMatrix:
+        return stacked(self.field, self.n, self.codes.local_checks())
 
     def make_encoder(self) -> Encoder:
         return triangulate_by_vertex(self.field, self.n, list(self.codes.vertices())).encoder()

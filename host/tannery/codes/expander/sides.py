@@ -8,6 +8,7 @@ import numpy as np
 
 from tannery.backends import Backend
 from tannery.backends.tables import Group, Side
+from tannery.codes.checks import Checks, at_each
 from tannery.codes.constituents import Constituent, as_constituent
 from tannery.codes.encoding.by_vertex import Vertex
 from tannery.codes.gmd import decode_blocks
@@ -70,6 +71,10 @@ class SideCodes:
     def vertices(self) -> Iterator[Vertex]:
         for code, tensor in zip(self.codes, self.tensors, strict=True):
             yield from ((edges, code.parity_check) for edges in tensor)
+
+    def local_checks(self) -> Iterator[Checks]:
+        for code, tensor in zip(self.codes, self.tensors, strict=True):
+            yield at_each(tensor, code.sparse_checks())
 
     def decode_alone(
         self, backend: Backend, words: Array, erased: Array | None

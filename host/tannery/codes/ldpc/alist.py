@@ -1,19 +1,57 @@
 """MacKay's alist format, binary and not."""
 
+import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from tannery.backends.sparse import SparseMatrix
-from tannery.codes.ldpc.entries import Entries, require_sizes
-from tannery.core.files import Row
-from tannery.fields import finite_field
+from tannery.codes.ldpc.entries import Entries
+from tannery.core.errors import warn
+from tannery.core.formats.market import require_sizes
+from tannery.core.formats.rows import Row
 
 # By (column, row), from 0: the value as written, and the line that has it.
 Listed = dict[tuple[int, int], tuple[int, Row]]
 
 
-def read(rows: list[Row], values: str | None) -> Entries:
+# A last line says what the format cannot, but only if there is any such thing to say.
+_NOTE = "# tannery:"
+
+
+def read(rows: list[Row], remarks: list[str], values: str | None, guesses_side: bool) -> Entries:
+    """With `guesses_side`, a matrix with more rows than columns is taken to be transposed."""
+    note = " ".join(line for line in remarks if line.startswith(_NOTE))
+    said = dict(re.findall(r"(\w+)=(\S+)", note))
+    entries = _read_lists(rows, values or ("integers" if said.get("values") else None))
+    if guesses_side and entries.shape[0] > entries.shape[1] and "transposed" not in said:
+        warn(
+            f"{rows[0].path} has more rows than columns, so it is read transposed: pass "
+            "transposed=False to keep it as it is, or transposed=True"
+        )
+        entries = entries.transposed()
+
+    def numbers(name: str) -> Any:
+        if name not in said:
+            return None
+        return np.array(Row(rows[0].path, rows[-1].line + 1, said[name].split(",")).integers())
+
+    return entries._replace(
+        punctured=numbers("punctured"),
+        poly=int(numbers("poly")[0]) if "poly" in said else None,
+        message="first" if said.get("message") == "first" else numbers("message"),
+    )
+
+
+def ambiguous_values(q: int) -> str:
+    return (
+        f"the values may be elements of GF({q}) or exponents of α: "
+        "pass values='integers' or values='exponents'"
+    )
+
+
+def _read_lists(rows: list[Row], values: str | None) -> Entries:
     header = rows[0].integers()
     if len(header) not in (2, 3):
         raise rows[0].error(
@@ -46,12 +84,14 @@ def read(rows: list[Row], values: str | None) -> Entries:
         )
     if len(header) == 2:
         return Entries((m, n), checks, columns, np.ones(len(listed), np.int64), 2)
-    return Entries(
-        (m, n), checks, columns, _field_elements(rows[0], header[2], listed, values), header[2]
-    )
+    written = np.array([value for value, _ in listed.values()], np.int64)
+    are_exponents = _are_exponents(rows[0], header[2], listed, values)
+    return Entries((m, n), checks, columns, written, header[2], are_exponents=are_exponents)
 
 
-def lines(h: SparseMatrix) -> Iterator[str]:
+def lines(
+    h: SparseMatrix, punctured: np.ndarray, message: str | np.ndarray | None
+) -> Iterator[str]:
     """Lists are padded with zeros. Values are integers in the polynomial basis."""
     sides, is_binary = (h.transpose, h), h.field.order == 2
     yield f"{h.columns} {h.rows}" + ("" if is_binary else f" {h.field.order}")
@@ -65,6 +105,15 @@ def lines(h: SparseMatrix) -> Iterator[str]:
         padding = ["0" if is_binary else "0 0"] * side.degrees.max()
         for start, degree in zip(side.starts.tolist(), side.degrees.tolist(), strict=False):
             yield " ".join(items[start : start + degree] + padding[degree:])
+    said = {
+        "transposed": "no" * (h.rows > h.columns),
+        "values": "integers" * (h.field.order - 1 not in h.entries),
+        "poly": str(int(h.field.keywords.get("poly", 0)) or ""),
+        "punctured": ",".join(map(str, punctured)),
+        "message": ",".join(map(str, message)) if isinstance(message, np.ndarray) else message,
+    }
+    if any(said.values()):
+        yield " ".join([_NOTE, *(f"{name}={value}" for name, value in said.items() if value)])
 
 
 class _Reader:
@@ -116,20 +165,15 @@ class _Reader:
         return [pair for pair in zip(numbers[::2], numbers[1::2], strict=True) if pair[0]]
 
 
-def _field_elements(header: Row, q: int, listed: Listed, reading: str | None) -> np.ndarray:
-    field = finite_field(q)
-    written = np.array([value for value, _ in listed.values()], np.int64)
+def _are_exponents(header: Row, q: int, listed: Listed, reading: str | None) -> bool:
     if reading is None:
         # No entry is the integer 0, and no exponent is q - 1.
-        has_zero, has_top = 0 in written, q - 1 in written
-        if has_zero == has_top:
-            raise header.error(
-                f"the values may be elements of {field} or exponents of α: "
-                "pass values='integers' or values='exponents'"
-            )
-        reading = "exponents" if has_zero else "integers"
+        written = {value for value, _ in listed.values()}
+        if (0 in written) == (q - 1 in written):
+            raise header.error(ambiguous_values(q))
+        reading = "exponents" if 0 in written else "integers"
     least = int(reading == "integers")
     for value, line in listed.values():
         if not least <= value < q:
             raise line.error(f"{reading} must be between {least} and {q - 1}, not {value}")
-    return written if reading == "integers" else field.generator_power(written).astype(np.int64)
+    return reading == "exponents"

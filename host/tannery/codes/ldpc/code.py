@@ -8,13 +8,15 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.programs import Program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.codes.base import Encoder, SystematicCode, Trials
+from tannery.codes.checks import HasSparseChecks
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder
-from tannery.codes.encoding.triangulation import find_triangulation
 from tannery.codes.expander.theorems import vertices_in_tree
 from tannery.codes.ldpc import alist
+from tannery.codes.ldpc.cosets import Cosets
 from tannery.codes.ldpc.decoders import (
     bit_flip,
     gallager_b,
@@ -23,46 +25,80 @@ from tannery.codes.ldpc.decoders import (
     rule_for,
     sum_product,
 )
-from tannery.codes.ldpc.puncturing import without_columns
+from tannery.codes.ldpc.encoders import default_encoder, encoder_with_message, may_stand_first
+from tannery.codes.ldpc.puncturing import Elimination, without_columns
+from tannery.codes.words import Request
 from tannery.core.arrays import Array
-from tannery.core.errors import TanneryError
+from tannery.core.errors import TanneryError, warn
 from tannery.core.expressions import Call
 from tannery.core.files import path_text, replacing
+from tannery.core.limits import thread_limit
 from tannery.graphs import Graph
 
-# The largest gap that is worth paying to have the message at the front of the word.
-_MOST_GAP_FOR_ORDER = 1024
 _MOST_CHEAP_CHECKS = 20_000
 _BINARY_DECODERS = (sum_product(), min_sum(), gallager_b(), bit_flip(), peeling())
 
 
-class Ldpc(SystematicCode):
+class Ldpc(SystematicCode, HasSparseChecks):
     """A word holds the columns of H that are not punctured."""
 
-    def __init__(self, call: Call, h: SparseMatrix, punctured: np.ndarray | None = None) -> None:
-        self.call, self.h, self.field = call, h, h.field
+    def __init__(
+        self,
+        call: Call,
+        h: SparseMatrix,
+        punctured: np.ndarray | None = None,
+        message: str | np.ndarray | None = None,
+    ) -> None:
+        self.call, self.h, self.field, self.message = call, h, h.field, message
         self.punctured = np.empty(0, np.int64) if punctured is None else punctured
         self.n = h.columns - len(self.punctured)
         self._rules: dict[Decoder, Rule] = {}
+        self._cosets, self._is_advised = Cosets(h), False
+        self._placed = None if message is None else encoder_with_message(h, message)
+        self.hides_message = bool(
+            self._placed and np.isin(self._placed.message_positions, self.punctured).any()
+        )
+        if self._placed and not self._determines_punctured:
+            raise TanneryError(
+                "with these columns punctured, different messages would be sent as the same word: "
+                "leave message out, for a code with a smaller k"
+            )
 
     @property
     def parity_check(self) -> Any:
         """H as a SciPy sparse array, punctured columns included."""
-        from scipy import sparse
+        return self.h.to_scipy()
 
-        h = self.h
-        parts = h.entries.astype(np.int64), h.indices.astype(np.int64), h.starts.astype(np.int64)
-        return sparse.csr_array(parts, shape=(h.rows, h.columns))
+    @property
+    def message_positions(self) -> np.ndarray:
+        """(k,): the columns of H that hold the message. Punctured ones are counted too."""
+        if self._placed:
+            return self._placed.message_positions.copy()
+        return self._sent_columns[self.encoder.message_positions]
 
     def write_alist(self, path: str | os.PathLike[str]) -> None:
-        """Writes H. The format has no place for puncturing."""
+        """Writes H, and in a last comment whatever else `ldpc` needs to read this code again."""
         with replacing(path_text("path", path)) as file:
-            file.writelines(f"{line}\n".encode() for line in alist.lines(self.h))
+            lines = alist.lines(self.h, self.punctured, self.message)
+            file.writelines(f"{line}\n".encode() for line in lines)
 
-    @cached_property
-    def sent_checks(self) -> SparseMatrix:
-        """A parity-check matrix of the symbols that are sent."""
-        return without_columns(self.h, self.punctured) if len(self.punctured) else self.h
+    def encode(self, messages: Array, backend: str = "auto", threads: int | None = None) -> Array:
+        """(..., k) -> (..., n)"""
+        words = super().encode(messages, backend, threads)
+        with thread_limit(threads):
+            self._warn_if_message_moved()
+        return words
+
+    def syndrome(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
+        """(..., n) -> (..., rows of H): the words times the transpose of `parity_check`."""
+        self.coset_checks()
+        program, request = self._cosets.syndrome_of, Request(backend, threads)
+        return request.map(
+            self, lambda own, rows: own.transform(program, rows), "words", words, (self.n,)
+        )
+
+    def sparse_checks(self) -> SparseMatrix:
+        return self._elimination.checks
 
     @cached_property
     def graph(self) -> Graph | None:  # type: ignore[override]
@@ -71,16 +107,20 @@ class Ldpc(SystematicCode):
         return Graph(Call("tanner_graph", self), next(ends), next(ends), bipartite=True)
 
     def make_encoder(self) -> Encoder:
-        """Standard codes are made to have their parity at the end, so that is tried first."""
-        h = self.sent_checks
-        at_end = find_triangulation(h, first_column=max(0, h.columns - h.rows))
-        if at_end.gap > _MOST_GAP_FOR_ORDER:
-            return find_triangulation(h).system(h).encoder()
-        free = at_end.columns[: h.columns - h.rows + at_end.gap]
-        return at_end.system(h).encoder(preferred=free[::-1])
+        if not self._placed:
+            return default_encoder(self.sparse_checks())
+        program, positions = self._placed
+        sent = program.with_ports(program.inputs, program.outputs[self._sent_columns])
+        return Encoder(sent, np.searchsorted(self._sent_columns, positions))
+
+    def message_batch(self, backend: Backend, words: Array) -> Array:
+        if self.hides_message:
+            return backend.transform(self._recovery, words)
+        self._warn_if_message_moved()
+        return super().message_batch(backend, words)
 
     def least_k(self) -> int:
-        return max(0, self.n - self.sent_checks.rows)
+        return max(0, self.n - self.sparse_checks().rows)
 
     def k_is_cheap(self) -> bool:
         return self.h.rows <= _MOST_CHEAP_CHECKS or "encoder" in vars(self)
@@ -107,6 +147,29 @@ class Ldpc(SystematicCode):
         llrs = self._unpunctured(backend, words)
         return self._punctured(backend, backend.pass_messages(self.h, self._rule(decoder), llrs))
 
+    def coset_checks(self) -> int:
+        if len(self.punctured):
+            raise TanneryError(
+                "a syndrome is of all columns of H: build the code without punctured, and erase "
+                "the symbols that are not sent"
+            )
+        return self.h.rows
+
+    def coset_batch(
+        self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None, cosets: Array
+    ) -> Outcome:
+        xp, (rows, program) = backend.xp, self._cosets.word_with
+        shift = backend.transform(program, backend.take(cosets, rows))
+        moved = (
+            xp.where(shift, -words, words) if decoder.soft else self.field.subtract(words, shift)
+        )
+        found = self.decode_batch(backend, decoder, moved, erased)
+        ok = found.ok
+        if len(rows) < self.h.rows:  # then some syndromes are those of no word
+            ok = ok & (backend.transform(self._cosets.syndrome_of, shift) == cosets).all(axis=1)
+        beliefs = None if found.beliefs is None else xp.where(shift, -found.beliefs, found.beliefs)
+        return Outcome(self.field.add(found.words, shift), found.erased, ok, found.steps, beliefs)
+
     def fused_trials(
         self, backend: Backend, decoder: Decoder, noise: Noise | GaussianNoise
     ) -> Trials | None:
@@ -127,7 +190,7 @@ class Ldpc(SystematicCode):
         return self._rules[decoder]
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
-        return backend.peel(self.sent_checks, words, backend.xp.zeros(words.shape, bool)).ok
+        return backend.peel(self.sparse_checks(), words, backend.xp.zeros(words.shape, bool)).ok
 
     def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
         if backend.name == "cpu":  # which holds the beliefs of one vector of words at a time
@@ -171,6 +234,39 @@ class Ldpc(SystematicCode):
         if not len(self.punctured):
             return outcome
         words, erased = (backend.take(part, self._sent_columns) for part in outcome[:2])
+        beliefs = outcome.beliefs
+        beliefs = None if beliefs is None else backend.take(beliefs, self._sent_columns)
         # Punctured symbols that stay unknown do not matter if the rest is a codeword.
         ok = self.check_batch(backend, words) & ~erased.any(axis=1)
-        return Outcome(words, erased, ok, outcome.steps)
+        message = None
+        if self.hides_message:
+            symbols, unknown = (backend.take(part, self.message_positions) for part in outcome[:2])
+            message = backend.xp.where(unknown, np.int32(-1), symbols.astype(np.int32))
+            if len(late := backend.xp.flatnonzero(ok & ~outcome.ok)):
+                message[late] = self.message_batch(backend, words[late])
+        return Outcome(words, erased, ok, outcome.steps, beliefs, message)
+
+    @cached_property
+    def _elimination(self) -> Elimination:
+        is_whole = not len(self.punctured)
+        return Elimination(self.h, []) if is_whole else without_columns(self.h, self.punctured)
+
+    @property
+    def _determines_punctured(self) -> bool:
+        return len(self._elimination.pivots) == len(self.punctured)
+
+    @cached_property
+    def _recovery(self) -> Program:
+        return self._elimination.recovery(self._sent_columns, self.message_positions)
+
+    def _warn_if_message_moved(self) -> None:
+        """Once, and only for a user's own matrix, since only that takes `message`."""
+        if not self._is_advised and self.message is None and self.call.name == "ldpc_from_entries":
+            self._is_advised = True
+            is_moved = (self.message_positions != np.arange(self.k)).any()
+            if is_moved and self._determines_punctured and may_stand_first(self.h, self.k):
+                warn(
+                    f"the message of this LDPC code is not in its first {self.k:,} columns, where "
+                    "standards have it: pass message='first' to ldpc(), or to keep it where it "
+                    "is, message=code.message_positions"
+                )

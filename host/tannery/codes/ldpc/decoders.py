@@ -1,10 +1,12 @@
 """The decoders of LDPC codes."""
 
+from typing import Any
+
 import numpy as np
 
 from tannery.backends.sparse import BYTE_LIMIT, SHORT_GAIN, Rule, RuleKind, SparseMatrix
 from tannery.codes.decoders import Decoder
-from tannery.core.errors import TanneryError, choice, flag, integer, real
+from tannery.core.errors import TanneryError, amount, choice, flag, integer, real
 from tannery.core.expressions import constructor
 from tannery.core.limits import MAX_STEPS
 
@@ -18,9 +20,13 @@ _MOST_VOTES = 120
 class _SoftDecoder(Decoder):
     soft = True
 
+    def __init__(self, name: str, /, **settings: Any) -> None:
+        super().__init__(name, **settings)
+        self.gain = {8: BYTE_GAIN, 16: SHORT_GAIN, 32: 1}[settings.get("bits", 32)]
+
 
 def _iterations(value: int) -> int:
-    return integer("iterations", value, 0, MAX_STEPS)
+    return amount("iterations", value, 0, MAX_STEPS)
 
 
 def _schedule(value: str) -> str:
@@ -86,6 +92,12 @@ def gallager_b(iterations: int = 50, threshold: int | None = None) -> Decoder:
 def bit_flip(iterations: int = 50) -> Decoder:
     """Sipser and Spielman's: in turn, flip each bit that most of its checks are against."""
     return Decoder("bit_flip", iterations=_iterations(iterations))
+
+
+def peeling_advice(q: int) -> str:
+    """For words with errors."""
+    others = "use sum_product()" if q == 2 else "a non-binary LDPC code has only peeling()"
+    return f"peeling() only fills erasures, so every word with an error fails: {others}"
 
 
 def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:

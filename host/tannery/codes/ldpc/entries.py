@@ -1,15 +1,15 @@
 """A matrix as a reader found it, before its field is settled."""
 
-from typing import NamedTuple
+import sys
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from tannery.core.arrays import as_array, integer_table, is_on_device
 from tannery.core.errors import TanneryError
-from tannery.core.files import Row
-from tannery.core.limits import require_length
-
-# The peak of building a matrix and the tables of its decoders.
-BYTES_PER_ENTRY = 120
+from tannery.core.formats.market import BYTES_PER_ENTRY
+from tannery.core.limits import MAX_FIELD_ORDER, MAX_LENGTH, require_length
+from tannery.fields import Field
 
 
 class Entries(NamedTuple):
@@ -17,27 +17,67 @@ class Entries(NamedTuple):
     rows: np.ndarray
     columns: np.ndarray
     values: np.ndarray
-    q: int | None = None  # if the source says
+    # The rest is what the source says, if it does.
+    q: int | None = None
     punctured: np.ndarray | None = None
+    are_exponents: bool = False  # of α, with -1 for the element 0
+    poly: int | None = None
+    message: str | np.ndarray | None = None
 
     @classmethod
-    def of_dense(cls, matrix: np.ndarray, q: int | None = None) -> "Entries":
-        rows, columns = np.nonzero(matrix)
-        return cls(
-            (len(matrix), matrix.shape[1]), rows, columns, matrix[rows, columns].astype(np.int64), q
-        )
+    def of_dense(cls, matrix: np.ndarray, are_exponents: bool = False) -> "Entries":
+        rows, columns = np.nonzero(matrix != (-1 if are_exponents else 0))
+        shape, values = (len(matrix), matrix.shape[1]), matrix[rows, columns].astype(np.int64)
+        return cls(shape, rows, columns, values, are_exponents=are_exponents)
+
+    @classmethod
+    def of(cls, matrix: Any, are_exponents: bool = False) -> "Entries":
+        """Of an array or a SciPy matrix."""
+        sparse = sys.modules.get("scipy.sparse")
+        if sparse and sparse.issparse(matrix) and matrix.ndim == 2:
+            require_length(max(matrix.shape), "the matrix", BYTES_PER_ENTRY)
+            table = sparse.coo_array(matrix, copy=True)
+            table.sum_duplicates()
+            values = integer_table("H", table.data, 1, MAX_FIELD_ORDER).astype(np.int64)
+            return cls(table.shape, table.row, table.col, values, are_exponents=are_exponents)
+        if are_exponents:
+            return cls.of_dense(shifts_of(matrix), are_exponents)
+        array = as_array("H", matrix)
+        if array.dtype.kind in "if" and array.size and array.min() == -1:
+            raise TanneryError(f"H has the entry -1; {BASE_MATRIX_HINT}")
+        found = cls.of_dense(integer_table("H", array, 2, MAX_FIELD_ORDER))
+        return found._replace(q=getattr(type(matrix), "order", None))  # as galois's arrays have
 
     def transposed(self) -> "Entries":
         return self._replace(
             shape=(self.shape[1], self.shape[0]), rows=self.columns, columns=self.rows
         )
 
+    def elements(self, field: Field) -> np.ndarray:
+        if not self.are_exponents:
+            for value in self.values[(self.values < 0) | (self.values >= field.order)][:1]:
+                least = 1 << int(self.values.max()).bit_length()
+                hint = f": pass its q, such as q={least}" if value > 0 else ""
+                raise TanneryError(
+                    f"the matrix has the entry {value}, which is not in {field}{hint}"
+                )
+            return self.values
+        for value in self.values[(self.values < -1) | (self.values >= field.order)][:1]:
+            raise TanneryError(f"exponents must be between -1 and {field.order - 1}, not {value}")
+        return field.generator_power(self.values).astype(np.int64) * (self.values >= 0)
 
-def require_sizes(header: Row, *sizes: int) -> None:
-    """Refuses a header before any memory is spent on what it promises."""
-    if min(sizes) < 1:
-        raise header.error(f"sizes must be positive, not {min(sizes)}")
-    try:
-        require_length(max(sizes), "a matrix", BYTES_PER_ENTRY)
-    except TanneryError as error:
-        raise header.error(str(error)) from None
+
+BASE_MATRIX_HINT = "for a base matrix of shifts, pass the size of its blocks as z="
+
+
+def shifts_of(matrix: Any) -> np.ndarray:
+    """A dense matrix of integers from -1 on."""
+    array = as_array("H", matrix)
+    array = array.get() if is_on_device(array) else array
+    if array.dtype.kind not in "iuf" or array.ndim != 2:
+        raise TanneryError("a matrix of shifts or exponents must be a dense one of integers")
+    is_absent = array == -1
+    return (
+        integer_table("H", np.where(is_absent, 0, array), 2, MAX_LENGTH).astype(np.int64)
+        - is_absent
+    )

@@ -1,122 +1,108 @@
-"""Parity-check matrices from files: alist, quasi-cyclic, dense text and Matrix Market."""
+"""Finds the format of a file with a parity-check matrix, and reads it. See docs/formats.md."""
 
 import re
-from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from tannery.codes.ldpc import alist
-from tannery.codes.ldpc.entries import Entries, require_sizes
+from tannery.codes.ldpc import alist, quasi_cyclic, tables
+from tannery.codes.ldpc.entries import Entries, shifts_of
 from tannery.core.errors import TanneryError
-from tannery.core.files import Row, data_rows, text_lines
+from tannery.core.files import start_of, suffix_of
+from tannery.core.formats import matlab, numpy_files
+from tannery.core.formats.market import banner_of, read_market
+from tannery.core.formats.rows import Row, comments, data_rows
 
-FORMATS = ("alist", "qc", "dense", "mtx")
+_ARRAY_READERS = {
+    "npy": numpy_files.read_npy,
+    "npz": numpy_files.read_npz_matrix,
+    "mat": matlab.read_mat_matrix,
+}
+_TEXT_FORMATS = ("alist", "qc", "dense", "mtx")
+FORMATS = (*_TEXT_FORMATS, *_ARRAY_READERS)
 
 
-def read_matrix(
-    path: str, kind: str | None, values: str | None, transposed: bool | None
-) -> Entries:
-    rows = data_rows(path)
-    banner = next((line for _, line in text_lines(path) if line.strip()), "").lower()
-    if kind is None and "%%matrixmarket" in banner:
-        kind = "mtx"
-    kind = kind or _format_of(path, rows)
-    if kind == "alist":
-        entries = alist.read(rows, values)
-        transposed = entries.shape[0] > entries.shape[1] if transposed is None else transposed
-    elif kind == "mtx":
-        entries = _read_matrix_market(rows, banner)
+class Reading(NamedTuple):
+    """What the user says of a file. None leaves it to the file."""
+
+    format: str | None
+    values: str | None
+    transposed: bool | None
+    header: bool | None
+    z: int | None
+    q: int | None
+
+    @property
+    def has_exponents(self) -> bool:
+        return self.values == "exponents" and self.q not in (None, 2)
+
+
+def read_matrix(path: str, reading: Reading) -> Entries:
+    kind = reading.format or _binary_format(start_of(path))
+    if kind in _ARRAY_READERS:
+        entries = array_entries(_ARRAY_READERS[kind](path), reading.z, reading.has_exponents)
     else:
-        entries = _read_quasi_cyclic(rows) if kind == "qc" else _read_dense(rows)
-    if transposed and entries.punctured is not None:
+        entries = _read_text(path, reading)
+    if not reading.transposed:
+        return entries
+    if entries.punctured is not None:
         raise TanneryError(f"{path} marks punctured columns, so cannot be transposed")
-    return entries.transposed() if transposed else entries
+    return entries.transposed()
+
+
+def array_entries(matrix: Any, z: int | None, are_exponents: bool = False) -> Entries:
+    return quasi_cyclic.lifted(shifts_of(matrix), z) if z else Entries.of(matrix, are_exponents)
+
+
+def _binary_format(start: bytes) -> str | None:
+    if matlab.is_mat(start):
+        return "mat"
+    starts = {"npy": numpy_files.NPY_START, "npz": numpy_files.NPZ_START}
+    return next((kind for kind, own in starts.items() if start.startswith(own)), None)
+
+
+def _read_text(path: str, reading: Reading) -> Entries:
+    rows, remarks = data_rows(path), comments(path)
+    kind = reading.format or ("mtx" if banner_of(remarks) else suffix_of(path))
+    if kind != "mtx":
+        rows = tables.without_brackets(rows)
+        rows = tables.split_at_semicolons(rows) if len(rows) == 1 else rows
+        rows = tables.without_heading(rows, reading.header, reading.z or reading.q or 2)
+    if kind not in _TEXT_FORMATS:
+        kind = "qc" if reading.z else _format_of(path, rows)
+    if reading.z and kind in ("alist", "mtx"):
+        raise TanneryError(f"z is for a base matrix that is written out, not for {kind} files")
+    if kind == "alist":
+        return alist.read(rows, remarks, reading.values, guesses_side=reading.transposed is None)
+    if kind == "mtx":
+        return _read_market(rows, remarks, reading)
+    if kind == "qc" or reading.z:
+        return quasi_cyclic.read(tables.split_at_semicolons(rows), reading.z)
+    return tables.read(rows, reading.has_exponents)
 
 
 def _format_of(path: str, rows: list[Row]) -> str:
-    if (suffix := Path(path).suffix[1:].lower()) in FORMATS:
-        return suffix
     widths = [len(row.fields) for row in rows]
     is_table = len(set(widths)) == 1
     if widths[0] not in (2, 3) or not rows[0].fields[0].isdigit() or len(rows) == 1:
         return "dense"
-    first, second, *_ = rows[0].integers()
-    if widths[0] == 3 and len(rows) - second in (1, 2) and set(widths[1:]) == {first}:
+    if quasi_cyclic.has_header(rows):
         if is_table:
             raise TanneryError(f"{path} may be dense or quasi-cyclic: pass format='dense' or 'qc'")
         return "qc"
-    if is_table or first <= 1:
+    if is_table or int(rows[0].integers()[0]) <= 1 or tables.starts_with_its_shape(rows):
         return "dense"
     return "alist" if widths[0] == 2 or widths[1] == 2 else "qc"
 
 
-def _read_dense(rows: list[Row]) -> Entries:
-    matrix: list[list[int]] = []
-    for row in rows:
-        is_packed = len(row.fields) == 1 and re.fullmatch("[01]+", row.fields[0])
-        matrix.append(list(map(int, row.fields[0])) if is_packed else row.integers())
-        if len(matrix[-1]) != len(matrix[0]):
-            raise row.error(
-                f"the row has {len(matrix[-1])} entries, and the first has {len(matrix[0])}"
-            )
-        if min(matrix[-1]) < 0:
-            raise row.error("an entry is negative; a quasi-cyclic file starts with its sizes and Z")
-    return Entries.of_dense(np.array(matrix))
-
-
-def _read_quasi_cyclic(rows: list[Row]) -> Entries:
-    """Shift s joins row i of a block to its column (i + s) mod Z."""
-    if len(rows[0].fields) != 3:
-        raise rows[0].error("a quasi-cyclic file starts with block columns, block rows and Z")
-    width, height, size = rows[0].integers()
-    require_sizes(rows[0], width, height, size, width * size, height * size)
-    if len(rows) - 1 not in (height, height + 1):
-        raise rows[-1].error(
-            f"there must be {height} rows of shifts and at most one of puncturing, "
-            f"not {len(rows) - 1} rows"
-        )
-    table = []
-    for place, row in enumerate(rows[1:]):
-        table.append(row.integers())
-        if len(table[-1]) != width:
-            raise row.error(f"the row must have {width} entries, not {len(table[-1])}")
-        if place == height and not set(table[-1]) <= {0, 1}:
-            raise row.error("the row of puncturing must hold only 0 and 1")
-        if min(table[-1]) < -1:
-            raise row.error(f"a shift must be -1 or more, not {min(table[-1])}")
-    shifts, offsets = np.array(table[:height]), np.arange(size)
-    block_rows, block_columns = np.nonzero(shifts >= 0)
-    require_sizes(rows[0], max(1, len(block_rows)) * size)
-    checks = block_rows[:, None] * size + offsets
-    columns = block_columns[:, None] * size + (shifts[shifts >= 0][:, None] % size + offsets) % size
-    punctured = np.flatnonzero(np.repeat(np.equal(table[-1], 0), size)) if table[height:] else None
-    shape = height * size, width * size
-    return Entries(
-        shape, checks.ravel(), columns.ravel(), np.ones(checks.size, np.int64), 2, punctured
-    )
-
-
-def _read_matrix_market(rows: list[Row], banner: str) -> Entries:
-    if "complex" in banner or "skew" in banner or "hermitian" in banner:
-        raise rows[0].error("only general and symmetric matrices of integers are read")
-    header, body = rows[0].integers(), rows[1:]
-    is_array, is_symmetric = "array" in banner, "symmetric" in banner
-    if len(header) != 3 - is_array or (is_symmetric and header[0] != header[1]):
-        raise rows[0].error("the sizes must be rows, columns and, for coordinates, entries")
-    m, n = header[:2]
-    require_sizes(rows[0], m, n)
-    count = header[2] if not is_array else n * (n + 1) // 2 if is_symmetric else m * n
-    if len(body) != count:
-        raise rows[-1].error(f"the header promises {count:,} entries, and there are {len(body):,}")
-    width = 1 if is_array else 2 if "pattern" in banner else 3
-    places = ((i + 1, j + 1) for j in range(n) for i in range(j * is_symmetric, m))
-    found: dict[tuple[int, int], int] = {}
-    for row in body:
-        if len(row.fields) != width:
-            raise row.error(f"an entry must be {width} numbers, not {len(row.fields)}")
-        i, j, value = (*next(places), *row.integers()) if is_array else (*row.integers(), 1)[:3]
-        if not (1 <= i <= m and 1 <= j <= n) or (i, j) in found:
-            raise row.error(f"the entry ({i}, {j}) is given twice, or is outside {m} x {n}")
-        found |= {(i, j): value, (j, i): value} if is_symmetric else {(i, j): value}
-    checks, columns = np.array(list(found), np.int64).reshape(-1, 2).T - 1
-    return Entries((m, n), checks, columns, np.array(list(found.values()), np.int64))
+def _read_market(rows: list[Row], remarks: list[str], reading: Reading) -> Entries:
+    """The format knows no finite fields, but a comment may name one."""
+    listed = read_market(rows, banner_of(remarks))
+    named = re.search(r"\bGF\((\d{1,5})(?:\^(\d\d?))?\)", "\n".join(remarks))
+    q = reading.q
+    if q is None and named and listed.values.max(initial=0) > 1:
+        q = int(named[1]) ** int(named[2] or 1)
+    has_exponents = reading._replace(q=q).has_exponents
+    # Programs that name the field in this way write exponents, and only they write -1.
+    may_be_exponents = (reading.q is None and q and q % 2 == 0) or (listed.values == -1).any()
+    if q not in (None, 2) and may_be_exponents and reading.values is None:
+        raise rows[0].error(alist.ambiguous_values(q))
+    return Entries(*listed, q, are_exponents=has_exponents)

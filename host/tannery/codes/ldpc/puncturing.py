@@ -1,19 +1,38 @@
 """The checks that remain on a word when some of its symbols are not sent."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from tannery.backends.programs import Program, ProgramBuilder
 from tannery.backends.sparse import SparseMatrix
 from tannery.core.limits import require_memory
 
 
-def without_columns(h: SparseMatrix, punctured: np.ndarray) -> SparseMatrix:
+class Elimination(NamedTuple):
+    checks: SparseMatrix  # on the symbols that are sent
+    # Each column that those symbols determine, with the columns and values of the row that did it.
+    pivots: list[tuple[int, np.ndarray, np.ndarray]]
+
+    def recovery(self, sent: np.ndarray, wanted: np.ndarray) -> Program:
+        """From the `sent` columns of a codeword to the `wanted` ones."""
+        field = self.checks.field
+        builder = ProgramBuilder(field, len(sent) + len(self.pivots))
+        for column, columns, values in reversed(self.pivots):
+            is_own = columns == column
+            factors = field.multiply(values[~is_own], field.negative(field.inverse(values[is_own])))
+            builder.add(columns[~is_own], columns[is_own], factors[None])
+        return builder.build(sent, wanted)
+
+
+def without_columns(h: SparseMatrix, punctured: np.ndarray) -> Elimination:
     """Eliminates each punctured column with the lightest row that has it, and drops that row."""
     field, cuts = h.field, h.starts[1:-1]
     pairs = zip(np.split(h.indices.astype(np.int64), cuts), np.split(h.entries, cuts), strict=True)
     rows = dict(enumerate(pairs))
     by_column = h.transpose.lists()
     members = {column: set(by_column[column]) for column in punctured.tolist()}
-    size = len(h.indices)
+    size, pivots = len(h.indices), []
 
     def entry(row: int, column: int) -> int:
         columns, values = rows.get(row, (punctured[:0], punctured[:0]))
@@ -27,6 +46,7 @@ def without_columns(h: SparseMatrix, punctured: np.ndarray) -> SparseMatrix:
             continue
         scale = field.inverse(entry(holders[0][1], column))
         pivot_columns, pivot_values = rows.pop(holders[0][1])
+        pivots.append((column, pivot_columns, pivot_values))
         size += len(holders) * len(pivot_columns)
         require_memory(20 * size, "eliminating the punctured columns")
         for _, row in holders[1:]:
@@ -45,6 +65,5 @@ def without_columns(h: SparseMatrix, punctured: np.ndarray) -> SparseMatrix:
         np.concatenate([punctured[:0], *(row[i] for row in rows.values())]) for i in (0, 1)
     )
     shape = len(rows), h.columns - len(punctured)
-    return SparseMatrix.from_entries(
-        field, shape, numbers, columns - np.searchsorted(punctured, columns), values
-    )
+    columns = columns - np.searchsorted(punctured, columns)
+    return Elimination(SparseMatrix.from_entries(field, shape, numbers, columns, values), pivots)

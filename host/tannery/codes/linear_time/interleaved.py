@@ -35,7 +35,7 @@ class Interleaved(Code):
         rows = backend.iterate(
             self.row.plan, self._rows(words), None if erased is None else self._rows(erased), 1
         )
-        ok, steps = (part.reshape(len(words), self.depth) for part in rows[2:])
+        ok, steps = (part.reshape(len(words), self.depth) for part in (rows.ok, rows.steps))
         left = None if rows.erased is None else self._woven(rows.erased)
         return Outcome(self._woven(rows.words), left, ok.all(axis=1), steps.max(axis=1))
 

@@ -9,7 +9,7 @@ import numpy as np
 from tannery.backends import Backend, Outcome
 from tannery.codes.base import Code
 from tannery.codes.claims import Claim, errors_within
-from tannery.codes.constituents import ReedSolomon, grs, rs
+from tannery.codes.constituents import ReedSolomon, rs
 from tannery.codes.decoders import Decoder, Iterative, iterative
 from tannery.codes.expander import ExpanderCode, guarantees
 from tannery.codes.expander.constructors import as_regular
@@ -18,8 +18,9 @@ from tannery.codes.linear_time.interleaved import Interleaved
 from tannery.codes.linear_time.spielman import (
     decode_message,
     fitting_dimension,
+    grs_over,
     reencoded,
-    spielman,
+    spielman_over,
 )
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, brief, choice, integer, seed_value
@@ -199,7 +200,7 @@ def _middle_code(kind: str, n: int, coset: ReedSolomon, side: ReedSolomon, seed:
                 f"a middle code of length n = {n} needs n <= q = {side.q}, and a whole dimension "
                 f"n * {checks} / {side.k} below n, from the checks of coset and the k of side"
             )
-        return Interleaved(grs(n, n * checks // side.k, side.q), side.k)
+        return Interleaved(grs_over(side.field, n, n * checks // side.k), side.k)
     if side.k != 4 * checks:
         raise TanneryError(
             f"Spielman's code has rate 1/4, so side must have k = {4 * checks}, four times the "
@@ -212,4 +213,4 @@ def _middle_code(kind: str, n: int, coset: ReedSolomon, side: ReedSolomon, seed:
         raise TanneryError(
             f"Spielman's code must halve evenly: take n = {fitting // checks}, not {n}"
         )
-    return spielman(fitting, side.q, seed)
+    return spielman_over(side.field, fitting, seed)

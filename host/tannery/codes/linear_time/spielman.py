@@ -15,7 +15,7 @@ from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, integer, seed_value
 from tannery.core.expressions import Call, constructor
 from tannery.core.limits import require_length
-from tannery.fields import finite_field
+from tannery.fields import Field, finite_field
 from tannery.graphs import random_graph
 
 DEGREE = 32
@@ -60,11 +60,11 @@ class ErrorReduction:
 class Spielman(Code):
     """The word is (m, z, v): z encodes the checks x of the message m, and v is the checks of z."""
 
-    def __init__(self, call: Call, k: int, q: int, seed: int) -> None:
-        self.call, self.field, self.n, self._k = call, finite_field(q), 4 * k, k
-        self._first = ErrorReduction(k, grs(DEGREE + CHECKS_A_VERTEX, DEGREE, q), seed)
+    def __init__(self, call: Call, k: int, field: Field, seed: int) -> None:
+        self.call, self.field, self.n, self._k = call, field, 4 * k, k
+        self._first = ErrorReduction(k, grs_over(field, DEGREE + CHECKS_A_VERTEX, DEGREE), seed)
         self._second = ErrorReduction(2 * k, self._first.vertex_code, seed ^ 1)
-        self._middle = _code_of_rate_quarter(call, k // 2, q, seed)
+        self._middle = _code_of_rate_quarter(call, k // 2, field, seed)
 
     @property
     def k(self) -> int:
@@ -132,12 +132,16 @@ def _front(outcome: Outcome, count: int) -> Outcome:
     return outcome._replace(words=outcome.words[:, :count], erased=outcome.erased[:, :count])
 
 
-def _code_of_rate_quarter(call: Call, k: int, q: int, seed: int) -> Code:
+def grs_over(field: Field, n: int, k: int) -> ReedSolomon:
+    return grs(n, k, field.order, poly=field.keywords.get("poly"))
+
+
+def _code_of_rate_quarter(call: Call, k: int, field: Field, seed: int) -> Code:
     """The recursion ends where a simple graph of this degree no longer fits."""
     if k >= DEGREE**2:
-        return Spielman(call, k, q, seed)
-    size = max(size for size in range(1, min(q // 4, 64) + 1) if k % size == 0)
-    return Interleaved(grs(4 * size, size, q), k // size)
+        return Spielman(call, k, field, seed)
+    size = max(size for size in range(1, min(field.order // 4, 64) + 1) if k % size == 0)
+    return Interleaved(grs_over(field, 4 * size, size), k // size)
 
 
 def fitting_dimension(k: int) -> int:
@@ -150,11 +154,15 @@ def fitting_dimension(k: int) -> int:
 def spielman(k: int, q: int = 256, seed: int = 0) -> Spielman:
     """A systematic code of length 4k."""
     k, seed = integer("k", k, 1), seed_value(seed)
-    q = finite_field(integer("q", q, DEGREE + CHECKS_A_VERTEX)).order
+    return spielman_over(finite_field(integer("q", q, DEGREE + CHECKS_A_VERTEX)), k, seed)
+
+
+def spielman_over(field: Field, k: int, seed: int) -> Spielman:
+    integer("q", field.order, DEGREE + CHECKS_A_VERTEX)
     if k != fitting_dimension(k):
         raise TanneryError(
             f"k must be at least {DEGREE**2} and halve evenly at each level: "
             f"take {fitting_dimension(k)}, not {k}"
         )
     require_length(4 * k, "the code", 100)
-    return Spielman(Call("spielman", k, q=q, seed=seed), k, q, seed)
+    return Spielman(Call("spielman", k, q=field.order, seed=seed), k, field, seed)

@@ -6,12 +6,13 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 
-from tannery.core.errors import TanneryError
+from tannery.core.errors import TanneryError, warn
 from tannery.core.files import path_text
 from tannery.simulation.counts import Counts
-from tannery.simulation.point import Point
-from tannery.simulation.results.file import locked, read_rows, write_rows
+from tannery.simulation.point import Point, Points
+from tannery.simulation.results.file import has_lines_below_header, read_rows
 from tannery.simulation.results.rows import Row
+from tannery.simulation.results.writing import locked, write_rows
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -61,12 +62,21 @@ def distinct_rows(rows: Iterable[Row]) -> list[list[Row]]:
 
 
 def rows_of(paths: Paths) -> list[Row]:
-    listed = (
-        [paths]
-        if isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable)
-        else paths
-    )
-    return [row for path in listed for row in read_rows(path_text("path", path))]
+    """A run may not have written its first row yet, but one must have."""
+    is_one = isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable)
+    listed = [path_text("path", path) for path in ([paths] if is_one else paths)]  # type: ignore[union-attr]
+    by_file = [read_rows(path) for path in listed]
+    for path in (path for path, own in zip(listed, by_file, strict=True) if not own):
+        if has_lines_below_header(path) or not any(by_file):
+            raise TanneryError(f"{path} has no usable row of results")
+        warn(f"{path} has no row of results yet")
+    rows = _restored([row for own in by_file for row in own])
+    for row in {row.setting.noise: row for row in reversed(rows) if row.unmet_check}.values():
+        warn(
+            f"{row.place}: the noise {row.setting.noise} has been rounded, as by a spreadsheet, "
+            "so the check of its rows can be met only in part"
+        )
+    return rows
 
 
 def read_results(paths: Paths) -> list[Point]:
@@ -77,9 +87,9 @@ def read_results(paths: Paths) -> list[Point]:
         by_seed = points.setdefault((*setting.curve, setting.noise, bool(rows[0].estimate)), {})
         # Zero and random codewords of one seed meet the same noise, so only one of them counts.
         by_seed[setting.seed] = max(by_seed.get(setting.seed, []), rows, key=_frames)
-    return [
+    return Points(
         _point([row for rows in by_seed.values() for row in rows]) for by_seed in points.values()
-    ]
+    )
 
 
 def merge_files(paths: Sequence[str], target: str) -> tuple[int, int]:
@@ -87,7 +97,7 @@ def merge_files(paths: Sequence[str], target: str) -> tuple[int, int]:
     rows = rows_of([path for path in paths if not _is_same_file(path, target)])
     distinct_rows(rows)  # so that a conflict is found before the target is made
     with locked(target):
-        rows = read_rows(target) + rows
+        rows = _restored(read_rows(target) + rows)
         kept = [row for stream in distinct_rows(rows) for row in stream]
         write_rows(target, kept)
     if lost := _covered(rows) - _covered(kept):
@@ -95,6 +105,12 @@ def merge_files(paths: Sequence[str], target: str) -> tuple[int, int]:
             f"{lost:,} frames are left out, in ranges that partly overlap others", stacklevel=2
         )
     return len(rows), len(kept)
+
+
+def _restored(rows: list[Row]) -> list[Row]:
+    """Where one file has a noise that was rounded in another."""
+    exact = list({row.setting.noise for row in rows if not row.unmet_check})
+    return [row.restored(exact) for row in rows]
 
 
 def _is_same_file(a: str, b: str) -> bool:

@@ -4,9 +4,9 @@ import time
 
 from tannery.simulation.counts import Counts
 from tannery.simulation.point import Setting
-from tannery.simulation.results.file import ResultFile
 from tannery.simulation.results.pooling import without_overlaps
 from tannery.simulation.results.rows import Row
+from tannery.simulation.results.writing import ResultFile
 
 # A row covers a tenth of the time spent so far, within these bounds. That is all a kill can cost.
 _SECONDS_A_ROW = 0.25, 30.0
@@ -17,8 +17,8 @@ class Recorder:
 
     def __init__(self, file: ResultFile | None, setting: Setting) -> None:
         self.file, self.setting = file, setting
-        rows = file.rows if file else []
-        self.rows = [row for row in rows if row.setting[1:] == setting[1:]]
+        rows = [row.restored([setting.noise]) for row in file.rows] if file else []
+        self.rows = [row for row in rows if row.setting[1:] == setting[1:] and not row.unmet_check]
         self._waiting, self._backend = Counts(), ""
         self._started = self._written = time.monotonic()
 

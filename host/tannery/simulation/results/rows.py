@@ -1,26 +1,28 @@
-"""One row of a result file, format 1. docs/formats.md describes the columns."""
+"""One row of a result file, in format 1 or 2. docs/formats.md describes the columns."""
 
 import decimal
 import math
 import re
 import warnings
-import zlib
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from tannery.core.errors import TanneryError, brief
 from tannery.simulation.counts import Counts, Estimate
+from tannery.simulation.job import COUNTS
 from tannery.simulation.point import Setting
+from tannery.simulation.results import checks
 
-FORMAT = 1
-COLUMNS = (
+FORMAT = 2
+FIRST_COLUMNS = (
     *("format", "code", "code_id", "decoder", "channel", "noise", "seed", "codewords"),
     *("symbols", "bits", "method", "first_frame", "frames", "frame_errors", "undetected"),
     *("symbol_errors", "bit_errors", "first_failed", "last_failed"),
     *("estimate", "estimate_low", "estimate_high", "converged", "seconds", "backend", "check"),
 )
-# A spreadsheet may round the other numbers, and a user may reword the code, without harm.
-_CHECKED = COLUMNS[2:19]
+COLUMNS = (*FIRST_COLUMNS[:-1], "count", "check")
+# By format. The other numbers may be rounded, and the code reworded, without harm.
+_CHECKED = {1: COLUMNS[2:19], 2: (*COLUMNS[2:19], "count")}
 
 
 class Row(NamedTuple):
@@ -31,12 +33,15 @@ class Row(NamedTuple):
     backend: str
     estimate: Estimate | None = None
     place: str = ""  # the file and line that it was read from
+    # The check of a row of format 1, if its noise was rounded too far to be found again.
+    unmet_check: str = ""
 
-    def cells(self) -> dict[str, str]:
-        estimate = self.estimate or (None,) * 4
+    def cells(self, version: int = FORMAT) -> dict[str, str]:
+        version, estimate = 1 if self.unmet_check else version, self.estimate or (None,) * 4
         values = {
-            "format": FORMAT,
+            "format": version,
             **self.setting._asdict(),
+            "count": self.setting.counted,
             "method": "rare" if self.estimate else "count",
             **self.counts._asdict(),
             **dict(zip(COLUMNS[19:22], estimate, strict=False)),
@@ -46,13 +51,22 @@ class Row(NamedTuple):
             "backend": self.backend,
         }
         cells = {name: "" if value is None else str(value) for name, value in values.items()}
-        return cells | {"check": _check([cells[name] for name in _CHECKED])}
+        check = checks.check_of([cells[name] for name in _CHECKED[version]])
+        check += checks.bits_of(self.setting.noise) if version > 1 else ""
+        return cells | {"check": self.unmet_check or check}
 
+    def at(self, noise: float) -> "Row":
+        return self._replace(setting=self.setting._replace(noise=noise), unmet_check="")
 
-def _check(cells: list[str]) -> str:
-    """A letter for each cell, which tells which one was damaged, and a CRC of them all."""
-    letters = "".join(chr(ord("a") + zlib.crc32(cell.encode()) % 26) for cell in cells)
-    return f"{letters}{zlib.crc32('|'.join(cells).encode()):08x}"
+    def restored(self, candidates: list[float]) -> "Row":
+        """With the one of them, if any, that meets an unmet check."""
+        near = (
+            n
+            for n in candidates
+            if self.unmet_check and math.isclose(n, self.setting.noise, rel_tol=0.1)
+        )
+        fitting = (row for row in map(self.at, near) if row.cells(1)["check"] == self.unmet_check)
+        return next(fitting, self)
 
 
 def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
@@ -60,21 +74,20 @@ def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
     if not cells.get("backend") or "check" not in cells:
         return None
     read = _Cells(cells, place)
-    if (version := read.integer("format")) != FORMAT:
+    if (version := read.integer("format")) not in _CHECKED:
         raise TanneryError(f"{place}: format {version} needs a later release of tannery")
+    if (counted := "codeword" if version == 1 else cells.get("count")) not in COUNTS:
+        raise TanneryError(f"{place}: format 2 needs a column count, with codeword or message")
     channel, noise = read.text("channel"), read.number("noise")
     setting = Setting(
         *(read.text("code"), read.text("code_id"), read.text("decoder"), channel),
         int(noise) if channel.startswith("weight") and noise.is_integer() else noise,
-        *(
-            read.integer("seed"),
-            read.text("codewords"),
-            read.integer("symbols"),
-            read.integer("bits"),
-        ),
+        *(read.integer("seed"), read.text("codewords")),
+        *(read.integer("symbols"), read.integer("bits")),
+        counted=str(counted),
     )
     first, frames, errors, undetected, symbols, bits = map(read.integer, COLUMNS[11:17])
-    failed = (read.integer(name) if cells[name] else None for name in COLUMNS[17:19])
+    failed = [read.integer(name) if cells[name] else None for name in COLUMNS[17:19]]
     counts = Counts(
         first,
         frames,
@@ -82,32 +95,43 @@ def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
         undetected,
         symbols,
         bits,
-        next(failed),
-        next(failed),
+        failed[0],
+        failed[1],
         read.number("seconds"),
     )
     estimate = None
     if read.text("method") == "rare":
         value, low, high = map(read.number, COLUMNS[19:22])
         estimate = Estimate(value, low, high, bool(read.integer("converged")))
-    row = Row(setting, counts, read.text("backend"), estimate, place)
+    row = _verified(Row(setting, counts, read.text("backend"), estimate, place), cells, version)
 
-    expected = row.cells()["check"]
-    if not expected.startswith(cells["check"]):
-        names = [
-            name for name, a, b in zip(_CHECKED, expected, cells["check"], strict=False) if a != b
-        ]
-        what = ", ".join(f"{name} (now {brief(cells[name], 40)})" for name in names[:3])
-        raise TanneryError(
-            f"{place}: {what if 0 < len(names) < 4 else 'the row'} has changed since it was "
-            "written; spreadsheets round long numbers. Restore it, or delete the row"
-        )
     is_possible = undetected <= errors <= frames and frames > 0 and setting.symbols > 0
     if not is_possible or (
         estimate and not 0 <= estimate.low <= estimate.fer <= estimate.high <= 1
     ):
         raise TanneryError(f"{place}: its figures contradict each other")
     return row
+
+
+def _verified(row: Row, cells: Mapping[str, str], version: int) -> Row:
+    """With the noise as it was written, if a spreadsheet has rounded it."""
+    check, expected = cells["check"], row.cells(version)["check"]
+    if expected.startswith(check):
+        return row
+    pairs = zip(_CHECKED[version], expected, check, strict=False)
+    changed = [name for name, a, b in pairs if a != b]
+    if changed in ([], ["noise"]):
+        checked = [row.cells(version)[name] for name in _CHECKED[version]]
+        place = _CHECKED[version].index("noise")
+        if (noise := checks.exact_noise(checked, place, cells["noise"], check)) is not None:
+            return row.at(noise)
+        if version == 1 and checks.looks_rounded(cells["noise"]) and len(check) == len(expected):
+            return row._replace(unmet_check=check)
+    what = ", ".join(f"{name} (now {brief(cells[name], 40)})" for name in changed[:3])
+    raise TanneryError(
+        f"{row.place}: {what if 0 < len(changed) < 4 else 'the row'} has changed since it was "
+        "written; spreadsheets round long numbers. Restore it, or delete the row"
+    )
 
 
 class _Cells(NamedTuple):

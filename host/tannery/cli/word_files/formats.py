@@ -1,0 +1,72 @@
+"""Which format a file of words has, or is to have."""
+
+import re
+from collections.abc import Iterator
+
+from tannery.cli.word_files.arrays import RAW_SUFFIXES, read_arrays
+from tannery.cli.word_files.layout import Batch, Layout
+from tannery.cli.word_files.text import read_text
+from tannery.core.errors import TanneryError, choice, warn
+from tannery.core.files import encoding_of, is_compressed, start_of, suffix_of
+from tannery.core.formats.numpy_files import NPY_START
+from tannery.core.formats.rows import without_comment
+
+OUT_FORMATS = ("text", "npy", "bytes", "bits")
+IN_FORMATS = (*OUT_FORMATS, "float32")
+
+
+def read_words(path: str, kind: str, layout: Layout, size: int) -> Iterator[Batch]:
+    return (
+        read_text(path, layout, size) if kind == "text" else read_arrays(path, kind, layout, size)
+    )
+
+
+def input_format(path: str, asked: str | None, q: int) -> str:
+    if asked is not None:
+        return _fitting(choice("--format", asked, IN_FORMATS), q)
+    raw = RAW_SUFFIXES.get(suffix_of(path))
+    if raw and is_compressed(path) and not path.lower().endswith(".gz"):
+        return raw
+    start = start_of(path)
+    if start.startswith(NPY_START) or suffix_of(path) == "npy":
+        return "npy"
+    text = start.decode(encoding_of(start), "replace")
+    if raw and (not start or _has_only_numbers(text)):
+        warn(f"{path} is read as text, which it looks like: for raw data, pass --format {raw}")
+        return "text"
+    if not raw and "\0" in text:
+        raise TanneryError(
+            f"{path} is not a text file: for raw data, pass --format bytes, bits or float32"
+        )
+    return raw or "text"
+
+
+def output_format(path: str, asked: str | None, source: str, q: int) -> str:
+    """A name such as words.bin gets raw data only if the `source` format is raw too."""
+    if asked is not None:
+        return _fitting(choice("--out-format", asked, OUT_FORMATS), q)
+    if path.lower().endswith(".npy"):
+        return "npy"
+    if RAW_SUFFIXES.get(suffix_of(path)) != "bytes":
+        return "text"
+    if source in ("text", "npy"):
+        warn(f"{path} is written as text: for raw data, pass --out-format bytes")
+        return "text"
+    return "bits" if source == "bits" else "bytes"
+
+
+def _fitting(kind: str, q: int) -> str:
+    if kind == "bits" and q != 2:
+        raise TanneryError(f"the format bits is for binary codes, and this one has q = {q}")
+    return kind
+
+
+def _has_only_numbers(text: str) -> bool:
+    """Below any heading. The last line may be cut anywhere, even in a character."""
+    lines = filter(None, map(without_comment, text.rstrip("\ufffd").splitlines()))
+    numeric = re.compile(r"(?=.*[\d?])([-+.,;|?\d \teE]|in?f?)+")
+    marks = "".join(
+        "n" if numeric.fullmatch(line) else "t" if line.isprintable() or "\t" in line else "?"
+        for line in lines
+    )
+    return bool(re.fullmatch("t*n+", marks)) and "\0" not in text

@@ -1,0 +1,91 @@
+"""Text files as rows of fields."""
+
+import contextlib
+import re
+import unicodedata
+from typing import NamedTuple
+
+from tannery.core.errors import TanneryError, brief
+from tannery.core.files import require_fits, text_lines
+
+_BYTES_A_CHARACTER = 60
+_SEPARATORS = re.compile(r"[\s,;|]+")
+# A spreadsheet's error values, such as #N/A and #DIV/0!, are damaged data and no comments.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a\"'")) | {ord("\u2212"): "-"}
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+
+
+def is_number(field: str) -> bool:
+    return bool(_NUMBER.fullmatch(field)) if len(field) < 400 else field.isdigit()
+
+
+class Row(NamedTuple):
+    """The fields of one line that holds data."""
+
+    path: str
+    line: int
+    fields: list[str]
+    text: str = ""
+
+    @property
+    def is_title(self) -> bool:
+        return not any(map(is_number, self.fields))
+
+    @property
+    def is_counting(self) -> bool:
+        """Whether it is 0, 1, 2, ..., which is how pandas names columns by default."""
+        fields = self.fields
+        return len(fields) > 1 and all(field == str(i) for i, field in enumerate(fields))
+
+    @property
+    def has_index(self) -> bool:
+        """Whether, as a heading, it leaves a first column of row numbers unnamed."""
+        return self.text.startswith((",", ";"))
+
+    def without_index(self) -> "Row":
+        text = re.sub(r"^[^,;]*[,;]", "", self.text)
+        return self._replace(fields=split_fields(text) or [""], text=text)
+
+    def error(self, cause: str) -> TanneryError:
+        return TanneryError(f"{self.path}, line {self.line}: {cause}")
+
+    def integers(self) -> list[int]:
+        with contextlib.suppress(ValueError):
+            if "_" not in "".join(self.fields) and max(map(len, self.fields)) <= 18:
+                return list(map(int, self.fields))
+        return [self._whole_number(field) for field in self.fields]
+
+    def _whole_number(self, field: str) -> int:
+        # NumPy's savetxt and spreadsheets write 1 as 1.0 or 1.000e+00.
+        with contextlib.suppress(ValueError):
+            if "_" not in field and (value := float(field)).is_integer() and abs(value) < 2**53:
+                return int(value)
+        raise self.error(f"{brief(field)} is not an integer")
+
+
+def without_comment(line: str) -> str:
+    if not line.isascii() or re.search("[\"'\x1a]", line):
+        line = unicodedata.normalize("NFKC", line).translate(_INVISIBLE)
+    line = _COMMENT.split(line, maxsplit=1)[0].strip()
+    return "" if line.startswith(("%", "//", "```")) or line.lower().startswith("sep=") else line
+
+
+def split_fields(line: str) -> list[str]:
+    return [field for field in _SEPARATORS.split(line) if field]
+
+
+def data_rows(path: str) -> list[Row]:
+    """The lines of a table of numbers, without blank lines and comments."""
+    require_fits(path, _BYTES_A_CHARACTER)
+    lines = ((number, without_comment(line)) for number, line in text_lines(path))
+    rows = [Row(path, n, fields, text) for n, text in lines if (fields := split_fields(text))]
+    if not rows:
+        raise TanneryError(f"{path} holds no data")
+    return rows
+
+
+def comments(path: str) -> list[str]:
+    """The lines that are nothing but a comment."""
+    lines = (line.strip() for _, line in text_lines(path))
+    return [line for line in lines if line.startswith(("#", "%"))]

@@ -1,0 +1,160 @@
+"""Lists of edges, as people and graph libraries write them."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from tannery.core.errors import brief, warn
+from tannery.core.formats.rows import Row, is_number, split_fields
+
+# What headings call the two ends.
+_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("left", "right"))
+
+
+def read_edges(rows: list[Row], bipartite: bool, header: bool | None) -> np.ndarray:
+    """[edge][end]: numbers that are in the order of the vertices."""
+    rows = _without_dimacs_marks([_cells(row) for row in rows])
+    if header is not False:
+        rows = _without_counts(_without_heading(rows, header), bipartite, header)
+    rows = _without_weights(rows)
+    labels = _labels(rows, bipartite)
+    seen: dict[tuple[int, int], int] = {}
+    hint = "; if each column numbers its own side, pass bipartite=True"
+    for row, (u, v) in zip(rows, labels.tolist(), strict=True):
+        if u == v and not bipartite:
+            raise row.error(f"vertex {row.fields[0][:80]} has a loop{hint}")
+        earlier = seen.setdefault((u, v) if bipartite else (min(u, v), max(u, v)), row.line)
+        if earlier != row.line:
+            raise row.error(f"the edge is already on line {earlier}{'' if bipartite else hint}")
+    return labels
+
+
+def _cells(row: Row) -> Row:
+    """Without the table of attributes that networkx writes. A name may have spaces in it."""
+    if len(row.fields) == 2 and "{" not in row.text:
+        return row
+    text = re.sub(r"\{[^{}]*\}$", "", row.text)
+    cells = [
+        cell.strip() for cell in re.split(r"[;\t]" if re.search(r"[;\t]", text) else ",", text)
+    ]
+    cells = [
+        cell.replace(",", ".") if re.fullmatch(r"\d+,\d+", cell) else cell for cell in cells if cell
+    ]
+    if len(cells) < 2 or any(
+        len(cell.split()) > 1 and is_number(cell.split()[0]) for cell in cells
+    ):
+        cells = split_fields(text) or row.fields
+    return row._replace(fields=cells)
+
+
+def _without_dimacs_marks(rows: list[Row]) -> list[Row]:
+    """There `p` starts the line of counts, `c` a comment, and `e` an edge."""
+    kept = [row for row in rows if not re.match(r"c(\s|$)", row.text)]
+    if len(kept) < 2 or not re.fullmatch(r"p\s+\w+\s+\d+\s+\d+", kept[0].text):
+        return rows
+    return [
+        row._replace(fields=row.fields[row.fields[0] == "e" :] or row.fields) for row in kept[1:]
+    ]
+
+
+def _without_heading(rows: list[Row], header: bool | None) -> list[Row]:
+    """The heading also says which columns hold the ends."""
+    uses = Counter(field for row in rows for field in row.fields[:2])
+    has_names = 2 * sum(
+        row.is_title or not all(map(is_number, row.fields[:2])) for row in rows
+    ) > len(rows)
+    is_matching = max(uses.values()) == 1
+
+    def is_heading(row: Row) -> bool:
+        is_indexed = row.has_index and len(row.fields) < len(rows[-1].fields)
+        if not (has_names and row.is_title):
+            return row.is_title or (is_indexed and row.is_counting)
+        # An edge that meets no other is of no use in a code.
+        is_apart = not is_matching and all(uses[field] == 1 for field in row.fields[:2])
+        is_named = _end_columns(row) is not None and all(
+            uses[field] == 1 for field in row.fields[:2]
+        )
+        return is_apart or is_named or len(row.fields) != len(rows[-1].fields)
+
+    count = int(bool(header) and len(rows) > 1)
+    while header is None and count < len(rows) - 1 and is_heading(rows[count]):
+        count += 1
+    if not count:
+        return rows
+    heading, rows = rows[count - 1], rows[count:]
+    if heading.has_index and len(rows[0].fields) > len(heading.fields):
+        rows = [row._replace(fields=row.fields[1:]) for row in rows]
+    if (ends := _end_columns(heading)) and len(heading.fields) > 2:
+        return [
+            row._replace(fields=[f for end in ends for f in row.fields[end : end + 1]])
+            for row in rows
+        ]
+    return rows
+
+
+def _end_columns(heading: Row) -> list[int] | None:
+    names = [field.lower() for field in heading.fields]
+    return next(([*map(names.index, ends)] for ends in _ENDS if set(ends) <= set(names)), None)
+
+
+def _without_counts(rows: list[Row], bipartite: bool, header: bool | None) -> list[Row]:
+    """A first line may give the numbers of vertices and of edges."""
+    first, rest = rows[0], rows[1:]
+    if header or not rest or not all(re.fullmatch(r"\d{1,9}", field) for field in first.fields):
+        return rows
+    left, right = ({field for row in rest for field in row.fields[end : end + 1]} for end in (0, 1))
+    vertices = [len(left) + len(right)] if bipartite else [len(left | right)]
+    counts = [[*vertices, len(rest)], [len(rest), *vertices], vertices, [len(rest)]]
+    counts += [[len(left), len(right), len(rest)], [len(left), len(right)] * bipartite]
+    if first.integers() not in counts:
+        return rows
+    sides = (left, right) if bipartite else (left | right,) * 2
+    if len(first.fields) != len(rest[0].fields) or not _may_be_an_edge(first, sides, bipartite):
+        return rest
+    warn(
+        f"{first.path}, line {first.line} is read as an edge, but may count the vertices and the "
+        "edges: pass header=True to skip it, or header=False"
+    )
+    return rows
+
+
+def _may_be_an_edge(row: Row, sides: tuple[set[str], ...], bipartite: bool) -> bool:
+    """Whether each end is among the vertices' numbers, or the next one."""
+    ends = row.integers()[:2]
+    numbers = [[int(name) for name in side if re.fullmatch(r"\d{1,18}", name)] for side in sides]
+    is_near = all(
+        own and min(own) - 1 <= end <= max(own) + 1 for end, own in zip(ends, numbers, strict=False)
+    )
+    is_apart = all(end not in own for end, own in zip(ends, numbers, strict=False))
+    return is_near and not is_apart and (bipartite or len(set(ends)) == 2)
+
+
+def _without_weights(rows: list[Row]) -> list[Row]:
+    is_weighted = len(rows[0].fields) == 3
+    for row in rows:
+        if len(row.fields) != 2 + is_weighted or (is_weighted and not is_number(row.fields[2])):
+            rule = "two vertices" + " and, as on the first line, a weight" * is_weighted
+            raise row.error(f"an edge is {rule}, not {brief(' '.join(row.fields))}")
+    if is_weighted and len({float(row.fields[2]) for row in rows}) > 1:
+        warn(f"the third column of {rows[0].path} is taken for weights, which a code does not use")
+    return [row._replace(fields=row.fields[:2]) for row in rows] if is_weighted else rows
+
+
+def _labels(rows: list[Row], bipartite: bool) -> np.ndarray:
+    """A column holds names if most of it is no number. Otherwise such a field is a mistake."""
+    is_named = [
+        2 * sum(not is_number(row.fields[end]) for row in rows) > len(rows) for end in (0, 1)
+    ]
+    if not any(is_named):
+        return np.array([row.integers() for row in rows])
+    numbers: dict[tuple[int, str], int] = {}
+    return np.array(
+        [
+            [
+                numbers.setdefault((end * bipartite, name), len(numbers))
+                for end, name in enumerate(row.fields)
+            ]
+            for row in rows
+        ]
+    )
