@@ -13,6 +13,7 @@ from harness import (
     built,
     by_target,
     decoding,
+    duration,
     in_new_process,
     on_targets,
     peer_library,

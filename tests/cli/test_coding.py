@@ -140,9 +140,10 @@ def npy(array):
         ("in.txt", "2 6\n110011\n001011", "--header"),
         ("in.csv", pd.DataFrame(BITS).to_csv(index=False), ""),
         ("in.csv", pd.DataFrame(LLRS).to_csv(), ""),
+        ("in.csv", "Words\n" + pd.DataFrame(LLRS).to_csv(sep="\t"), "--header"),
         ("in.csv", pd.Series(LLRS.ravel()).to_csv(), ""),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_words_as_other_programs_store_them(name, content, flags, command, tmp_path):
     (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())

@@ -140,9 +140,10 @@ def test_bad_files_name_the_line_and_the_cause(name, content, cause, tmp_path):
         pd.DataFrame(MATRIX).to_csv(index=False),
         pd.DataFrame(MATRIX, columns=list("abcdef")).to_csv(),
         pd.DataFrame(MATRIX * 1.0).to_csv(sep=";", decimal=","),
+        pd.DataFrame(MATRIX).to_csv(sep="\t"),
         gzip.compress(ALIST.encode("utf-16")),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_tables_as_other_programs_write_them(content, tmp_path):
     assert read(tmp_path, content, "h.txt") == tn.ldpc(MATRIX)

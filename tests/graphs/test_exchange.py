@@ -52,6 +52,8 @@ def test_a_graph_from_a_file_travels_without_it(tmp_path):
         ("0 1\n1 x\n", "line 2: 'x' is not an integer"),
         ("0 1\n1 2 3\n", "line 2: an edge is two"),
         ("0 1\n#DIV/0! 2\n", "line 2: '#DIV/0!' is not an integer"),
+        ("from,to,weight\na,x,\na,y,1\nb,x,1\nb,y\nb\n", "line 6: an edge is two"),
+        ("a x\na y 1\nb x 1\nb y 1\n", "line 2: an edge is two"),
         ("# nothing\n", "holds no data"),
     ],
 )
@@ -97,8 +99,10 @@ def test_lists_of_edges_as_people_write_them(text, tmp_path):
     )
 
 
-def test_named_vertices_make_a_cycle(tmp_path):
-    (tmp_path / "g.txt").write_text("a x\na y\nb x\nb y\n")
+@pytest.mark.parametrize("names", ["a b x y", "é è x y", "v1 v1' x x'"])
+def test_named_vertices_make_a_cycle(names, tmp_path):
+    text = "{0} {2}\n{0} {3}\n{1} {2}\n{1} {3}\n".format(*names.split())
+    (tmp_path / "g.txt").write_text(text, "cp1252")
     for bipartite in (None, True):
         graph = tn.read_graph(tmp_path / "g.txt", bipartite)
         assert (graph.girth, len(graph.edges)) == (4, 4)
@@ -121,6 +125,7 @@ def test_graphml_and_matrix_market(bipartite, tmp_path):
     theirs = graph.to_networkx()
     nx.write_graphml(theirs, tmp_path / "g.graphml.gz")
     nx.write_graphml(theirs.to_directed(), tmp_path / "directed.xml")
+    (tmp_path / "wide.xml").write_text((tmp_path / "directed.xml").read_text(), "utf-16")
     adjacency = nx.to_scipy_sparse_array(theirs) * 0.5
     io.mmwrite(tmp_path / "g.mtx", adjacency)
     io.mmwrite(tmp_path / "general.mtx", adjacency, symmetry="general")

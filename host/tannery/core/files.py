@@ -91,11 +91,14 @@ def encoding_of(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def text_lines(path: str, trailing_zeros: bool = False) -> Iterator[tuple[int, str]]:
-    """Numbered lines. Bytes of a legacy code page, which only comments hold, become U+FFFD."""
+def text_lines(
+    path: str, trailing_zeros: bool = False, has_names: bool = False
+) -> Iterator[tuple[int, str]]:
+    """Numbered lines. Bytes of a legacy code page become U+FFFD, unless they tell names apart."""
     with reading(path) as raw:
         encoding = encoding_of(raw.peek(4)[:4])
-        with io.TextIOWrapper(raw, encoding, errors="replace") as text:
+        errors = "surrogateescape" if has_names and encoding == "utf-8-sig" else "replace"
+        with io.TextIOWrapper(raw, encoding, errors) as text:
             number = 0
             while line := text.readline(MAX_LINE_CHARACTERS):
                 number += 1

@@ -71,15 +71,16 @@ def _without_heading(rows: list[Row], header: bool | None) -> list[Row]:
         if not (has_names and row.is_title):
             return row.is_title or (is_indexed and row.is_counting)
         # An edge that meets no other is of no use in a code.
-        is_apart = not is_matching and all(uses[field] == 1 for field in row.fields[:2])
-        is_named = _end_columns(row) is not None and all(
-            uses[field] == 1 for field in row.fields[:2]
-        )
-        return is_apart or is_named or len(row.fields) != len(rows[-1].fields)
+        is_apart = all(uses[field] == 1 for field in row.fields[:2])
+        is_unlike = _end_columns(row) is not None or len(row.fields) != len(rows[-1].fields)
+        return is_apart and (is_unlike or not is_matching)
 
-    count = int(bool(header) and len(rows) > 1)
-    while header is None and count < len(rows) - 1 and is_heading(rows[count]):
+    count = 0
+    while count < len(rows) - 1 and is_heading(rows[count]):
         count += 1
+        if has_names and len(rows[count - 1].fields) == len(rows[-1].fields):
+            break
+    count = count or int(bool(header) and len(rows) > 1)
     if not count:
         return rows
     heading, rows = rows[count - 1], rows[count:]

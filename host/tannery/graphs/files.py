@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import warnings
 from typing import Any
 
@@ -36,7 +37,7 @@ def read_graph(
     if start.decode(encoding_of(start), "replace").lstrip().startswith(("<?xml", "<graphml", "<!")):
         graph = from_networkx(_read_graphml(path), bipartite)
     else:
-        rows = data_rows(path)
+        rows = data_rows(path, has_names=True)
         if banner := banner_of(comments(path)):
             labels, has_sides = _matrix_edges(path, read_market(rows, banner, True), bipartite)
         else:
@@ -77,6 +78,10 @@ def _read_graphml(path: str) -> Any:
             raise TanneryError(f"{path}, line {number}: GraphML may not define entities")
     with reading(path) as file:
         content = file.read()
+    if (
+        encoding := encoding_of(content)
+    ) != "utf-8-sig":  # an editor leaves the declaration as it is
+        content = re.sub(r"<\?xml[^>]*>", "", content.decode(encoding, "replace"), count=1).encode()
     try:
         with warnings.catch_warnings(action="ignore"):
             graph = networkx.read_graphml(io.BytesIO(content.lstrip()))

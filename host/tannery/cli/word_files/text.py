@@ -10,8 +10,7 @@ import numpy as np
 
 from tannery.cli.word_files.layout import Batch, Layout, batch_of
 from tannery.core.errors import TanneryError, brief, warn
-from tannery.core.files import text_lines
-from tannery.core.formats.rows import Row, split_fields, without_comment
+from tannery.core.formats.rows import Row, streamed_rows
 
 _MOST_ELEMENTS = 2**20
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
@@ -31,7 +30,7 @@ def read_text(path: str, layout: Layout, size: int) -> Iterator[Batch]:
 
 
 def _words(path: str, layout: Layout) -> Iterator[Word]:
-    rows, size = _without_heading(_rows(path), layout), layout.size
+    rows, size = _without_heading(streamed_rows(path), layout), layout.size
     start = list(islice(rows, 2))
     if not start:
         raise TanneryError(f"{path} holds no words")
@@ -48,16 +47,11 @@ def _words(path: str, layout: Layout) -> Iterator[Word]:
             yield [row]
 
 
-def _rows(path: str) -> Iterator[Row]:
-    for number, line in text_lines(path):
-        if fields := split_fields(text := without_comment(line)):
-            yield Row(path, number, fields, text)
-
-
 def _without_heading(rows: Iterator[Row], layout: Layout) -> Iterator[Row]:
-    heading = next(rows, None) if layout.header else None
-    first = next(rows, None)
+    heading, first = None, next(rows, None)
     while first and all(re.match(r"(?!inf|nan)[^\W\d]", field, re.I) for field in first.fields):
+        heading, first = first, next(rows, None)
+    if layout.header and first and (not heading or first.is_counting):  # it may be below a title
         heading, first = first, next(rows, None)
     second = next(rows, None)
     if first and second and layout.header is None and _is_pandas_heading(first, second, layout):
@@ -100,7 +94,7 @@ def _as_word(row: Row, layout: Layout) -> Row:
 
 def _is_one_value(row: Row, layout: Layout) -> bool:
     if len(row.fields) > 1:  # 1,0 may as well be two bits
-        is_decimal = _DECIMAL_COMMA.fullmatch(row.text.strip(";")) and layout.llrs is not False
+        is_decimal = _DECIMAL_COMMA.fullmatch(row.text.strip(";\t")) and layout.llrs is not False
         return bool(is_decimal) and not set(row.fields) <= {"0", "1"}
     run_together = r"[\d?]{2,}" if layout.llrs is False else r"[01?]{3,}"
     return layout.q > 10 or bool(layout.llrs) or not re.fullmatch(run_together, row.fields[0])
@@ -119,7 +113,7 @@ def _column_words(rows: Iterator[Row], size: int) -> Iterator[Word]:
 def _one_value(row: Row) -> Row:
     if len(row.fields) == 1:
         return row
-    if not _DECIMAL_COMMA.fullmatch(row.text.strip(";")):
+    if not _DECIMAL_COMMA.fullmatch(row.text.strip(";\t")):
         raise row.error(f"the lines above have one value each, and this has {len(row.fields):,}")
     return row._replace(fields=[".".join(row.fields)])
 

@@ -3,6 +3,7 @@
 import contextlib
 import re
 import unicodedata
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from tannery.core.errors import TanneryError, brief
@@ -41,10 +42,10 @@ class Row(NamedTuple):
     @property
     def has_index(self) -> bool:
         """Whether, as a heading, it leaves a first column of row numbers unnamed."""
-        return self.text.startswith((",", ";"))
+        return self.text.startswith((",", ";", "\t"))
 
     def without_index(self) -> "Row":
-        text = re.sub(r"^[^,;]*[,;]", "", self.text)
+        text = re.sub(r"^[^,;\t]*[,;\t]", "", self.text)
         return self._replace(fields=split_fields(text) or [""], text=text)
 
     def error(self, cause: str) -> TanneryError:
@@ -75,11 +76,18 @@ def split_fields(line: str) -> list[str]:
     return [field for field in _SEPARATORS.split(line) if field]
 
 
-def data_rows(path: str) -> list[Row]:
-    """The lines of a table of numbers, without blank lines and comments."""
+def streamed_rows(path: str, has_names: bool = False) -> Iterator[Row]:
+    """The lines of a table, without blank lines and comments."""
+    for number, line in text_lines(path, has_names=has_names):
+        if has_names and "'" in line and not re.search(r"(^|[\s,;|{])'", line):
+            line = re.sub(r"(?<=[^\W\d])(\d*)'", "\\1\u02bc", line)  # a prime, and no quote
+        if fields := split_fields(text := without_comment(line)):
+            yield Row(path, number, fields, "\t" * line.startswith("\t") + text)
+
+
+def data_rows(path: str, has_names: bool = False) -> list[Row]:
     require_fits(path, _BYTES_A_CHARACTER)
-    lines = ((number, without_comment(line)) for number, line in text_lines(path))
-    rows = [Row(path, n, fields, text) for n, text in lines if (fields := split_fields(text))]
+    rows = list(streamed_rows(path, has_names))
     if not rows:
         raise TanneryError(f"{path} holds no data")
     return rows
