@@ -1,10 +1,7 @@
-"""What Dask costs, and how well rare events are estimated."""
+"""What Dask costs."""
 
-import math
 import time
 from collections.abc import Iterator
-
-from scipy import stats
 
 import tannery as tn
 from harness import HEADLINE, Figure, built, seconds_each, simulating
@@ -47,44 +44,3 @@ def dask() -> Iterator[Figure]:
         at_most=1.1,
     )
     yield Figure("scheduler and client: ms a task", cost * 1e3)
-
-
-def rare() -> Iterator[Figure]:
-    for text, channel, noise, truth in (
-        ("rs(255, 223)", "qsc", 0.005, stats.binom.sf(16, 255, 0.005)),
-        ("product(rs(15, 13))", "erasure", 0.01, math.comb(15, 3) ** 2 * 0.01**9),
-    ):
-        (point,) = tn.simulate(text, channel, noise, rare=True)
-        detail = (
-            f"{point.fer:.3g} in [{point.fer_low:.3g}, {point.fer_high:.3g}], truth {truth:.3g}"
-        )
-        yield Figure(
-            f"{text} at {noise}: factor off",
-            max(point.fer / truth, truth / point.fer),
-            detail,
-            at_most=2,
-        )
-        yield Figure(f"{text} at {noise}: seconds", point.seconds, point.stop, at_most=60)
-
-
-def coverage() -> Iterator[Figure]:
-    product, options = "product(rs(7, 5))", {"decoder": "iterative(8)", "threads": 1}
-    counted = tn.simulate(product, "qsc", 0.03, max_errors=20_000, max_frames=10**9, **options)[
-        0
-    ].fer
-    for text, noise, truth, runs in (
-        ("rs(255, 223)", 0.005, stats.binom.sf(16, 255, 0.005), 300),
-        (product, 0.03, counted, 100),
-    ):
-        points = [
-            tn.simulate(built(text), "qsc", noise, rare=True, seed=seed, **options)[0]
-            for seed in range(runs)
-        ]
-        share = sum(point.fer_low <= truth <= point.fer_high for point in points) / runs
-        least = stats.binom.ppf(0.01, runs, 0.95) / runs
-        yield Figure(
-            f"{text}: share of {runs} intervals that cover",
-            share,
-            f"truth {truth:.3g}",
-            at_least=least,
-        )

@@ -8,6 +8,7 @@ import binary
 import campaigns
 import encoders
 import families
+import floors
 import gpu
 import low_density
 import reed_solomon
@@ -33,8 +34,11 @@ BENCHMARKS = {
         encoders.linear_time,
         answers.info,
         campaigns.dask,
-        campaigns.rare,
-        campaigns.coverage,
+        floors.genie,
+        floors.rare,
+        floors.long_counts,
+        floors.headline_rare,
+        floors.coverage,
         gpu.gpu,
     )
 }

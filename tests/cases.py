@@ -87,6 +87,9 @@ SETTINGS = [
     ),
     ("regular_ldpc(96, 3, 6)", "erasure", 0.4, "sum_product(10)"),
     ("regular_ldpc(96, 3, 6)", "erasure", 0.4, "peeling"),
+    ("product(rs(9, 5, q=512), rs(8, 6, q=512))", "bsc", 0.04, "iterative(genie=True)"),
+    ("product(ebch(16, 11))", "qsc(erasures=0.1)", 0.04, "iterative(4, 'left', genie=True)"),
+    ("nearly_mds(random_graph(9, 7), rs(7, 5))", "qsc(erasures=0.1)", 0.1, "iterative(genie=True)"),
     ("regular_ldpc(96, 3, 6)", "qsc(erasures=0.05)", 0.02, "gallager_b(10)"),
     ("regular_ldpc(96, 4, 8)", "bsc", 0.03, "bit_flip"),
     (

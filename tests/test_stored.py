@@ -18,11 +18,14 @@ def test_format_1_opens_whole():
 
 
 def test_format_2_opens_whole():
-    assert [point.count for point in SECOND] == ["codeword"] * 2 + ["message"] * 4
+    assert [point.count for point in SECOND] == ["codeword"] * 2 + ["message"] * 4 + ["codeword"] * 2
+    estimate = SECOND[-1]
+    assert (estimate.stop, estimate.made_of[:5]) == ("converged", "floor")
+    assert estimate.floor == pytest.approx(35**2 * 0.02**9, rel=0.01)
     assert {point.count for point in STORED} == {"codeword"}
 
 
-@pytest.mark.parametrize("stored", STORED[:-1] + SECOND, ids=lambda point: point.code[:30])
+@pytest.mark.parametrize("stored", STORED[:-1] + SECOND[:-1], ids=lambda point: point.code[:30])
 def test_stored_expressions_and_seeds_give_the_stored_counts(stored):
     (point,) = tn.simulate(
         stored.code,

@@ -96,6 +96,21 @@ void decode_words(const Plan &plan, int steps, size_t words, const Symbol *recei
                   const Symbol *cosets, const Decoded<Symbol> &out);
 void run_trials(const Plan &plan, int steps, const Noise &noise, Frames frames, const Tallies &out);
 
+// See Plan in backends/tables.py.
+struct GeniePlan {
+    size_t length;
+    u32 vertices;
+    int sides;
+    const i32 *ends; // [edge][side]
+    const u32 *distances;
+};
+
+// Works in place on out.symbols and out.erased.
+template <class Symbol>
+void decode_with_genie(const GeniePlan &plan, int steps, size_t words, const Decoded<Symbol> &out);
+void run_genie_trials(const GeniePlan &plan, int steps, const Noise &noise, Frames frames,
+                      const Tallies &out);
+
 // LDPC codes
 
 // See RowSlices in backends/slices.py.

@@ -202,6 +202,7 @@ FAULTS = [
     ("sweep_table", ("leader = leader &&", "leader = false &&"), ("bch(15, 7)", "bsc", None)),
     ("find_failures", ("has_failed = 1", "has_failed = 0"), (CODE, "qsc", None)),
     ("run_frames", ("flip(link.edge);", ""), ("product(ebch(32, 26))", "bsc", None)),
+    ("genie", ("is_erased ? 1 : 2", "1"), (CODE, "qsc", "iterative(genie=True)")),
     ("pass_messages", ("incoming + raised", "raised"), (LDPC, "awgn", "min_sum(bits=8)")),
     ("peel", ("count != 1", "count != 2"), (LDPC, "erasure", "peeling")),
     ("move_symbols", ("cells.cell(i)", "cells.cell(0)"), ("rs(7, 3)", "qsc", None, True)),

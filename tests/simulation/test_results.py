@@ -94,7 +94,7 @@ def test_a_file_torn_anywhere_resumes(path):
 def test_a_full_disk_loses_nothing(path, monkeypatch):
     class FillingUp(io.FileIO):
         def write(self, data):
-            if (room := 1000 - self.tell()) <= 0:
+            if (room := 1050 - self.tell()) <= 0:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
             return super().write(data[:room])
 

@@ -88,4 +88,33 @@ inline void trials(nb::handle source, int steps, nb::handle channel, u64 first_f
     run_trials(plan, steps, noise, frames, out);
 }
 
+inline GeniePlan read_genie_plan(TableReader &tables, nb::handle source) {
+    return {number<size_t>(source, "length"), number<u32>(source, "vertices"),
+            int(rows(source, "sides")), tables.read<i32>(source, "ends"),
+            tables.read<u32>(source, "distances")};
+}
+
+inline void genie(nb::handle source, int steps, nb::handle symbols, nb::handle erased,
+                  nb::handle ok, nb::handle last_steps) {
+    TableReader tables;
+    const GeniePlan plan = read_genie_plan(tables, source);
+    const size_t words = nb::len(symbols);
+    with_symbol_type(symbols, [&](auto symbol) {
+        const auto out = outputs<decltype(symbol)>(symbols, erased, ok, last_steps);
+        const nb::gil_scoped_release unlocked;
+        decode_with_genie(plan, steps, words, out);
+    });
+}
+
+inline void genie_trials(nb::handle source, int steps, nb::handle channel, u64 first_frame,
+                         nb::handle tally) {
+    TableReader tables;
+    const GeniePlan plan = read_genie_plan(tables, source);
+    const Noise noise = read_noise(channel);
+    const Frames frames = {first_frame, rows(tally, "ok")};
+    const Tallies out = tallies(tally);
+    const nb::gil_scoped_release unlocked;
+    run_genie_trials(plan, steps, noise, frames, out);
+}
+
 } // namespace tannery::bindings

@@ -22,6 +22,8 @@ static void bind(nb::module_ &module) {
     module.def("draw_llrs", llrs);
     module.def("iterate", iterate, any, plain, any, any, any, any, any, any);
     module.def("trials", trials);
+    module.def("genie", genie, any, plain, any, any, any, any);
+    module.def("genie_trials", genie_trials);
     module.def("pass_messages", pass_messages, any, any, any, any, any, any, any, any, any);
     module.def("soft_trials", soft_trials);
     module.def("peel", peel);

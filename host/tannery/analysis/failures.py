@@ -6,12 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from tannery.analysis.dense_subgraphs import dense_subgraph
+from tannery.analysis.structures import censuses
 from tannery.analysis.thresholds import vertex_codes
 from tannery.backends import host_backend
+from tannery.channels import qsc
 from tannery.codes.base import Code, as_code
 from tannery.codes.decoders import Decoder
+from tannery.codes.words import HARD_BIT_LLR
 from tannery.core.errors import TanneryError, real, seed_value
 from tannery.core.philox import derive_key
+from tannery.simulation.job import Job
+from tannery.simulation.link import Frames
 
 _ATTEMPTS = 24
 _TRIALS_AT_ONCE = 32
@@ -22,7 +27,8 @@ def smallest_failure(
 ) -> np.ndarray:
     """The lightest word found that does not decode to the zero word. A lighter one may exist.
 
-    Added to any codeword, it defeats the decoder too.
+    Added to any codeword, it defeats the decoder too. For `peeling`, which only fills erasures,
+    the word is 1 at the symbols to erase.
     """
     code = as_code(code)
     search = _Search(
@@ -37,7 +43,8 @@ def smallest_failure(
             break
     if best is None:
         raise TanneryError("no pattern was found that defeats the decoder")
-    return best.reshape(code.word_shape)
+    is_erased = search.decoder.name == "peeling"
+    return (np.minimum(best, 1) if is_erased else best).reshape(code.word_shape)
 
 
 def _weight(word: np.ndarray) -> int:
@@ -49,6 +56,7 @@ class _Search:
 
     def __init__(self, code: Code, decoder: Decoder, seconds: float, seed: int) -> None:
         self.code, self.decoder, self.deadline = code, decoder, time.monotonic() + seconds
+        self.job = Job(code, decoder, qsc(), 0.0, seed)
         self.rng = np.random.Generator(np.random.PCG64(derive_key("failure", seed)))
         self.batch = min(_TRIALS_AT_ONCE, code.batch_size(host_backend(code.field)))
 
@@ -57,15 +65,23 @@ class _Search:
         return time.monotonic() > self.deadline
 
     def fails(self, words: np.ndarray) -> np.ndarray:
-        code = self.code
-        result = code.decode(
-            words.reshape(-1, *code.word_shape), None, self.decoder, host_backend(code.field).name
-        )
-        return ~result.ok | result.codeword.reshape(len(words), -1).any(axis=1)
+        backend, flat = host_backend(self.code.field), words.reshape(len(words), -1)
+        if self.decoder.name == "peeling":
+            frames = Frames(None, np.zeros_like(flat), flat != 0)
+        elif self.job.is_soft:
+            frames = Frames(
+                None, (1 - 2 * flat.astype(np.float32)) * np.float32(HARD_BIT_LLR), None
+            )
+        else:
+            frames = Frames(None, flat, None)
+        return self.job.fails(backend, frames)
 
     def starts(self) -> Iterator[np.ndarray]:
-        """Patterns that are likely to fail: dense subgraphs, a light codeword, bursts and noise."""
+        """Patterns that are likely to fail: small structures, dense subgraphs, bursts and noise."""
         code, sides = self.code, vertex_codes(self.code)
+        census = None if self.is_late else next(censuses(code, self.decoder), None)
+        if census and census.smallest is not None:
+            yield self._errors_at(census.smallest)
         for attempt in range(_ATTEMPTS):
             if sides and code.graph:
                 # A vertex fails at half its distance, but a decoder like gmd may need more.

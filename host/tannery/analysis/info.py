@@ -1,5 +1,6 @@
 """`info`: the parameters of one code, and what is proven about it."""
 
+import decimal
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tannery.analysis.failures import smallest_failure
+from tannery.analysis.structures import censuses
 from tannery.analysis.thresholds import threshold
 from tannery.analysis.weak_constituents import weak_claims
 from tannery.codes.base import Code, as_code
@@ -46,7 +48,9 @@ class Info(Mapping[str, Any]):
         return f"Info({self._values | {'code': shortened(self.code)}})"
 
     def _repr_html_(self) -> str:
-        return table_of(self).html()
+        return table_of(self).html() + (
+            structure_table(self).html() if "structures" in self else ""
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON. A word becomes its nonzero positions and their values."""
@@ -59,7 +63,7 @@ def table_of(report: Info) -> Table:
     rows = [
         (name, *_cells(figures[name], report.sources.get(name), report.notes.get(name)))
         for name in report
-        if name not in ("code", "decoder")
+        if name not in ("code", "decoder", "structures")
     ]
     return Table(
         ("figure", "value", "source and remarks"),
@@ -70,6 +74,11 @@ def table_of(report: Info) -> Table:
 
 def _cells(value: Any, source: str | None, note: str | None) -> tuple[Any, str]:
     remarks = "; ".join(filter(None, (source, note)))
+    if isinstance(value, list):
+        return (
+            "",
+            f"{remarks}; positions {' '.join(map(str, value[:40] + ['...'] * (len(value) > 40)))}",
+        )
     if not isinstance(value, dict):
         return value, remarks
     pairs = [f"{place}:{symbol}" for place, symbol in zip(*value.values(), strict=True)]
@@ -93,7 +102,8 @@ def info(
 ) -> Info:
     """The figures of docs/guarantees.md. `radius` is that of `decoder`, or of the default one.
 
-    `exact` computes k even where that is slow, and `search` adds the smallest failure found.
+    `exact` computes k even where that is slow, and `search` adds the smallest failure found,
+    and the structures that make the error floor.
     """
     code = as_code(code)
     chosen = code.fitting_decoder(decoder)
@@ -118,9 +128,44 @@ def info(
     if search:
         word = smallest_failure(code, chosen)
         weight = int(word.reshape(code.n, -1).any(axis=1).sum())
-        claims["smallest_failure"] = Claim(weight, "a search", "symbol errors; fewer may do")
+        damage = "erasures" if chosen.name == "peeling" else "symbol errors"
+        claims["smallest_failure"] = Claim(weight, "a search", f"{damage}; fewer may do")
         claims["failure"] = Claim(word, "the word found")
+        claims |= _structure_claims(code, chosen)
     return Info(claims)
+
+
+def _structure_claims(code: Code, decoder: Decoder) -> dict[str, Claim]:
+    found = list(censuses(code, decoder))
+    if not found:
+        return {"structures": Claim(None, "", "only LDPC, product and expander codes are searched")}
+    rows = [{"kind": census.kind, **row} for census in found for row in census.rows]
+    smallest = found[0].smallest
+    return {
+        "structures": Claim(
+            rows, "", "\n".join(f"{census.kind}: {census.scope}" for census in found)
+        ),
+        "smallest_structure": Claim(
+            None if smallest is None else smallest.tolist(), f"one of the {found[0].kind}"
+        ),
+    }
+
+
+def structure_table(report: Info) -> Table:
+    rows = [
+        (
+            row["kind"],
+            row["size"],
+            row.get("odd_checks"),
+            row["number"]
+            if row["is_exact"] and row["number"] < 10**15
+            else "~" * (not row["is_exact"]) + f"{decimal.Decimal(row['number']):.2e}",
+        )
+        for row in report.structures or ()
+    ]
+    return Table(
+        ("structures", "size", "odd checks", "number"), rows, "", report.notes["structures"]
+    )
 
 
 def _size_claims(code: Code, exact: bool) -> dict[str, Claim]:

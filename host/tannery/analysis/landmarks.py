@@ -11,7 +11,7 @@ from tannery.channels import Channel, as_channel
 from tannery.codes.base import Code, as_code
 from tannery.core.errors import TanneryError, brief, choice
 from tannery.core.files import path_text
-from tannery.simulation.plotting import Mark, curve_of, plot_points
+from tannery.simulation.pictures.curves import Mark, curve_of, plot_points
 from tannery.simulation.point import Point, code_id
 
 STYLES = {

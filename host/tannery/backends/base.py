@@ -117,6 +117,13 @@ class Backend(ABC):
         """
 
     @abstractmethod
+    def genie(self, plan: Plan, errors: Array, erased: Array | None, steps: int) -> Outcome:
+        """`iterate` on zero words, where a vertex is corrected if 2 errors + erasures < distance.
+
+        Other vertices stay as they are. Each side must have every edge.
+        """
+
+    @abstractmethod
     def transform(self, program: Program, inputs: Array) -> Array:
         """Runs a linear program on each word."""
 
@@ -144,11 +151,16 @@ class Backend(ABC):
     def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
         """The first codeword whose [word][position][value] costs are least, and whether it ties."""
 
-    # Compiled back ends fuse the next four where that pays. Here is what they mean.
+    # Compiled back ends fuse the next five where that pays. Here is what they mean.
 
     def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         """Noise, `iterate` and counting, on zero words."""
         outcome = self.iterate(plan, *self.draw_errors(noise, first, frames), steps)
+        return self.count_errors(plan.field, 1, None, outcome)
+
+    def genie_trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
+        """Noise, `genie` and counting."""
+        outcome = self.genie(plan, *self.draw_errors(noise, first, frames), steps)
         return self.count_errors(plan.field, 1, None, outcome)
 
     def soft_trials(

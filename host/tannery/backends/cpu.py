@@ -109,6 +109,20 @@ class CpuBackend(Backend):
         self._in_pieces(run, count, plan.length, lanes=-(-64 // plan.sides[0].vertices))
         return outcome
 
+    @nvtx.annotate("genie", domain="tannery")
+    def genie(
+        self, plan: Plan, errors: np.ndarray, erased: np.ndarray | None, steps: int
+    ) -> Outcome:
+        count, left = len(errors), None if erased is None else np.array(erased, order="C")
+        arrays = np.array(errors, order="C"), left, np.empty(count, bool), np.empty(count, np.int32)
+        self._in_pieces(
+            lambda rows: self._kernels.genie(plan, steps, *_rows(rows, *arrays)),
+            count,
+            plan.length,
+            1,
+        )
+        return Outcome(*arrays)
+
     @nvtx.annotate("transform", domain="tannery")
     def transform(self, program: Program, inputs: np.ndarray) -> np.ndarray:
         outputs = np.empty((len(inputs), len(program.outputs)), program.field.dtype)
@@ -186,6 +200,12 @@ class CpuBackend(Backend):
     def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         tally = _empty_tally(frames)
         self._kernels.trials(plan, steps, noise, first, tally)
+        return tally
+
+    @nvtx.annotate("genie_trials", domain="tannery")
+    def genie_trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
+        tally = _empty_tally(frames)
+        self._kernels.genie_trials(plan, steps, noise, first, tally)
         return tally
 
     @nvtx.annotate("soft_trials", domain="tannery")

@@ -36,6 +36,7 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
         yield "decoding", backend.iterate(plan := Plan(field, sides), errors, erased, 10)
         yield "encoding", (backend.product(field, errors[:, :12], code.matrix.T),)
     yield "simulation", backend.trials(plan, 3, noise, 0, 8)
+    yield "decoding with a genie", backend.genie(plan, errors, erased, 10)
     llrs = backend.draw_llrs(GaussianNoise(1, 144, 4.0, 2.0), 0, 40)
     yield "Gaussian noise", (llrs,)
     rows, ones = np.arange(288) // 12, np.ones(288, np.uint8)

@@ -28,6 +28,10 @@ class AlgebraicCode:
     def length(self) -> int:
         return len(self.locators)
 
+    @property
+    def distance(self) -> int:
+        return self.checks + 1
+
     @cached_property
     def zero_position(self) -> int:
         return int(np.append(np.flatnonzero(self.locators == 0), -1)[0])
@@ -256,3 +260,15 @@ class Plan:
             for first, group in groups:
                 ends[1 - index, group.edges] = first + np.arange(group.vertices)[:, None]
         return ends
+
+    @cached_property
+    def ends(self) -> np.ndarray:
+        """[edge][side]: its vertex on that side, or -1."""
+        return np.ascontiguousarray(self.neighbours[::-1].T)
+
+    @cached_property
+    def distances(self) -> np.ndarray:
+        """By vertex."""
+        groups = [group for side in self.sides for group in side.groups]
+        distances = np.array([group.code.distance for group in groups], np.uint32)
+        return np.repeat(distances, [group.vertices for group in groups])

@@ -12,7 +12,12 @@ from tannery.cli.options import Json
 from tannery.cli.output import print_json, print_table
 from tannery.core.errors import choice
 from tannery.simulation.levels import noise_levels
-from tannery.simulation.plotting import figure_style, new_figure, require_figure_path, save_figure
+from tannery.simulation.pictures.figures import (
+    figure_style,
+    new_figure,
+    require_figure_path,
+    save_figure,
+)
 
 _LABELS = {
     "distance": "relative distance",

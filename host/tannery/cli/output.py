@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from tannery.core.tables import shown
-from tannery.simulation.point import Point, curve_tables
+from tannery.simulation.point import Point
+from tannery.simulation.tables import curve_tables
 
 
 def print_json(record: dict[str, Any]) -> None:

@@ -10,9 +10,9 @@ from tannery.cli.options import Json
 from tannery.cli.output import print_json, print_points, print_table
 from tannery.core.expressions import shortened
 from tannery.simulation import replay as replaying
-from tannery.simulation.plotting import require_figure_path
+from tannery.simulation.pictures.figures import require_figure_path
+from tannery.simulation.pictures.stalls import draw_replay
 from tannery.simulation.results.pooling import merge_files, read_results
-from tannery.simulation.stall_picture import draw_replay
 
 Files = Annotated[list[str], Argument(metavar="FILES", help="Result files.")]
 

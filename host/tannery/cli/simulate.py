@@ -8,7 +8,8 @@ from tannery.cli.options import DecoderText, Json, Threads, count_option
 from tannery.cli.output import print_json, print_points
 from tannery.core.errors import TanneryError
 from tannery.simulation.campaign import read_campaign
-from tannery.simulation.plotting import plot_points, require_figure_path
+from tannery.simulation.pictures.curves import plot_points
+from tannery.simulation.pictures.figures import require_figure_path
 from tannery.simulation.point import Point
 from tannery.simulation.progress import ProgressBar
 from tannery.simulation.sweep import Sweep, run_sweeps
@@ -36,7 +37,10 @@ def simulate(
     ] = None,
     decoder: DecoderText = None,
     max_frames: Annotated[
-        int | None, count_option("A million, unless --max-seconds is given.")
+        int | None,
+        count_option(
+            "A million, unless --max-seconds is given. For --rare, the decodings to spend."
+        ),
     ] = None,
     max_errors: Annotated[
         int | None, count_option("Failed frames that end a point: 100, or 0 for no limit.")

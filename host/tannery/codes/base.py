@@ -48,6 +48,7 @@ class Code(Expression, ABC):
     # A symbol is one field element, or in a nearly-MDS code a row of them.
     symbol_shape: tuple[int, ...] = ()
     graph: Graph | None = None
+    takes_genie = True
 
     @property
     def q(self) -> int:
@@ -102,6 +103,10 @@ class Code(Expression, ABC):
         """
         settings, request = self.fitting_decoder(decoder), checked.Request(backend, threads)
         is_soft, llrs = self.reads_llrs(settings), optional_flag("llrs", llrs)
+        if settings.has_genie:
+            raise TanneryError(
+                "a genie has to know the word that was sent, so only simulate takes genie=True"
+            )
         if llrs and not is_soft:
             raise TanneryError(f"llrs=True needs a soft decoder, and {settings.name}() is not one")
 
@@ -135,6 +140,8 @@ class Code(Expression, ABC):
         if settings.name not in [other.name for other in fitting]:
             names = " or ".join(f"{other.name}()" for other in fitting)
             raise TanneryError(f"{settings.name}() does not decode {brief(self)}: use {names}")
+        if settings.has_genie and not self.takes_genie:
+            raise TanneryError(f"the decoder of {brief(self)} has no genie")
         return settings
 
     def named_decoder(self, decoder: Decoder | str | None) -> Decoder:
@@ -156,10 +163,14 @@ class Code(Expression, ABC):
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
-        """`erased` is [word][symbol]. A soft decoder gets LLRs, which are 0 where erased."""
+        """`erased` is [word][symbol]. A soft decoder gets LLRs, which are 0 where erased.
+
+        A decoder with a genie gets only the noise, as if the zero word had been sent.
+        """
         iteration = self.iteration(decoder)
         assert iteration, f"{type(self).__name__} must run {decoder.name} itself"
-        return backend.iterate(iteration[0], words, erased, iteration[1])
+        run = backend.genie if decoder.has_genie else backend.iterate
+        return run(iteration[0], words, erased, iteration[1])
 
     def coset_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None, cosets: Array
@@ -181,6 +192,10 @@ class Code(Expression, ABC):
         iteration = self.iteration(decoder)
         if not (iteration and isinstance(noise, Noise)):
             return None
+        if decoder.has_genie:
+            return Trials(
+                partial(backend.genie_trials, *iteration, noise), self.batch_size(backend)
+            )
         return Trials(
             partial(backend.trials, *iteration, noise), backend.trial_batch(iteration[0], noise)
         )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tannery.core.errors import amount, choice
+from tannery.core.errors import amount, choice, flag
 from tannery.core.expressions import Call, Expression, constructor
 from tannery.core.limits import MAX_STEPS
 from tannery.core.parsing import coerce
@@ -22,10 +22,18 @@ class Decoder(Expression):
         self.name = name
         self.settings = settings
 
+    @property
+    def has_genie(self) -> bool:
+        """Whether it, or a part of it, has to know the word that was sent."""
+        parts = (part for part in self.settings.values() if isinstance(part, Decoder))
+        return "genie" in self.settings or any(part.has_genie for part in parts)
+
 
 class Iterative(Decoder):
-    def __init__(self, steps: int | None, first: str) -> None:
-        super().__init__("iterative", steps=steps, first=first)
+    def __init__(self, steps: int | None, first: str, genie: bool) -> None:
+        super().__init__(
+            "iterative", steps=steps, first=first, **({"genie": True} if genie else {})
+        )
         self.most_steps = DEFAULT_STEPS if steps is None else steps
         self.first = first
 
@@ -35,14 +43,15 @@ def as_decoder(value: Any, name: str = "decoder") -> Decoder:
 
 
 @constructor
-def iterative(steps: int | None = None, first: str = "right") -> Iterative:
+def iterative(steps: int | None = None, first: str = "right", *, genie: bool = False) -> Iterative:
     """Decodes all vertices of one side, then of the other, until nothing changes.
 
     A step is one side, and `steps=None` allows 200. Roth and Skachek begin on the right; Zémor,
-    and Barg and Zémor, on the left.
+    and Barg and Zémor, on the left. A `genie` rejects every miscorrection, so that a vertex is
+    corrected if 2 errors + erasures is below its distance. That is for simulations only.
     """
     steps = None if steps is None else amount("steps", steps, 0, MAX_STEPS)
-    return Iterative(steps, choice("first", first, ("right", "left")))
+    return Iterative(steps, choice("first", first, ("right", "left")), flag("genie", genie))
 
 
 @constructor

@@ -15,13 +15,13 @@ class Table(NamedTuple):
         def row(tag: str, cells: Sequence[Any]) -> str:
             return f"<tr>{''.join(f'<{tag}>{escape(shown(cell))}</{tag}>' for cell in cells)}</tr>"
 
-        title = escape(self.title).replace("\n", "<br>")
+        title, remark = (escape(text).replace("\n", "<br>") for text in (self.title, self.remark))
         body = "".join(row("td", cells) for cells in self.rows)
         # The classes keep a notebook from reading $ in a user's text as mathematics.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{title}</p><table>'
             f"<thead>{row('th', self.headings)}</thead><tbody>{body}</tbody></table>"
-            f"<p>{escape(self.remark)}</p></div>"
+            f"<p>{remark}</p></div>"
         )
 
 

@@ -4,6 +4,7 @@ import pickle
 import secrets
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 from tannery.backends import Backend, select_backend
@@ -12,7 +13,7 @@ from tannery.channels import as_channel
 from tannery.core.errors import TanneryError, brief
 from tannery.simulation.custom import CustomDecoder
 from tannery.simulation.job import Job
-from tannery.simulation.workers import Finished, Pending, Workers, least_frames, run_range
+from tannery.simulation.workers import Finished, Pending, Workers, least_frames, run_range, run_task
 
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_COUNTS = 5
@@ -61,6 +62,12 @@ class DaskWorkers(Workers):
 
     def submit(self, job: Job, first: int, frames: int, most_errors: int | None) -> Pending:
         return _Task(self._submit(_run, job, first, frames, most_errors, priority=-first))
+
+    def call(self, job: Job, task: Callable[..., Any], *arguments: Any) -> Pending:
+        import cloudpickle
+
+        # As bytes, since Dask would look for tasks and keys of its own in the arguments.
+        return _Task(self._submit(_call, job, cloudpickle.dumps((task, *arguments))))
 
     def close(self) -> None:
         if self._is_own_client:
@@ -112,6 +119,10 @@ def _on_worker(key: str, recipe: bytes, point: tuple[Any, ...], name: str) -> tu
 def _warm_up(key: str, recipe: bytes, point: tuple[Any, ...], name: str) -> int:
     _run(key, recipe, point, name, 0, 1, None)
     return least_frames(*_on_worker(key, recipe, point, name))
+
+
+def _call(key: str, recipe: bytes, point: tuple[Any, ...], name: str, task: bytes) -> Any:
+    return past_faults(lambda: run_task(*_on_worker(key, recipe, point, name), *pickle.loads(task)))
 
 
 def _run(

@@ -39,12 +39,22 @@ class Counts(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """A frame error rate from splitting, with its 95% interval."""
+    """A frame error rate below the reach of counting, with its 95% interval if it has converged."""
 
     fer: float
     low: float
     high: float
     converged: bool
+    floor: float | None = None  # the part that small structures cause, if they were searched for
+    lower_bound: float | None = None
+    made_of: str = ""
+    assumes: str = ""
+    # By plain splitting, as in format 1. That can miss a floor, and so be far too low.
+    is_outdated: bool = False
+
+    @property
+    def is_trusted(self) -> bool:
+        return self.converged and not self.is_outdated
 
 
 class Failures(NamedTuple):

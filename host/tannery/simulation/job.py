@@ -7,7 +7,7 @@ from threading import Event
 import numpy as np
 
 from tannery.backends import Backend, Outcome, Tally
-from tannery.backends.noise import Noise, NoiseKind
+from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
 from tannery.channels import Channel
 from tannery.codes.base import Code, Trials
 from tannery.codes.decoders import Decoder
@@ -36,10 +36,11 @@ class Job:
     seed: int
     random_codewords: bool = False
     counted: str = "codeword"  # or "message"
+    drawn: Noise | GaussianNoise | None = None  # in place of the channel's own noise
 
     @cached_property
     def link(self) -> Link:
-        return Link(self.code, self.channel, self.noise, self.seed, self.is_soft)
+        return Link(self.code, self.channel, self.noise, self.seed, self.is_soft, self.drawn)
 
     @property
     def is_soft(self) -> bool:
@@ -53,7 +54,7 @@ class Job:
         """The frames of one call of `tally`."""
         if trials := self._fused(backend):
             return min(_MOST_FRAMES_A_BATCH, trials.batch)
-        return self._unfused_size(backend)
+        return self.unfused_size(backend)
 
     def run(
         self,
@@ -83,7 +84,7 @@ class Job:
         tally = trials.run(first, count)
         if self.counted == "message":  # only a frame that fails has errors, so those run again
             failed = Failures.of(0, tally).frames_failed
-            size = min(self._unfused_size(backend), _MOST_FRAMES_AGAIN)
+            size = min(self.unfused_size(backend), _MOST_FRAMES_AGAIN)
             for rows in np.split(failed, range(size, len(failed), size)) if len(failed) else ():
                 again = self.judge(backend, self._frames_numbered(backend, first + rows))
                 for whole, part in zip(tally, again, strict=True):
@@ -99,21 +100,34 @@ class Job:
         # A decoder that gives up with the message right has made no error.
         return tally._replace(ok=tally.ok | (tally.symbol_errors == 0))
 
+    def fails(self, backend: Backend, frames: Frames) -> np.ndarray:
+        if self.counted == "message":
+            return self.judge(backend, frames).symbol_errors != 0
+        outcome = self.decode(backend, frames)
+        return backend.to_host(~outcome.ok | outcome.differs(frames.sent))
+
     def decode(self, backend: Backend, frames: Frames) -> Outcome:
         if isinstance(self.decoder, CustomDecoder):
             received = blanked(frames.received, frames.erased)
             return self.decoder.run(self.code, backend, received, frames.erased)
-        return self.code.decode_batch(backend, self.decoder, frames.received, frames.erased)
+        sent, received, erased = frames
+        if sent is None or not self.decoder.has_genie:
+            return self.code.decode_batch(backend, self.decoder, received, erased)
+        field, xp = self.code.field, backend.xp
+        noise = (
+            xp.where(sent, -received, received) if self.is_soft else field.subtract(received, sent)
+        )
+        outcome = self.code.decode_batch(backend, self.decoder, noise, erased)
+        return outcome._replace(words=field.add(outcome.words, sent))
 
     def frames(self, backend: Backend, first: int, count: int) -> Frames:
         sent = self.codewords(backend, first, count) if self.random_codewords else None
         return self.link.frames(backend, sent, first, count)
 
     def _frames_numbered(self, backend: Backend, numbers: np.ndarray) -> Frames:
-        """Of zero words. Frames that lie close together are drawn with those between them."""
-        are_apart = np.diff(numbers) * self.code.n * self.code.width > _ELEMENTS_A_CALL
+        """Of zero words."""
         pieces = []
-        for near in np.split(numbers, np.flatnonzero(are_apart) + 1):
+        for near in near_together(numbers, self.code):
             drawn = self.frames(backend, int(near[0]), int(near[-1] - near[0]) + 1)
             rows = backend.to_device(near - near[0])
             pieces.append([None if part is None else part[rows] for part in drawn])
@@ -134,7 +148,7 @@ class Job:
             errors = xp.where(unknown, field.dtype.type(field.order - 1), errors)
         return errors if outcome.message is not None else code.message_batch(backend, errors)
 
-    def _unfused_size(self, backend: Backend) -> int:
+    def unfused_size(self, backend: Backend) -> int:
         return min(self.batch_size(backend), backend.cached_words(self.code.n * self.code.width))
 
     def _fused(self, backend: Backend) -> Trials | None:
@@ -150,3 +164,9 @@ class Job:
         key = derive_key("messages", self.seed)
         noise = Noise(int(NoiseKind.UNIFORM), key, self.code.field, self.code.k, 1)
         return self.code.encode_batch(backend, backend.draw_errors(noise, first, count)[0])
+
+
+def near_together(frames: np.ndarray, code: Code) -> list[np.ndarray]:
+    """Runs of ascending frames, each of which is best drawn with the frames between its own."""
+    are_apart = np.diff(frames) * code.n * code.width > _ELEMENTS_A_CALL
+    return np.split(frames, np.flatnonzero(are_apart) + 1)

@@ -31,10 +31,13 @@ class Link:
     noise: float
     seed: int
     is_soft: bool  # whether the receiver gets LLRs
+    instead: Noise | GaussianNoise | None = None  # of the noise that the receiver expects
 
     @cached_property
     def drawn(self) -> Noise | GaussianNoise:
         """What a back end draws. Only a soft receiver sees the Gaussian noise itself."""
+        if self.instead:
+            return self.instead
         if self.is_soft and isinstance(self.channel, Gaussian):
             return self.channel.soft_noise(self.code, self.noise, self.seed)
         return self.channel.noise(self.code, self.noise, self.seed)

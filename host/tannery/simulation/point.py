@@ -1,21 +1,18 @@
 """The result of simulating one code at one noise level."""
 
 import dataclasses
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from tannery.core.expressions import shortened
 from tannery.core.philox import derive_key
-from tannery.core.tables import Table
 from tannery.simulation.counts import Counts, Estimate
 from tannery.simulation.job import Job
+from tannery.simulation.tables import curve_tables
 
 # A longer expression, such as that of a literal matrix, is cut in results. Its digest remains.
 MAX_SHOWN_CHARACTERS = 2000
 CUT_MARK = "..."
-
-COUNTED = {"codeword": "the whole codeword", "message": "the message alone"}
+_OUTDATED = "outdated: an earlier release made it by a method that can miss a floor. Run it again"
 
 
 class Setting(NamedTuple):
@@ -93,6 +90,12 @@ class Point:
     method: str = "count"
     code_id: str = ""
     count: str = "codeword"
+    # Of an estimate.
+    floor: float | None = None
+    waterfall: float | None = None
+    lower_bound: float | None = None
+    made_of: str = ""
+    assumes: str = ""
 
     @classmethod
     def counted(cls, setting: Setting, counts: Counts, backend: str, stop: str) -> "Point":
@@ -116,17 +119,26 @@ class Point:
         cls, setting: Setting, counts: Counts, backend: str, estimate: Estimate
     ) -> "Point":
         """`frames` is the number of decodings, and the counts of errors are 0."""
+        stop = "converged" if estimate.converged else "not_converged"
         return dataclasses.replace(
-            cls.counted(
-                setting, counts, backend, "converged" if estimate.converged else "not_converged"
-            ),
+            cls.counted(setting, counts, backend, "outdated" if estimate.is_outdated else stop),
             fer=estimate.fer,
             fer_low=estimate.low,
             fer_high=estimate.high,
             ser=None,
             ber=None,
             method="rare",
+            floor=estimate.floor,
+            waterfall=None if estimate.floor is None else max(0.0, estimate.fer - estimate.floor),
+            lower_bound=estimate.lower_bound,
+            made_of=estimate.made_of,
+            assumes=_OUTDATED if estimate.is_outdated else estimate.assumes,
         )
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Such an estimate has no interval to show."""
+        return self.method == "rare" and self.stop != "converged"
 
     def as_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
@@ -140,47 +152,6 @@ class Points(list[Point]):
 
     def _repr_html_(self) -> str:
         return "".join(table.html() for table in curve_tables(self))
-
-
-def curve_tables(points: Iterable[Point]) -> list[Table]:
-    curves: dict[tuple[Any, ...], list[Point]] = {}
-    for p in points:
-        curves.setdefault((p.code, p.code_id, p.decoder, p.channel, p.seed, p.count), []).append(p)
-    headings = (
-        "noise",
-        "frames",
-        "errors",
-        "undetected",
-        "FER",
-        "95% interval",
-        "BER",
-        "seconds",
-        "stop",
-    )
-    return [
-        Table(
-            headings,
-            [_row(point) for point in own],
-            f"{shortened(code)}\n{decoder} on {channel}, seed {seed}\nerrors in {COUNTED[count]}",
-            "~ marks a rare-event estimate, not a count." * any(p.method == "rare" for p in own),
-        )
-        for (code, _, decoder, channel, seed, count), own in curves.items()
-    ]
-
-
-def _row(point: Point) -> list[Any]:
-    is_count = point.method == "count"
-    fer = f"{'' if is_count else '~'}{point.fer:.3e}" if point.fer else f"< {point.fer_high:.2e}"
-    return [
-        f"{point.noise:.12g}",
-        point.frames,
-        *((point.frame_errors, point.undetected) if is_count else (None, None)),
-        fer,
-        f"[{point.fer_low:.2e}, {point.fer_high:.2e}]",
-        f"{point.ber:.3e}" if point.ber else None,
-        f"{point.seconds:.2f}",
-        point.stop,
-    ]
 
 
 def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:

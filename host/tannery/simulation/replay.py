@@ -1,5 +1,6 @@
 """Regenerates a frame of a result file, and follows the decoder through it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ def replay(
     stages, last = {0: start}, max(1, int(final.steps[0]))
     for step in range(1, min(last, _MOST_STEPS_SHOWN)):
         if shorter := _stopped_at(job.decoder, step):
-            stages[step] = job.code.decode_batch(backend, shorter, received, frames.erased)
+            stages[step] = replace(job, decoder=shorter).decode(backend, frames)
     steps = []
     for step, outcome in (stages | {last: final}).items():
         erasures = 0 if outcome.erased is None else int(outcome.erased.sum())
@@ -150,7 +151,11 @@ def _stall(job: Job, backend: Backend, frames: Frames, wrong: np.ndarray) -> Sta
         )
         erased = None if frames.erased is None else np.repeat(frames.erased, code.inner.n, axis=1)
         code, frames = code.edge_code, Frames(sent, received, erased)
-        wrong = _wrong(code, frames, code.decode_batch(backend, job.decoder, received, erased))
+        wrong = _wrong(code, frames, replace(job, code=code).decode(backend, frames))
+    return subgraph_of(code, wrong)
+
+
+def subgraph_of(code: Code, wrong: np.ndarray) -> Stall | None:
     if isinstance(code, ExpanderCode | OneSidedCode):
         edges = code.graph.edges[wrong.reshape(len(code.graph.edges), -1).any(axis=1)]
         sides = ("left vertices", "right vertices") if code.graph.bipartite else ("vertices",) * 2

@@ -2,11 +2,10 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 from tannery.backends import select_backend
-from tannery.backends.selection import BACKENDS, past_faults
+from tannery.backends.selection import BACKENDS
 from tannery.channels import as_channel
 from tannery.codes.base import as_code
 from tannery.codes.ldpc.decoders import peeling_advice
@@ -20,7 +19,7 @@ from tannery.simulation.job import COUNTS, Job
 from tannery.simulation.levels import noise_levels
 from tannery.simulation.point import Point, Points, Setting
 from tannery.simulation.progress import Observer
-from tannery.simulation.rare import Splitting, require_rare_fits
+from tannery.simulation.rare.estimator import Estimator, require_rare_fits
 from tannery.simulation.results.pooling import best_estimate
 from tannery.simulation.results.recorder import Recorder
 from tannery.simulation.results.rows import Row
@@ -53,15 +52,14 @@ class Sweep:
         scheduler: Any = None,
     ) -> None:
         self.limits = Limits.checked(max_frames, max_errors, max_seconds)
+        self.decodings = None if max_frames is None else self.limits.frames
         self.backend, self.rare = choice("backend", backend, BACKENDS), flag("rare", rare)
         self.threads = None if threads is None else thread_count(threads)
         self.batch = None if batch is None else amount("batch", batch, 1)
         self.out = None if out is None else path_text("out", out)
         self.cluster = None if client is None and scheduler is None else (client, scheduler)
-        if self.cluster and (self.rare or None not in self.cluster):
-            raise TanneryError(
-                "give only one of client, scheduler and rare, which runs on this machine"
-            )
+        if self.cluster and None not in self.cluster:
+            raise TanneryError("give only one of client and scheduler")
 
         channel, levels, self.code = as_channel(channel), noise_levels(noise), as_code(code)
         decoder = custom_decoder(decoder) if callable(decoder) else decoder
@@ -103,18 +101,14 @@ class Sweep:
             select_backend(self.backend, self.code.field, self.threads)
 
     def run(self, file: ResultFile | None, observer: Observer) -> Iterator[Point]:
-        if self.rare:
-            yield from self._each(
-                lambda job: past_faults(partial(self._estimate, job, file, observer))
-            )
-            return
         workers = (
             DaskWorkers(*self.cluster, self.backend)
             if self.cluster
             else LocalWorkers(self.backend, self.code.field, self.threads)
         )
         with contextlib.closing(workers):
-            yield from self._each(lambda job: self._count(job, workers, file, observer))
+            run = self._estimate if self.rare else self._count
+            yield from self._each(lambda job: run(job, workers, file, observer))
 
     def _each(self, run: Callable[[Job], Point]) -> Iterator[Point]:
         for job in self.jobs:
@@ -141,17 +135,18 @@ class Sweep:
             observer.finished(point)
         return point
 
-    def _estimate(self, job: Job, file: ResultFile | None, observer: Observer) -> Point:
-        setting, backend = (
-            Setting.of(job),
-            select_backend(self.backend, self.code.field, self.threads),
-        )
-        observer.started(setting, backend.describe())
+    def _estimate(
+        self, job: Job, workers: Workers, file: ResultFile | None, observer: Observer
+    ) -> Point:
+        setting = Setting.of(job)
+        observer.started(setting, workers.description)
         row = best_estimate(Recorder(file, setting).rows)
-        if not (row and row.estimate and row.estimate.converged):
-            splitting = Splitting(job, backend, self.limits.seconds, observer.advanced)
-            estimate = splitting.run()
-            row = Row(setting, splitting.counts, backend.name, estimate)
+        if not (row and row.estimate and row.estimate.is_trusted):
+            estimator = Estimator(
+                job, workers, self.decodings, self.limits.seconds, observer.advanced
+            )
+            estimate = estimator.run()
+            row = Row(setting, estimator.runner.counts, estimator.runner.backend, estimate)
             if file:
                 file.append(row)
         assert row.estimate

@@ -3,6 +3,7 @@
 import queue
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 from typing import Any, NamedTuple, Protocol
@@ -24,7 +25,7 @@ class Finished(NamedTuple):
 
 
 class Pending(Protocol):
-    def result(self) -> Finished: ...
+    def result(self) -> Any: ...
     def cancel(self) -> Any: ...
 
 
@@ -46,6 +47,10 @@ class Workers(ABC):
     def submit(self, job: Job, first: int, frames: int, most_errors: int | None) -> Pending: ...
 
     @abstractmethod
+    def call(self, job: Job, task: Callable[..., Any], *arguments: Any) -> Pending:
+        """Its result is that of task(job, backend, *arguments), and the back end's name."""
+
+    @abstractmethod
     def close(self) -> None: ...
 
 
@@ -63,6 +68,13 @@ def run_range(
     return Finished(
         failures if most else failures.counts(), time.perf_counter() - start, backend.name
     )
+
+
+def run_task(
+    job: Job, backend: Backend, task: Callable[..., Any], *arguments: Any
+) -> tuple[Any, str]:
+    with backend.active():
+        return task(job, backend, *arguments), backend.name
 
 
 def least_frames(job: Job, backend: Backend) -> int:
@@ -120,12 +132,18 @@ class LocalWorkers(Workers):
             raise
 
     def submit(self, job: Job, first: int, frames: int, most_errors: int | None) -> Pending:
-        abandoned, idle = self._abandoned, self._idle
+        return self._on_idle_backend(run_range, job, first, frames, most_errors, self._abandoned)
 
-        def run() -> Finished:
+    def call(self, job: Job, task: Callable[..., Any], *arguments: Any) -> Pending:
+        return self._on_idle_backend(run_task, job, task, *arguments)
+
+    def _on_idle_backend(self, work: Callable[..., Any], job: Job, *arguments: Any) -> Pending:
+        idle = self._idle
+
+        def run() -> Any:
             backend = idle.get()
             try:
-                return run_range(job, backend, first, frames, most_errors, abandoned)
+                return work(job, backend, *arguments)
             finally:
                 idle.put(backend)
 

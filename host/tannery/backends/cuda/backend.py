@@ -14,6 +14,7 @@ from tannery.backends.cuda import (
     codebooks,
     counting,
     encoding,
+    genie,
     graph,
     ldpc,
     peeling,
@@ -110,6 +111,24 @@ class CudaBackend(Backend):
 
         self._check(plan, (noise.kind, noise.has_erasures, few), run, sample)
         return run(self.device, plan, steps, noise, first, frames)
+
+    @nvtx.annotate("genie", domain="tannery")
+    def genie(self, plan: Plan, errors: Array, erased: Array | None, steps: int) -> Outcome:
+        def sample() -> tuple[Any, ...]:
+            return plan, *samples.damaged_words(plan, erased is not None), samples.MOST_STEPS
+
+        self._check(plan, erased is None, genie.genie, sample)
+        return genie.genie(self.device, plan, errors, erased, steps)
+
+    @nvtx.annotate("genie_trials", domain="tannery")
+    def genie_trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
+        def sample() -> tuple[Any, ...]:
+            own = samples.noise_like(noise, samples.correctable_share(plan))
+            frames = samples.count_for(plan.length)
+            return plan, samples.MOST_STEPS, own, samples.FIRST_FRAME, frames
+
+        self._check(plan, (noise.kind, noise.has_erasures), genie.genie_trials, sample)
+        return genie.genie_trials(self.device, plan, steps, noise, first, frames)
 
     @nvtx.annotate("transform", domain="tannery")
     def transform(self, program: Program, inputs: Array) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from tannery.backends.noise import Noise, NoiseKind
-from tannery.backends.tables import AlgebraicCode, Plan
+from tannery.backends.tables import Plan
 
 # Frames whose numbers differ in both halves.
 FIRST_FRAME = 2**32 - 2
@@ -37,8 +37,7 @@ def llrs(length: int) -> np.ndarray:
 
 def correctable_share(plan: Plan) -> float:
     code = plan.sides[0].groups[0].code
-    distance = code.checks + 1 if isinstance(code, AlgebraicCode) else code.distance
-    return distance / 2 / code.length
+    return code.distance / 2 / code.length
 
 
 def damaged_words(plan: Plan, has_erasures: bool) -> tuple[np.ndarray, np.ndarray | None]:

@@ -36,6 +36,24 @@ class NumpyBackend(Backend):
         ok = state.satisfied.all(axis=1) & ~state.erased.any(axis=1)
         return Outcome(state.words, None if erased is None else state.erased, ok, state.last_steps)
 
+    @nvtx.annotate("genie", domain="tannery")
+    def genie(
+        self, plan: Plan, errors: np.ndarray, erased: np.ndarray | None, steps: int
+    ) -> Outcome:
+        errors, sides = np.array(errors, order="C"), len(plan.sides)
+        unknown = np.zeros(errors.shape, bool) if erased is None else np.array(erased, order="C")
+        last_steps = np.zeros(len(errors), np.int32)
+        for step in range(1, (min(steps, 1) if sides == 1 else steps) + 1):
+            for group in plan.sides[(step - 1) % sides].groups:
+                loads = np.where(unknown, 1, 2 * (errors != 0))[:, group.edges].sum(axis=2)
+                words, vertices = np.nonzero((loads > 0) & (loads < group.code.distance))
+                places = words[:, None], group.edges[vertices]
+                errors[places], unknown[places], last_steps[words] = 0, False, step
+            if step > 1 and not (last_steps == step).any():
+                break
+        ok = ~(errors.any(axis=1) | unknown.any(axis=1))
+        return Outcome(errors, None if erased is None else unknown, ok, last_steps)
+
     @nvtx.annotate("transform", domain="tannery")
     def transform(self, program: Program, inputs: np.ndarray) -> np.ndarray:
         field = program.field

@@ -34,8 +34,7 @@ class Linear(Constituent):
 
     @property
     def distance(self) -> int:
-        kernel = self.kernel
-        return kernel.distance if isinstance(kernel, SyndromeTable) else kernel.checks + 1
+        return self.kernel.distance
 
 
 class LongRepetition(Linear):

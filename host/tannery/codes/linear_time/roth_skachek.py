@@ -36,6 +36,7 @@ class LinearTime(Code):
     """
 
     graph: Graph
+    takes_genie = False
 
     def __init__(
         self, call: Call, graphs: list[Graph], codes: list[ReedSolomon], middle: Code

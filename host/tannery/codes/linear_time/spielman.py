@@ -60,6 +60,8 @@ class ErrorReduction:
 class Spielman(Code):
     """The word is (m, z, v): z encodes the checks x of the message m, and v is the checks of z."""
 
+    takes_genie = False
+
     def __init__(self, call: Call, k: int, field: Field, seed: int) -> None:
         self.call, self.field, self.n, self._k = call, field, 4 * k, k
         self._first = ErrorReduction(k, grs_over(field, DEGREE + CHECKS_A_VERTEX, DEGREE), seed)

@@ -15,7 +15,15 @@ from tannery.simulation.results.rows import COLUMNS, FIRST_COLUMNS, FORMAT, Row,
 
 HEADER = ",".join(COLUMNS)
 _FIRST_HEADER = ",".join(FIRST_COLUMNS)
-_DECIMALS = ("noise", "seconds", "estimate", "estimate_low", "estimate_high")
+_DECIMALS = (
+    "noise",
+    "seconds",
+    "estimate",
+    "estimate_low",
+    "estimate_high",
+    "floor",
+    "lower_bound",
+)
 _MOST_LINES_ABOVE_HEADER = 20
 # What a spreadsheet saves if it took each line for one cell.
 _ONE_CELL = re.compile(r'"((?:[^"]++|"")*+)"[,;\t]*')
@@ -45,7 +53,7 @@ class Dialect(NamedTuple):
         return text.getvalue()
 
     def line(self, row: Row) -> str:
-        cells = row.cells(FORMAT if "count" in self.columns else 1)
+        cells = row.cells(FORMAT if set(COLUMNS) <= set(self.columns) else 1)
         if self.decimal_comma:
             cells |= {name: cells[name].replace(".", ",") for name in _DECIMALS}
         return self.joined(cells.get(name, "") for name in self.columns)

@@ -42,12 +42,12 @@ def without_overlaps(rows: Iterable[Row]) -> list[Row]:
 
 
 def best_estimate(rows: Iterable[Row]) -> Row | None:
-    estimates = [row for row in rows if row.estimate]
-    return max(
-        estimates,
-        key=lambda row: (row.estimate and row.estimate.converged, row.counts.frames),
-        default=None,
-    )
+    ranks = {
+        row: (not row.estimate.is_outdated, row.estimate.converged, row.counts.frames)
+        for row in rows
+        if row.estimate
+    }
+    return max(ranks, key=ranks.__getitem__, default=None)
 
 
 def distinct_rows(rows: Iterable[Row]) -> list[list[Row]]:
@@ -86,7 +86,10 @@ def read_results(paths: Paths) -> list[Point]:
         setting = rows[0].setting
         by_seed = points.setdefault((*setting.curve, setting.noise, bool(rows[0].estimate)), {})
         # Zero and random codewords of one seed meet the same noise, so only one of them counts.
-        by_seed[setting.seed] = max(by_seed.get(setting.seed, []), rows, key=_frames)
+        earlier = by_seed.get(setting.seed, [])
+        by_seed[setting.seed] = (
+            earlier + rows if rows[0].estimate else max(earlier, rows, key=_frames)
+        )
     return Points(
         _point([row for rows in by_seed.values() for row in rows]) for by_seed in points.values()
     )

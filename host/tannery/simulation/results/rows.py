@@ -20,7 +20,9 @@ FIRST_COLUMNS = (
     *("symbol_errors", "bit_errors", "first_failed", "last_failed"),
     *("estimate", "estimate_low", "estimate_high", "converged", "seconds", "backend", "check"),
 )
-COLUMNS = (*FIRST_COLUMNS[:-1], "count", "check")
+_REPORT = ("floor", "lower_bound", "made_of", "assumes")
+LATER_COLUMNS = ("count", *_REPORT)
+COLUMNS = (*FIRST_COLUMNS[:-1], *LATER_COLUMNS, "check")
 # By format. The other numbers may be rounded, and the code reworded, without harm.
 _CHECKED = {1: COLUMNS[2:19], 2: (*COLUMNS[2:19], "count")}
 
@@ -37,14 +39,15 @@ class Row(NamedTuple):
     unmet_check: str = ""
 
     def cells(self, version: int = FORMAT) -> dict[str, str]:
-        version, estimate = 1 if self.unmet_check else version, self.estimate or (None,) * 4
+        is_old = self.unmet_check or (self.estimate and self.estimate.is_outdated)
+        version, estimate = 1 if is_old else version, self.estimate or (None,) * 8
         values = {
             "format": version,
             **self.setting._asdict(),
             "count": self.setting.counted,
             "method": "rare" if self.estimate else "count",
             **self.counts._asdict(),
-            **dict(zip(COLUMNS[19:22], estimate, strict=False)),
+            **dict(zip((*COLUMNS[19:23], *_REPORT), estimate, strict=False)),
             "converged": None if self.estimate is None else int(self.estimate.converged),
             "noise": float(self.setting.noise),
             "seconds": round(self.counts.seconds, 6),
@@ -54,6 +57,10 @@ class Row(NamedTuple):
         check = checks.check_of([cells[name] for name in _CHECKED[version]])
         check += checks.bits_of(self.setting.noise) if version > 1 else ""
         return cells | {"check": self.unmet_check or check}
+
+    @property
+    def needs_later_columns(self) -> bool:
+        return self.setting.counted != "codeword" or self.estimate is not None
 
     def at(self, noise: float) -> "Row":
         return self._replace(setting=self.setting._replace(noise=noise), unmet_check="")
@@ -102,7 +109,13 @@ def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
     estimate = None
     if read.text("method") == "rare":
         value, low, high = map(read.number, COLUMNS[19:22])
-        estimate = Estimate(value, low, high, bool(read.integer("converged")))
+        estimate = Estimate(
+            value, low, high, bool(read.integer("converged")), is_outdated=version == 1
+        )
+        if version > 1:
+            floor, bound = (read.number(name) if cells.get(name) else None for name in _REPORT[:2])
+            made_of, assumes = (read.text(name) if cells.get(name) else "" for name in _REPORT[2:])
+            estimate = Estimate(*estimate[:4], floor, bound, made_of, assumes)
     row = _verified(Row(setting, counts, read.text("backend"), estimate, place), cells, version)
 
     is_possible = undetected <= errors <= frames and frames > 0 and setting.symbols > 0

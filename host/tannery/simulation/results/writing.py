@@ -19,7 +19,7 @@ from tannery.simulation.results.file import (
     read_rows,
     scan,
 )
-from tannery.simulation.results.rows import Row, parse_row
+from tannery.simulation.results.rows import LATER_COLUMNS, Row, parse_row
 
 # Far more than a row takes, even in UTF-32.
 _TAIL_BYTES = 2**16
@@ -54,16 +54,16 @@ class ResultFile:
     """`rows` are those that the file had when it was opened, and those appended here since."""
 
     def __init__(self, path: str) -> None:
-        self.path, self._has_count_column = path, False
+        self.path, self._has_later_columns = path, False
         with locked(path) as descriptor:
             self.rows = read_rows(path)
             self._append(descriptor, None)
 
     def append(self, row: Row) -> None:
-        if row.setting.counted != "codeword" and not self._has_count_column:
+        if row.needs_later_columns and not self._has_later_columns:
             with locked(self.path):
-                _add_count_column(self.path)
-            self._has_count_column = True
+                _add_later_columns(self.path)
+            self._has_later_columns = True
         with locked(self.path) as descriptor:
             self._append(descriptor, row)
         self.rows.append(row)
@@ -120,7 +120,7 @@ def _plain_encoding(start: bytes) -> str:
     return encoding
 
 
-def _add_count_column(path: str) -> None:
+def _add_later_columns(path: str) -> None:
     """Makes room for rows of format 2 in a file of format 1. All else stays as it is."""
     with open(path, "rb") as file:
         content = file.read()
@@ -130,10 +130,15 @@ def _add_count_column(path: str) -> None:
     for index, line in enumerate(pieces):
         if is_header(line):
             dialect = dialect_of(line, path)
-        if dialect and "count" not in dialect.columns and is_data(line):
+        missing = [name for name in LATER_COLUMNS if dialect and name not in dialect.columns]
+        if dialect and missing and is_data(line):
             cells, place = dialect.split(line), dialect.columns.index("check")
             if len(cells) > place:
-                cells.insert(place, "count" if is_header(line) else "codeword")
+                cells[place:place] = (
+                    missing
+                    if is_header(line)
+                    else ["codeword" * (name == "count") for name in missing]
+                )
                 pieces[index] = dialect.joined(cells).removesuffix("\n")
     if (changed := "".join(pieces).encode(encoding, errors)) != content:
         with replacing(path) as target:

@@ -4,29 +4,25 @@ import itertools
 import re
 import textwrap
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from tannery.channels import as_channel
 from tannery.core.errors import TanneryError, brief, choice
 from tannery.core.expressions import shortened
-from tannery.core.files import replacing, require_writable
-from tannery.simulation.point import COUNTED, Point
+from tannery.simulation.pictures.figures import (
+    figure_style,
+    new_figure,
+    require_figure_path,
+    save_figure,
+)
+from tannery.simulation.point import Point
+from tannery.simulation.tables import COUNTED
 
-FORMATS = (".png", ".svg", ".pdf")
 RATES = {"fer": "frame error rate", "ber": "bit error rate", "ser": "symbol error rate"}
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^PX*h"
-_STYLE = {
-    "font.size": 10,
-    "axes.grid": True,
-    "grid.alpha": 0.3,
-    "text.usetex": False,
-    "pdf.fonttype": 42,
-    "svg.fonttype": "none",
-}
 _DEFAULTS = re.compile(
     r"(, )?\b(bipartite=True|replicas=1|c=1|q=2|erasures=0(\.0)?|first='right'|\w+=None)(?=[,)])"
 )
@@ -48,30 +44,6 @@ def curve_of(point: Point) -> Curve:
     return point.code_id, point.decoder, point.channel, point.count
 
 
-def require_figure_path(path: str) -> None:
-    if Path(path).suffix.lower() not in FORMATS:
-        raise TanneryError(f"a figure's name must end in {', '.join(FORMATS)}, not {path}")
-    require_writable(path)
-
-
-def new_figure(width: float = 6.4, height: float = 4.6) -> Any:
-    from matplotlib.figure import Figure
-
-    return Figure(figsize=(width, height), dpi=200)
-
-
-def figure_style() -> Any:
-    import matplotlib
-
-    return matplotlib.rc_context(_STYLE)  # type: ignore[arg-type]
-
-
-def save_figure(figure: Any, path: str) -> None:
-    require_figure_path(path)
-    with replacing(path) as file:
-        figure.savefig(file, format=Path(path).suffix[1:].lower(), bbox_inches="tight")
-
-
 def plot_points(
     points: Sequence[Point],
     path: str | None,
@@ -83,6 +55,7 @@ def plot_points(
     """Channels whose noise means different things get a panel each. Returns the figure."""
     choice("rate", rate, list(RATES))
     shown = [point for point in points if point.frames and getattr(point, rate) is not None]
+    shown = [point for point in shown if point.fer or point.method == "count"]
     if not shown:
         raise TanneryError(f"there is no point with a {RATES[rate]} to plot")
     if path is not None:
@@ -148,10 +121,10 @@ def _draw_panel(
         entries.append(
             (Line2D([], [], marker="v", linestyle="", **grey), "no errors: 95% upper limit")
         )
-    if any(point.method == "rare" for point in points):
+    if any(point.stop == "converged" for point in points):
         entries.append((Line2D([], [], marker="o", linestyle="--", **grey), "rare-event estimate"))
-    if any(point.stop == "not_converged" for point in points):
-        entries.append((Line2D([], [], marker="x", linestyle="", **grey), "estimate not converged"))
+    if any(point.is_doubtful for point in points):
+        entries.append((Line2D([], [], marker="x", linestyle="", **grey), "doubtful estimate"))
     for label, dashes in {
         mark.label: mark.dashes for mark in marks if mark.curve in curves
     }.items():
@@ -182,6 +155,7 @@ def _draw_panel(
 def _draw_curve(axes: Any, points: list[Point], rate: str, colour: str, marker: str) -> None:
     for method, line, face in (("count", "-", colour), ("rare", "--", "white")):
         own = [point for point in points if point.method == method and getattr(point, rate)]
+        own = [point for point in own if not point.is_doubtful]
         values = [getattr(point, rate) for point in own]
         # Errors in one frame are not independent, so only the frame error rate has an interval.
         bars = [[max(p.fer - p.fer_low, 0) for p in own], [max(p.fer_high - p.fer, 0) for p in own]]
@@ -200,7 +174,7 @@ def _draw_curve(axes: Any, points: list[Point], rate: str, colour: str, marker: 
     for point in points:
         if not point.fer:  # a bound on failed frames also bounds wrong symbols and bits
             axes.plot(point.noise, point.fer_high, "v", color=colour, markerfacecolor="white")
-        elif point.stop == "not_converged":
+        elif point.is_doubtful:
             axes.plot(point.noise, point.fer, "x", color=colour, markersize=9)
 
 

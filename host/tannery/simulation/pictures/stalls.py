@@ -1,10 +1,10 @@
-"""The picture of a replayed frame."""
+"""Pictures of a replayed frame, and of a set of symbols that stalls a decoder."""
 
 from typing import Any
 
 import numpy as np
 
-from tannery.simulation.plotting import figure_style, new_figure, save_figure
+from tannery.simulation.pictures.figures import figure_style, new_figure, save_figure
 from tannery.simulation.replay import Replay, Stall
 
 # More edges than this are a blot when drawn as lines.
@@ -34,7 +34,14 @@ def draw_replay(replay: Replay, path: str) -> None:
         save_figure(figure, path)
 
 
-def _draw_subgraph(axes: Any, stall: Stall) -> None:
+def draw_stall(stall: Stall, name: str, path: str) -> None:
+    with figure_style():
+        figure = new_figure(6.4, 3.6)
+        _draw_subgraph(figure.add_subplot(), stall, name)
+        save_figure(figure, path)
+
+
+def _draw_subgraph(axes: Any, stall: Stall, name: str = "what is left") -> None:
     from matplotlib.collections import LineCollection
 
     edges = np.vstack([stall.edges, stall.edges[:, ::-1]]) if stall.one_sided else stall.edges
@@ -42,7 +49,7 @@ def _draw_subgraph(axes: Any, stall: Stall) -> None:
     touched = f"{len(left):,} {stall.sides[0]}" + f" and {len(right):,} {stall.sides[1]}" * (
         not stall.one_sided
     )
-    axes.set_title(f"what is left: {len(stall.edges):,} edges on {touched}", fontsize=10)
+    axes.set_title(f"{name}: {len(stall.edges):,} edges on {touched}", fontsize=10)
     axes.grid(False)
     if len(edges) > _MOST_LINES:
         axes.scatter(

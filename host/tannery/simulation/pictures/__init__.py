@@ -1,0 +1,1 @@
+"""Error-rate curves, and pictures of what stalls a decoder."""
