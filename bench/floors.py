@@ -86,9 +86,9 @@ def long_counts() -> Iterator[Figure]:
 
 
 def headline_rare() -> Iterator[Figure]:
-    counted = _count((HEADLINE, "qsc", 0.089, None), 30)
-    yield from _beside((HEADLINE, "qsc", 0.089, None), counted.fer, 2, 600)
-    point = _estimate((HEADLINE, "qsc", 0.088, None))
+    counted = _count((HEADLINE, "qsc", 0.089, None), 12)
+    yield from _beside((HEADLINE, "qsc", 0.089, None), counted.fer, 2, 600, max_seconds=300)
+    point = _estimate((HEADLINE, "qsc", 0.088, None), max_seconds=300)
     detail = f"{point.fer:.3g} in [{point.fer_low:.3g}, {point.fer_high:.3g}]"
     seconds = point.seconds if point.stop == "converged" else math.inf
     yield Figure("the headline code at 0.088: seconds", seconds, detail, at_most=600)

@@ -18,7 +18,9 @@ def test_format_1_opens_whole():
 
 
 def test_format_2_opens_whole():
-    assert [point.count for point in SECOND] == ["codeword"] * 2 + ["message"] * 4 + ["codeword"] * 2
+    assert [point.count for point in SECOND] == ["codeword"] * 2 + ["message"] * 4 + [
+        "codeword"
+    ] * 2
     estimate = SECOND[-1]
     assert (estimate.stop, estimate.made_of[:5]) == ("converged", "floor")
     assert estimate.floor == pytest.approx(35**2 * 0.02**9, rel=0.01)

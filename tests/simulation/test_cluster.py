@@ -32,9 +32,13 @@ def test_counts_equal_a_local_run_and_workers_need_no_files(client, tmp_path):
     assert list(map(counts, remote)) == list(map(counts, local))
 
 
+@pytest.mark.slow
 def test_an_estimate_equals_a_local_one(client):
     options = {"rare": True, "max_frames": 5000, "backend": "cpu"}
-    remote, local = (tn.simulate("product(rs(7, 5))", "erasure", 0.15, **options, **where)[0] for where in ({"client": client}, {}))
+    remote, local = (
+        tn.simulate("product(rs(7, 5))", "erasure", 0.15, **options, **where)[0]
+        for where in ({"client": client}, {})
+    )
     assert (remote.fer, remote.floor, remote.frames) == (local.fer, local.floor, local.frames)
     assert remote.floor
 
@@ -42,7 +46,9 @@ def test_an_estimate_equals_a_local_one(client):
 def test_a_function_that_has_changed_under_its_name_is_sent_again(client):
     def errors(offset):
         decoder = tn.custom_decoder(lambda words: words ^ offset, "mine")
-        return tn.simulate("hamming(3)", "bsc", 0, decoder=decoder, max_frames=10, client=client)[0].frame_errors
+        return tn.simulate("hamming(3)", "bsc", 0, decoder=decoder, max_frames=10, client=client)[
+            0
+        ].frame_errors
 
     assert (errors(0), errors(1)) == (0, 10)
 

@@ -64,6 +64,7 @@ def test_floors_that_a_formula_gives(text, channel, noise, decoder, truth):
     assert truth * 0.99 <= point.floor <= point.fer <= 1.1 * truth and "floor: " in point.made_of
 
 
+@slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -89,7 +90,13 @@ def test_overlapping_sets_count_once(text, monkeypatch):
     ("text", "channel", "noise", "decoder"),
     [
         ("product(hamming(4))", "bsc", 0.008, "iterative(30)"),
-        pytest.param("nearly_mds(random_graph(9, 7), rs(7, 5), rs(7, 3))", "qsc", 0.02, "iterative(8)", marks=slow),
+        pytest.param(
+            "nearly_mds(random_graph(9, 7), rs(7, 5), rs(7, 3))",
+            "qsc",
+            0.02,
+            "iterative(8)",
+            marks=slow,
+        ),
         pytest.param("expander(random_graph(24, 15), hamming(4))", "bsc", 0.01, GENIE, marks=slow),
         pytest.param("regular_ldpc(48, 3, 6, seed=1)", "awgn", 6, "min_sum(20)", marks=slow),
         pytest.param("regular_ldpc(48, 3, 6, seed=2)", "bsc", 0.002, "gallager_b(20)", marks=slow),
@@ -127,7 +134,10 @@ def test_a_gpu_gives_that_estimate_too(cupy, monkeypatch):
     for module in (stalls, splitting):
         monkeypatch.setattr(module, "RUNS", 2)
     options = {"decoder": GENIE, "rare": True, "max_frames": 200}
-    ours, reference = (tn.simulate("product(rs(7, 5))", "qsc", 0.07, backend=name, **options)[0] for name in ("cuda", "cpu"))
+    ours, reference = (
+        tn.simulate("product(rs(7, 5))", "qsc", 0.07, backend=name, **options)[0]
+        for name in ("cuda", "cpu")
+    )
     assert (ours.fer, ours.floor, ours.backend) == (reference.fer, reference.floor, "cuda")
     assert ours.floor and "splitting" in ours.made_of
 

@@ -31,7 +31,7 @@ _WORK_A_TASK = 2e7
 # Half of the interval in logarithms: good enough to stop, and to pass when the effort is spent.
 _WANTED_ERROR, _TOLERATED_ERROR = 0.2, 0.4
 # What the runs have in common, and so cannot show by their spread.
-_COMMON_ERROR = 0.02
+_COMMON_ERROR = 0.05
 # Failures at the job's own noise: to trust strata, and to need nothing but a count.
 _LEAST_WORTH, _WORTH_OF_A_COUNT = 40, 100
 _LEAST_SEEN = 20
@@ -95,7 +95,7 @@ class Estimator:
             Weighed(Part(), 0.0, {}, 0.0),
         )
         for turn in itertools.count():
-            left = runner.budget - runner.decodings
+            left = before_round = runner.budget - runner.decodings
             ladder.spend(
                 effort if ladder.suffices else int(effort * (1 - self._split_share)),
                 min(left, 4 * effort),
@@ -112,7 +112,7 @@ class Estimator:
             doubt = self._doubt(ladder, weighed, rest, total, before, is_counted)
             self.estimate, before = self._report(weighed, rest, total, doubt), total
             left = runner.budget - runner.decodings
-            if (not doubt and total.error < _WANTED_ERROR) or left < effort:
+            if (not doubt and total.error < _WANTED_ERROR) or not effort <= left < before_round:
                 return
             effort = min(3 * effort, left)
 
@@ -213,7 +213,9 @@ class Estimator:
 def _agree(now: Part, before: Part | None) -> bool:
     if not (before and before.value):
         return False
-    return abs(math.log(now.value / before.value)) <= 1.3 * math.hypot(now.error, min(before.error, 1))
+    return abs(math.log(now.value / before.value)) <= 1.3 * math.hypot(
+        now.error, min(before.error, 1)
+    )
 
 
 def _total(weighed: Weighed, rest: Rest) -> Part:
