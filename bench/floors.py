@@ -76,9 +76,9 @@ def rare() -> Iterator[Figure]:
 
 def long_counts() -> Iterator[Figure]:
     for setting, errors in (
-        ((LDPC, "erasure", 0.35, "peeling"), 100),
-        (("product(ebch(32, 21))", "bsc", 0.028, None), 60),
-        (("regular_ldpc(96, 3, 6)", "awgn", 6.7, "min_sum"), 60),
+        ((LDPC, "erasure", 0.35, "peeling"), 30),
+        (("product(ebch(32, 21))", "bsc", 0.026, None), 30),
+        (("regular_ldpc(96, 3, 6)", "awgn", 6.7, "min_sum"), 30),
     ):
         counted = _count(setting, errors)
         yield Figure(f"{setting[0]}: frames counted", counted.frames, f"in {counted.seconds:.0f} s")

@@ -44,17 +44,6 @@ SIMULATIONS = (
     Simulation(
         "product", "product(ebch(256,239))", "bsc", 0.0095, "iterative(20)", 512, 30e3, 0.3, 16
     ),
-    Simulation(
-        "genie",
-        "product(ebch(256,239))",
-        "bsc",
-        0.0095,
-        "iterative(20, genie=True)",
-        512,
-        30e3,
-        0.3,
-        16,
-    ),
     Simulation("min-sum", "regular_ldpc(8000,3,6)", "awgn", 2.0, MIN_SUM, 128, 180e3, 0.5, 26),
 )
 

@@ -94,7 +94,8 @@ TN_KERNEL(threads) genie(const Parameters p) {
     const u64 number = block_index(p), first = number * p.length;
     __shared__ u32 count;
     SharedMemory shared;
-    u32 *const loads = TN_SHARED_LOADS ? shared.take<u32>(p.vertices) : p.loads + number * p.vertices;
+    u32 *const loads =
+        TN_SHARED_LOADS ? shared.take<u32>(p.vertices) : p.loads + number * p.vertices;
     const Word word = {p, p.symbols + first, p.erased + first, p.lists + first, loads, count};
     if (!threadIdx.x) count = 0;
     TN_ROLLED for (u32 i = threadIdx.x; i < p.vertices; i += threads) loads[i] = 0;

@@ -11,7 +11,8 @@ struct Damage {
     u16 value, load;
 };
 
-template <class T, class Visit> TN_FN void for_each_nonzero(const T *row, size_t length, Visit visit) {
+template <class T, class Visit>
+TN_FN void for_each_nonzero(const T *row, size_t length, Visit visit) {
     size_t first = 0;
     for (; first + Lanes<T>::width <= length; first += Lanes<T>::width) {
         for_each_lane(load<Vector<T>>(row + first) != 0, [&](u32 lane) { visit(first + lane); });
@@ -24,14 +25,18 @@ template <class T, class Visit> TN_FN void for_each_nonzero(const T *row, size_t
 class Genie {
   public:
     TN_COLD Genie(const GeniePlan &plan, int steps)
-        : plan(plan), steps(plan.sides == 1 ? smaller(steps, 1) : steps), loads(plan.vertices + 1) {}
+        : plan(plan), steps(plan.sides == 1 ? smaller(steps, 1) : steps), loads(plan.vertices + 1) {
+    }
 
     List<Damage> left;
 
     // A missing vertex is -1, and so gets the spare load.
     TN_FN void add(u32 edge, u32 value, bool is_erased) {
-        const Damage damage = {{u32(plan.ends[2 * size_t(edge)] + 1), u32(plan.ends[2 * size_t(edge) + 1] + 1)},
-                               edge, u16(value), u16(load_of(is_erased))};
+        const Damage damage = {
+            {u32(plan.ends[2 * size_t(edge)] + 1), u32(plan.ends[2 * size_t(edge) + 1] + 1)},
+            edge,
+            u16(value),
+            u16(load_of(is_erased))};
         loads[damage.ends[0]] += damage.load, loads[damage.ends[1]] += damage.load;
         left.push(damage);
     }
@@ -113,7 +118,8 @@ void run_genie_trials(const GeniePlan &plan, int steps, const Noise &noise, Fram
             genie.add(erasure.edge, (1u << noise.bits) - 1, true), erased[erasure.edge] = 1;
         // The bits of one symbol come in a row.
         u32 value = 0;
-        for (const Change *error = errors.begin(), *const end = errors.end(); error < end; ++error) {
+        for (const Change *error = errors.begin(), *const end = errors.end(); error < end;
+             ++error) {
             value ^= error->value;
             if (error + 1 < end && error[1].edge == error->edge) continue;
             if (!noise.has_erasures || !erased[error->edge]) genie.add(error->edge, value, false);
@@ -121,8 +127,10 @@ void run_genie_trials(const GeniePlan &plan, int steps, const Noise &noise, Fram
         }
         for (const Change &erasure : erasures) erased[erasure.edge] = 0;
         genie.decode();
-        out.ok[i] = !genie.left.size(), out.wrong_symbols[i] = genie.left.size(), out.wrong_bits[i] = 0;
-        for (const Damage &damage : genie.left) out.wrong_bits[i] += __builtin_popcount(damage.value);
+        out.ok[i] = !genie.left.size(), out.wrong_symbols[i] = genie.left.size(),
+        out.wrong_bits[i] = 0;
+        for (const Damage &damage : genie.left)
+            out.wrong_bits[i] += __builtin_popcount(damage.value);
     }
 }
 
