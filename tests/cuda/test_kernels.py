@@ -259,6 +259,7 @@ def test_every_kernel_compiles_for_each_architecture_without_local_memory(host):
         ("rs(2047, 1023, q=65536)", "weight(erasures=3)", {"random_codewords": True}),
         ("product(ebch(32, 26))", "bsc", {}),
         ("product(ebch(32, 26))", "erasure", {}),
+        ("product(ebch(32, 26))", "bsc", {"decoder": "iterative(genie=True)"}),
         ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "bsc", {}),
         ("nearly_mds(random_graph(9, 7), rs(7, 5))", "qsc(erasures=0.1)", {}),
         ("regular_ldpc(96, 3, 6)", "erasure", {"decoder": "peeling"}),
