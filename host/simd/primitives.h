@@ -5,11 +5,13 @@
 #include <cstddef>
 #include <vector>
 
+#include "chase.h"
 #include "ldpc.h"
 #include "noise.h"
 #include "orbits.h"
 #include "substitute.h"
 #include "table.h"
+#include "window.h"
 
 namespace tannery {
 
@@ -110,6 +112,50 @@ template <class Symbol>
 void decode_with_genie(const GeniePlan &plan, int steps, size_t words, const Decoded<Symbol> &out);
 void run_genie_trials(const GeniePlan &plan, int steps, const Noise &noise, Frames frames,
                       const Tallies &out);
+
+// See Chain in backends/chains.py.
+struct ChainPlan {
+    WindowSchedule schedule;
+    bool has_genie;
+    u32 vertices, block_length, distance, bits;
+    const u32 *later_slots;
+    GroupPlan first, between, last;
+
+    // The positions that are held at once.
+    u32 held() const { return smaller(schedule.window, schedule.blocks + 1) + 1; }
+    // Room for them in a power of 2.
+    u32 ring() const { return 2u << (31 - __builtin_clz(held() - 1)); }
+};
+
+// Works in place on out.symbols and out.erased.
+template <class Symbol>
+void decode_chains(const ChainPlan &chain, size_t words, const Decoded<Symbol> &out);
+void run_chain_trials(const ChainPlan &chain, const Noise &noise, Frames frames,
+                      const Tallies &out);
+
+// Chase-Pyndiah decoding. See backends/chase.py.
+
+struct SoftGroup {
+    BinaryCode code;
+    u32 vertices;
+};
+
+struct SoftPlan {
+    u32 length, columns;
+    std::vector<std::vector<SoftGroup>> sides;
+    const u32 *first_edges, *crossings;
+};
+
+struct ChaseRule {
+    u32 positions, steps;
+    bool is_normalised;
+    u32 weighed_radii, weighed_steps;
+    const ChaseWeights *weights;
+};
+
+// Returns false, and stops, at an LLR that is NaN.
+bool decode_by_chase(const SoftPlan &plan, const ChaseRule &rule, size_t words, const float *llrs,
+                     const Decoded<u8> &out, float *beliefs);
 
 // LDPC codes
 

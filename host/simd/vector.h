@@ -37,6 +37,29 @@ template <class Mask, class Visit> TN_FN void for_each_lane(Mask mask, Visit vis
     }
 }
 
+// Calls visit(index) for each element of a row that is not zero.
+template <class T, class Visit>
+TN_FN void for_each_nonzero(const T *row, size_t length, Visit visit) {
+    constexpr size_t width = vector_bytes / sizeof(T);
+    size_t first = 0;
+    for (; first + width <= length; first += width) {
+        for_each_lane(load<Vector<T>>(row + first) != 0, [&](u32 lane) { visit(first + lane); });
+    }
+    TN_ROLLED for (; first < length; ++first) {
+        if (row[first]) visit(first);
+    }
+}
+
+// Bit i is set where lane i of a mask of 16-bit lanes is.
+TN_FN u64 set_lanes(Vector<i16> mask) {
+    if constexpr (vector_bytes > 16) {
+        return nonzero_bytes(__builtin_convertvector(mask, Vector<i8, vector_bytes / 2>));
+    }
+    u64 bits = nonzero_bytes(mask) & 0x5555;
+    bits = (bits | bits >> 1) & 0x3333, bits = (bits | bits >> 2) & 0x0F0F;
+    return (bits | bits >> 4) & 0xFF;
+}
+
 // Lane i of the result is lane Source::of(i) of a and then b.
 template <class Source, class V, size_t... i>
 TN_FN V permuted(V a, V b, std::index_sequence<i...>) {

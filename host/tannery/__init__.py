@@ -8,6 +8,7 @@ from tannery.analysis.landmarks import plot
 from tannery.channels import awgn, bsc, erasure, qsc, weight
 from tannery.codes.barg_zemor import barg_zemor
 from tannery.codes.base import Code
+from tannery.codes.chase import chase
 from tannery.codes.concatenated import concatenated, two_stage
 from tannery.codes.constituents import (
     bch,
@@ -20,6 +21,7 @@ from tannery.codes.constituents import (
     repetition,
     rs,
 )
+from tannery.codes.coupled import coupled, staircase, windowed
 from tannery.codes.decoded import Decoded
 from tannery.codes.decoders import gmd, iterative
 from tannery.codes.expander import expander, generalized, nearly_mds, product, three_phase
@@ -69,8 +71,10 @@ __all__ = [
     "bit_flip",
     "bounds",
     "bsc",
+    "chase",
     "complete_bipartite",
     "concatenated",
+    "coupled",
     "custom_decoder",
     "design",
     "double_cover",
@@ -110,10 +114,12 @@ __all__ = [
     "simulate",
     "smallest_failure",
     "spielman",
+    "staircase",
     "sum_product",
     "three_phase",
     "transmit",
     "triangulate",
     "two_stage",
     "weight",
+    "windowed",
 ]

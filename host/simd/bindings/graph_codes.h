@@ -81,11 +81,8 @@ inline void trials(nb::handle source, int steps, nb::handle channel, u64 first_f
                    nb::handle tally) {
     TableReader tables;
     const Plan plan = read_plan(tables, source);
-    const Noise noise = read_noise(channel);
-    const Frames frames = {first_frame, rows(tally, "ok")};
-    const Tallies out = tallies(tally);
-    const nb::gil_scoped_release unlocked;
-    run_trials(plan, steps, noise, frames, out);
+    with_trials(read_noise(channel), first_frame, tally,
+                [&](auto... rest) { run_trials(plan, steps, rest...); });
 }
 
 inline GeniePlan read_genie_plan(TableReader &tables, nb::handle source) {
@@ -98,23 +95,47 @@ inline void genie(nb::handle source, int steps, nb::handle symbols, nb::handle e
                   nb::handle ok, nb::handle last_steps) {
     TableReader tables;
     const GeniePlan plan = read_genie_plan(tables, source);
-    const size_t words = nb::len(symbols);
-    with_symbol_type(symbols, [&](auto symbol) {
-        const auto out = outputs<decltype(symbol)>(symbols, erased, ok, last_steps);
-        const nb::gil_scoped_release unlocked;
-        decode_with_genie(plan, steps, words, out);
-    });
+    in_place(symbols, erased, ok, last_steps,
+             [&](auto... rest) { decode_with_genie(plan, steps, rest...); });
 }
 
 inline void genie_trials(nb::handle source, int steps, nb::handle channel, u64 first_frame,
                          nb::handle tally) {
     TableReader tables;
     const GeniePlan plan = read_genie_plan(tables, source);
-    const Noise noise = read_noise(channel);
-    const Frames frames = {first_frame, rows(tally, "ok")};
-    const Tallies out = tallies(tally);
-    const nb::gil_scoped_release unlocked;
-    run_genie_trials(plan, steps, noise, frames, out);
+    with_trials(read_noise(channel), first_frame, tally,
+                [&](auto... rest) { run_genie_trials(plan, steps, rest...); });
+}
+
+inline ChainPlan read_chain(TableReader &tables, nb::handle chain, nb::handle window) {
+    const nb::object plans = tables.hold(chain, "plans");
+    const auto kind = [&](int index) { return read_plan(tables, plans[index]).sides[0].groups[0]; };
+    return {{number<u32>(chain, "blocks"), number<u32>(window, "size"),
+             number<u32>(window, "iterations")},
+            number<bool>(window, "has_genie"),
+            number<u32>(chain, "vertices"),
+            number<u32>(chain, "block_length"),
+            number<u32>(chain, "distance"),
+            number<u32>(chain.attr("field"), "degree"),
+            tables.read<u32>(chain, "later_slots"),
+            kind(0),
+            kind(1),
+            kind(2)};
+}
+
+inline void slide(nb::handle source, nb::handle window, nb::handle symbols, nb::handle erased,
+                  nb::handle ok, nb::handle last_steps) {
+    TableReader tables;
+    const ChainPlan chain = read_chain(tables, source, window);
+    in_place(symbols, erased, ok, last_steps, [&](auto... rest) { decode_chains(chain, rest...); });
+}
+
+inline void slide_trials(nb::handle source, nb::handle window, nb::handle channel, u64 first_frame,
+                         nb::handle tally) {
+    TableReader tables;
+    const ChainPlan chain = read_chain(tables, source, window);
+    with_trials(read_noise(channel), first_frame, tally,
+                [&](auto... rest) { run_chain_trials(chain, rest...); });
 }
 
 } // namespace tannery::bindings

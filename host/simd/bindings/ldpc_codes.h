@@ -67,11 +67,8 @@ inline void soft_trials(nb::handle matrix, nb::handle layout, nb::handle rule, n
                         u64 first_frame, nb::handle tally) {
     TableReader tables;
     const SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
-    const GaussianNoise noise = read_gaussian(channel);
-    const Frames frames = {first_frame, rows(tally, "ok")};
-    const Tallies out = tallies(tally);
-    const nb::gil_scoped_release unlocked;
-    run_soft_trials(decoder, noise, frames, out);
+    with_trials(read_gaussian(channel), first_frame, tally,
+                [&](auto... rest) { run_soft_trials(decoder, rest...); });
 }
 
 inline FieldMatrix read_field_matrix(TableReader &tables, nb::handle matrix) {
@@ -83,23 +80,15 @@ inline void peeling_trials(nb::handle matrix, nb::handle channel, u64 first_fram
                            nb::handle tally) {
     TableReader tables;
     const FieldMatrix h = read_field_matrix(tables, matrix);
-    const Noise noise = read_noise(channel);
-    const Frames frames = {first_frame, rows(tally, "ok")};
-    const Tallies out = tallies(tally);
-    const nb::gil_scoped_release unlocked;
-    run_peeling_trials(h, noise, frames, out);
+    with_trials(read_noise(channel), first_frame, tally,
+                [&](auto... rest) { run_peeling_trials(h, rest...); });
 }
 
 inline void peel(nb::handle matrix, nb::handle symbols, nb::handle erased, nb::handle ok,
                  nb::handle steps) {
     TableReader tables;
     const FieldMatrix h = read_field_matrix(tables, matrix);
-    const size_t words = nb::len(symbols);
-    with_symbol_type(symbols, [&](auto symbol) {
-        const auto out = outputs<decltype(symbol)>(symbols, erased, ok, steps);
-        const nb::gil_scoped_release unlocked;
-        peel_words(h, words, out);
-    });
+    in_place(symbols, erased, ok, steps, [&](auto... rest) { peel_words(h, rest...); });
 }
 
 } // namespace tannery::bindings

@@ -1,6 +1,7 @@
 // The extension module of a CPU target. Each target is a library of its own, so that the linker
 // cannot give an old processor a function that was compiled for a new one. This file is the same in
 // all of them, and Python finds the entry point with the library's own name.
+#include "chase_decoding.h"
 #include "codebooks.h"
 #include "graph_codes.h"
 #include "ldpc_codes.h"
@@ -24,6 +25,9 @@ static void bind(nb::module_ &module) {
     module.def("trials", trials);
     module.def("genie", genie, any, plain, any, any, any, any);
     module.def("genie_trials", genie_trials);
+    module.def("slide", slide, any, any, any, any, any, any);
+    module.def("slide_trials", slide_trials);
+    module.def("chase", chase);
     module.def("pass_messages", pass_messages, any, any, any, any, any, any, any, any, any);
     module.def("soft_trials", soft_trials);
     module.def("peel", peel);

@@ -25,9 +25,12 @@ inline u8 *flags(nb::handle array) { return reinterpret_cast<u8 *>(data<bool>(ar
 // first use, and then its owner keeps only one of them.
 class TableReader {
   public:
+    nb::object hold(nb::handle owner, const char *name) {
+        return held.emplace_back(owner.attr(name));
+    }
+
     template <class T> __attribute__((noinline)) const T *read(nb::handle owner, const char *name) {
-        held.push_back(owner.attr(name));
-        if (held.back().is_none()) return nullptr;
+        if (hold(owner, name).is_none()) return nullptr;
         if constexpr (std::is_void_v<T>) {
             return nb::cast<Array<nb::ro>>(held.back(), false).data();
         } else {
@@ -56,14 +59,29 @@ template <class Run> void with_symbol_type(nb::handle array, Run run) {
     }
 }
 
-void bind_graph_codes(nb::module_ &module);
 template <class Symbol>
 Decoded<Symbol> outputs(nb::handle symbols, nb::handle erased, nb::handle ok, nb::handle steps) {
     return {data<Symbol>(symbols), flags(erased), flags(ok), data<i32>(steps)};
 }
 
-inline Tallies tallies(nb::handle tally) {
-    return {flags(tally[0]), data<i64>(tally[1]), data<i64>(tally[2])};
+// Calls run(words, outputs) without the GIL.
+template <class Run>
+void in_place(nb::handle symbols, nb::handle erased, nb::handle ok, nb::handle steps, Run run) {
+    const size_t words = nb::len(symbols);
+    with_symbol_type(symbols, [&](auto symbol) {
+        const auto out = outputs<decltype(symbol)>(symbols, erased, ok, steps);
+        const nb::gil_scoped_release unlocked;
+        run(words, out);
+    });
+}
+
+// Calls run(noise, frames, tallies) without the GIL.
+template <class Channel, class Run>
+void with_trials(const Channel &noise, u64 first_frame, nb::handle tally, Run run) {
+    const Frames frames = {first_frame, rows(tally, "ok")};
+    const Tallies out = {flags(tally[0]), data<i64>(tally[1]), data<i64>(tally[2])};
+    const nb::gil_scoped_release unlocked;
+    run(noise, frames, out);
 }
 
 } // namespace tannery

@@ -1,26 +1,9 @@
 // Decoding without miscorrection: each step goes through a list of the edges that are damaged.
-#include "genie.h"
-
+#include "damage.h"
 #include "noise/noise.h"
 
 namespace tannery {
 namespace {
-
-struct Damage {
-    u32 ends[2], edge;
-    u16 value, load;
-};
-
-template <class T, class Visit>
-TN_FN void for_each_nonzero(const T *row, size_t length, Visit visit) {
-    size_t first = 0;
-    for (; first + Lanes<T>::width <= length; first += Lanes<T>::width) {
-        for_each_lane(load<Vector<T>>(row + first) != 0, [&](u32 lane) { visit(first + lane); });
-    }
-    TN_ROLLED for (; first < length; ++first) {
-        if (row[first]) visit(first);
-    }
-}
 
 class Genie {
   public:
@@ -70,19 +53,10 @@ class Genie {
     void clear() { left.clear(), std::fill(loads.begin(), loads.end(), 0); }
 
   private:
-    // Whether an edge stays is a coin toss, so it is kept or dropped without a branch.
     template <int side> TN_FN bool sweep() {
-        u32 *const all = loads.data();
         const u32 *const distances = plan.distances;
-        Damage *out = left.begin(), *const end = left.end();
-        for (const Damage damage : left) {
-            const u32 own = damage.ends[side];
-            const u32 goes = is_corrected(all[own], distances[own - 1]);
-            all[damage.ends[1 - side]] -= goes * damage.load;
-            *out = damage, out += 1 - goes;
-        }
-        left.end_at(out);
-        return out != end;
+        return drop_corrected<side>(left, loads.data(),
+                                    [=](u32 own) { return distances[own - 1]; });
     }
 
     const GeniePlan plan;
@@ -114,18 +88,9 @@ void run_genie_trials(const GeniePlan &plan, int steps, const Noise &noise, Fram
     for (size_t i = 0; i < frames.count; ++i, genie.clear()) {
         errors.clear(), erasures.clear();
         lister.list(frames.first + i, 0, errors, erasures);
-        for (const Change &erasure : erasures)
-            genie.add(erasure.edge, (1u << noise.bits) - 1, true), erased[erasure.edge] = 1;
-        // The bits of one symbol come in a row.
-        u32 value = 0;
-        for (const Change *error = errors.begin(), *const end = errors.end(); error < end;
-             ++error) {
-            value ^= error->value;
-            if (error + 1 < end && error[1].edge == error->edge) continue;
-            if (!noise.has_erasures || !erased[error->edge]) genie.add(error->edge, value, false);
-            value = 0;
-        }
-        for (const Change &erasure : erasures) erased[erasure.edge] = 0;
+        for_each_damaged(errors, erasures, erased.data(), [&](u32 edge, u32 value, bool is_erased) {
+            genie.add(edge, is_erased ? (1u << noise.bits) - 1 : value, is_erased);
+        });
         genie.decode();
         out.ok[i] = !genie.left.size(), out.wrong_symbols[i] = genie.left.size(),
         out.wrong_bits[i] = 0;

@@ -3,6 +3,7 @@
 #include "product_trials.h"
 
 #include "noise/noise.h"
+#include "table_sweeper.h"
 #include "wiring.h"
 
 namespace tannery {
@@ -30,7 +31,7 @@ class Frame {
         : sides{Side(plan.sides[0].groups[0]), Side(plan.sides[1].groups[0])},
           starts_with_rows(plan.sides[0].groups[0].layout == GroupPlan::rows),
           wrong(round_up(plan.length, 8 * vector_bytes) / 32),
-          open(larger(sides[0].vertices, sides[1].vertices) + width), leaders(open.size()) {}
+          sweeper(larger(sides[0].vertices, sides[1].vertices)) {}
 
     TN_APART void add(const List<Change> &errors) {
         Side &rows = sides[!starts_with_rows], &columns = sides[starts_with_rows];
@@ -72,47 +73,23 @@ class Frame {
     }
 
   private:
-    // Whether a look-up succeeds is a coin toss, so vertices are kept or dropped without a branch.
     TN_APART bool sweep(Side &side, Side &other) {
-        u32 *__restrict const syndromes = side.syndromes.data(), *__restrict const tried =
-                                                                     side.tried.data();
         u32 *__restrict const others = other.syndromes.data(), *__restrict const bits =
                                                                    wrong.data();
-        u32 *__restrict const vertices = open.data(), *__restrict const found = leaders.data();
-        const u32 *const table = side.leaders, *const columns = side.columns,
-                         *const other_columns = other.columns;
-        size_t count = 0, kept = 0;
-        for (u32 first = 0, end = side.vertices; first < end; first += width) {
-            const auto own = load<Vector<u32>>(syndromes + first);
-            const u64 is_new = nonzero_lanes(own ^ load<Vector<u32>>(tried + first));
-            store(tried + first, own);
-            compress(lane_numbers<u32>() + first, is_new, vertices + count);
-            count += __builtin_popcountll(is_new);
-        }
-        const auto keep_if_found = [&](u32 vertex, u32 syndrome) {
-            const u32 leader = table[syndrome];
-            vertices[kept] = vertex, found[kept] = leader;
-            kept += leader != 0;
-        };
-#pragma GCC unroll 2
-        for (size_t i = 0; i < count; ++i) keep_if_found(vertices[i], syndromes[vertices[i]]);
-        const bool has_changed = kept;
+        const u32 *const other_columns = other.columns;
         const u32 vertex_step = side.vertex_step, position_step = side.position_step;
-        while ((count = std::exchange(kept, 0))) {
-            for (size_t i = 0; i < count; ++i) {
-                const u32 vertex = vertices[i], position = found[i] >> 16;
-                const u32 edge = vertex * vertex_step + position * position_step;
-                others[position] ^= other_columns[vertex];
-                bits[edge / 32] ^= 1u << edge % 32;
-                keep_if_found(vertex, tried[vertex] = syndromes[vertex] ^= columns[position]);
-            }
-        }
-        return has_changed;
+        return sweeper.sweep(side.leaders, side.columns, side.vertices, side.syndromes.data(),
+                             side.tried.data(), [&](u32 vertex, u32 position) {
+                                 const u32 edge = vertex * vertex_step + position * position_step;
+                                 others[position] ^= other_columns[vertex];
+                                 bits[edge / 32] ^= 1u << edge % 32;
+                             });
     }
 
     Side sides[2];
     const bool starts_with_rows;
-    std::vector<u32> wrong, open, leaders;
+    std::vector<u32> wrong;
+    TableSweeper sweeper;
 };
 
 } // namespace

@@ -3,61 +3,10 @@
 #include "iteration.h"
 #include "noise/noise.h"
 #include "product_trials.h"
+#include "residue.h"
 
 namespace tannery {
 namespace {
-
-// What is wrong with each word of a tile, at `size` bits a symbol. Packed bits stay in the cache.
-template <int size> class Residue {
-  public:
-    Residue(size_t words, size_t length)
-        : stride(round_up((length + per_unit - 1) / per_unit, step)), units(words * stride) {}
-
-    TN_APART void add(const List<Change> &changes) {
-        u32 *const all = units.data();
-        const auto add_all = [&](size_t row) {
-#pragma GCC unroll 4
-            for (const Change &change : changes) {
-                const u32 value = size == 1 ? 1 : change.value;
-                all[change.word * row + change.edge / per_unit] ^= value
-                                                                   << change.edge % per_unit * size;
-            }
-        };
-        if (units.size() == stride) return add_all(0);
-        add_all(stride);
-    }
-
-    // An erasure is wrong in every bit.
-    void add_erasures(u32 word, u8 *erased, size_t length, u32 bits) {
-        for (size_t i = 0; i < length; ++i) {
-            const u32 value = std::exchange(erased[i], 0) ? (1u << bits) - 1 : 0;
-            units[word * stride + i / per_unit] |= value << i % per_unit * size;
-        }
-    }
-
-    TN_APART void count_and_clear(u32 word, i64 &wrong_symbols, i64 &wrong_bits) {
-        u32 *const own = &units[word * stride];
-        Vector<u32> any = {};
-        for (size_t i = 0; i < stride; i += step) any |= load<Vector<u32>>(own + i);
-        wrong_symbols = wrong_bits = 0;
-        if (!nonzero_bytes(any)) return;
-        i64 symbols = 0, bits = 0;
-        for (size_t i = 0; i < stride; i += 2) {
-            u64 pair = load<u64>(own + i);
-            bits += __builtin_popcountll(pair);
-            for (int shift = 1; shift < size; shift *= 2) pair |= pair >> shift;
-            symbols += __builtin_popcountll(pair & ~0ull / ((1ull << size) - 1));
-        }
-        std::fill_n(own, stride, 0);
-        wrong_symbols = symbols;
-        wrong_bits = bits;
-    }
-
-  private:
-    static constexpr u32 per_unit = 32 / size, step = Lanes<u32>::width;
-    const size_t stride;
-    std::vector<u32> units;
-};
 
 template <class Symbol, int size = 8 * sizeof(Symbol)>
 void run_with(const Plan &plan, int steps, const Noise &noise, Frames all, const Tallies &out) {

@@ -4,7 +4,6 @@
 #include "noise/noise.h"
 
 namespace tannery {
-namespace {
 
 // Reads a stream one 32-bit word at a time.
 class WordReader {
@@ -52,7 +51,7 @@ class Successes {
         : stream(stream), scale(scale), trials(scale < 0 ? 0 : trials),
           rough(float(smaller(scale, 1e30)), trials) {}
 
-    bool are_left() const { return passed < trials; }
+    bool are_left(u64 until) const { return passed < smaller(trials, until); }
 
     // Calls hit(position) for each of the next piece.
     template <class Hit> TN_FN void take_piece(Hit hit) {
@@ -105,27 +104,59 @@ class Successes {
     u32 next_block = 0;
 };
 
-// Appends make(position) for each success.
+namespace {
+
+constexpr u64 whole_frame = 1ull << 40;
+
+// Appends make(position) for each success before `until`, and for some after.
 template <class T, class Make>
-TN_FN void list_successes(Successes successes, List<T> &list, Make make) {
-    while (successes.are_left()) {
+TN_FN void list_successes(Successes &successes, u64 until, List<T> &list, Make make) {
+    while (successes.are_left(until)) {
         T *out = list.room_for(Successes::most_a_piece);
         successes.take_piece([&](u64 position) { make(out++, position); });
         list.end_at(out);
     }
 }
 
-TN_APART void list_ones(const Stream &stream, double scale, u64 trials, u32 word,
-                        List<Change> &list) {
-    list_successes({stream, scale, trials}, list,
+TN_APART void list_ones(Successes &successes, u64 until, u32 word, List<Change> &list) {
+    list_successes(successes, until, list,
                    [=](Change *out, u64 at) { store(out, at | u64(word) << 32 | 1ull << 48); });
 }
 
+TN_FN Successes errors_of(const Noise &noise, u64 frame) {
+    const u64 each = noise.kind == bit_noise ? noise.width * noise.bits : 1;
+    return {{noise.key, frame, for_errors}, noise.errors, noise.symbols * each};
+}
+
+TN_FN Successes erasures_of(const Noise &noise, u64 frame) {
+    return {{noise.key, frame, for_erasures}, noise.erasures, noise.symbols};
+}
+
+TN_FN WordReader values_of(const Noise &noise, u64 frame, size_t count) {
+    return {{noise.key, frame, for_values}, (count + (count >> noise.bits)) * noise.width};
+}
+
+// Errors that need values go to `symbols`, for `corrupt`.
+TN_FN void list_errors(const Noise &noise, Successes &places, u64 until, u32 word,
+                       List<Change> &changes, List<u32> &symbols) {
+    const u32 bits = noise.bits;
+    if (bits == 1 && (noise.width == 1 || noise.kind == bit_noise)) {
+        list_ones(places, until, word, changes);
+    } else if (noise.kind == bit_noise) {
+        // A bit's number is below 2^34, so a double divides it exactly.
+        list_successes(places, until * bits, changes, [=, unit = 1.0 / bits](Change *out, u64 bit) {
+            const u64 element = i64((double(i64(bit)) + 0.5) * unit);
+            write_change(out, u32(element), word, 1u << (bits - 1) >> (bit - element * bits));
+        });
+    } else {
+        list_successes(places, until, symbols, [](u32 *out, u64 symbol) { *out = u32(symbol); });
+    }
+}
+
 // Each symbol gets the next value of the stream that is not zero.
-TN_APART void corrupt(const Noise &noise, u64 frame, u32 word, const u32 *symbols, size_t count,
-                      List<Change> &changes) {
+TN_APART void corrupt(const Noise &noise, WordReader &values, u32 word, const u32 *symbols,
+                      size_t count, List<Change> &changes) {
     const u32 width = noise.width, shift = 32 - noise.bits;
-    WordReader values({noise.key, frame, for_values}, (count + (count >> noise.bits)) * width);
     Change *out = changes.room_for((count + 1) * width);
     for (const u32 *const end = symbols + count; width == 1 && symbols < end;) {
         const u32 value = noise.bits == 1 ? 1 : values.next() >> shift;
@@ -148,14 +179,11 @@ TN_APART void corrupt(const Noise &noise, u64 frame, u32 word, const u32 *symbol
 
 TN_APART void NoiseLister::list(u64 frame, u32 word, List<Change> &changes,
                                 List<Change> &erasures) {
-    const Stream places = {noise.key, frame, for_errors};
-    const u64 elements = u64(noise.symbols) * noise.width;
-    const u32 bits = noise.bits;
     symbols.clear();
     if (noise.kind == weight_noise) {
         const u32 erased = u32(noise.erasures), total = erased + u32(noise.errors),
                   bound = noise.symbols;
-        WordReader candidates(places, 2 * total + total / 8);
+        WordReader candidates({noise.key, frame, for_errors}, 2 * total + total / 8);
         u32 *const chosen = symbols.room_for(total + 1);
         u8 *const hits = is_hit.data();
         for (u32 placed = 0; placed < total;) {
@@ -165,25 +193,69 @@ TN_APART void NoiseLister::list(u64 frame, u32 word, List<Change> &changes,
         }
         for (u32 i = 0; i < total; ++i) hits[chosen[i]] = 0;
         for (u32 i = 0; i < erased; ++i) erasures.push({chosen[i], u16(word), 0});
-        return corrupt(noise, frame, word, chosen + erased, total - erased, changes);
+        WordReader values = values_of(noise, frame, total - erased);
+        return corrupt(noise, values, word, chosen + erased, total - erased, changes);
     }
-    if (bits == 1 && (noise.width == 1 || noise.kind == bit_noise)) {
-        list_ones(places, noise.errors, elements, word, changes);
-    } else if (noise.kind == bit_noise) {
-        // A bit's number is below 2^34, so a double divides it exactly.
-        list_successes({places, noise.errors, elements * bits}, changes,
-                       [=, unit = 1.0 / bits](Change *out, u64 bit) {
-                           const u64 element = i64((double(i64(bit)) + 0.5) * unit);
-                           write_change(out, u32(element), word,
-                                        1u << (bits - 1) >> (bit - element * bits));
-                       });
-    } else {
-        list_successes({places, noise.errors, noise.symbols}, symbols,
-                       [](u32 *out, u64 symbol) { *out = u32(symbol); });
-        if (symbols.size()) corrupt(noise, frame, word, symbols.begin(), symbols.size(), changes);
+    Successes places = errors_of(noise, frame);
+    list_errors(noise, places, whole_frame, word, changes, symbols);
+    if (symbols.size()) {
+        WordReader values = values_of(noise, frame, symbols.size());
+        corrupt(noise, values, word, symbols.begin(), symbols.size(), changes);
     }
-    if (noise.has_erasures)
-        list_ones({noise.key, frame, for_erasures}, noise.erasures, noise.symbols, word, erasures);
+    if (!noise.has_erasures) return;
+    Successes erased = erasures_of(noise, frame);
+    list_ones(erased, whole_frame, word, erasures);
+}
+
+struct NoiseStream::Sources {
+    Successes errors, erasures;
+    WordReader values;
+    List<u32> symbols;
+};
+
+NoiseStream::NoiseStream(const Noise &noise) : noise(noise) {}
+NoiseStream::~NoiseStream() = default;
+
+TN_COLD void NoiseStream::start(u64 frame, u32 next_word) {
+    word = next_word;
+    for (Queue &queue : queues) queue.drawn.clear(), queue.taken = 0;
+    if (noise.kind != weight_noise) {
+        sources.reset(new Sources{errors_of(noise, frame),
+                                  erasures_of(noise, frame),
+                                  values_of(noise, frame, noise.symbols),
+                                  {}});
+        return;
+    }
+    // Its places come in no order, so they are all drawn at once.
+    NoiseLister(noise).list(frame, word, queues[0].drawn, queues[1].drawn);
+    for (Queue &queue : queues) {
+        std::sort(queue.drawn.begin(), queue.drawn.end(),
+                  [](const Change &a, const Change &b) { return a.edge < b.edge; });
+    }
+}
+
+TN_APART void NoiseStream::take(u32 first, u32 end, List<Change> &changes, List<Change> &erasures) {
+    if (sources) {
+        List<u32> &symbols = sources->symbols;
+        list_errors(noise, sources->errors, end, word, queues[0].drawn, symbols);
+        if (symbols.size())
+            corrupt(noise, sources->values, word, symbols.begin(), symbols.size(), queues[0].drawn);
+        symbols.clear();
+        if (noise.has_erasures) list_ones(sources->erasures, end, word, queues[1].drawn);
+    }
+    queues[0].hand_out(first, end, changes), queues[1].hand_out(first, end, erasures);
+}
+
+TN_FN void NoiseStream::Queue::hand_out(u32 first, u32 end, List<Change> &list) {
+    const Change *const from = drawn.begin() + taken;
+    const size_t count = std::partition_point(from, from + (drawn.size() - taken),
+                                              [=](const Change &own) { return own.edge < end; }) -
+                         from;
+    Change *const out = list.room_for(count);
+    for (size_t i = 0; i < count; ++i) store(out + i, load<u64>(from + i) - first);
+    list.end_at(out + count);
+    if (2 * (taken += count) <= drawn.size()) return;
+    drawn.end_at(std::copy(drawn.begin() + std::exchange(taken, 0), drawn.end(), drawn.begin()));
 }
 
 template <class Symbol>

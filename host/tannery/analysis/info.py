@@ -138,7 +138,11 @@ def info(
 def _structure_claims(code: Code, decoder: Decoder) -> dict[str, Claim]:
     found = list(censuses(code, decoder))
     if not found:
-        return {"structures": Claim(None, "", "only LDPC, product and expander codes are searched")}
+        return {
+            "structures": Claim(
+                None, "", "only LDPC, product, expander and coupled codes are searched"
+            )
+        }
     rows = [{"kind": census.kind, **row} for census in found for row in census.rows]
     smallest = found[0].smallest
     return {

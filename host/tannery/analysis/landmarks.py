@@ -79,7 +79,8 @@ def _radius(code: Code, channel: Channel, decoder: str) -> float | None:
 
 
 def _threshold(code: Code, channel: Channel, decoder: str) -> float | None:
-    if not decoder.startswith(("iterative", "peeling", "sum_product")) or channel.name == "awgn":
+    predicted = "iterative", "windowed", "peeling", "sum_product"
+    if not decoder.startswith(predicted) or channel.name == "awgn":
         return None
     p = threshold(code, erasures=channel.name == "erasure").value
     if p is not None and channel.name == "bsc":

@@ -9,6 +9,7 @@ from tannery.codes.base import Code
 from tannery.codes.decoders import Decoder
 from tannery.codes.ldpc import Ldpc
 from tannery.structures import search
+from tannery.structures.blocks import blocks_of
 from tannery.structures.constraints import Constraints, constraints_of
 
 _STEPS, _SAMPLE_STEPS, _SAMPLES = 20_000_000, 2_000_000, 8
@@ -44,7 +45,7 @@ def censuses(code: Code, decoder: Decoder) -> Iterator[Census]:
 
 def _stalling(constraints: Constraints, kind: str) -> Census:
     if constraints.grid:
-        blocks, limit = search.blocks_of(constraints.grid)
+        blocks, limit = blocks_of(constraints.grid)
         rows = [
             {"size": own.size, "number": own.number, "is_exact": own.size <= limit}
             for own in blocks

@@ -2,32 +2,38 @@
 
 import numpy as np
 
-from tannery.bounds.ensembles import Vertices, erasure_threshold, graph_threshold
+from tannery.bounds.ensembles import Vertices, chain_threshold, erasure_threshold, graph_threshold
 from tannery.codes.base import Code
 from tannery.codes.claims import Claim
+from tannery.codes.coupled import Coupled
 from tannery.codes.expander import ExpanderCode, NearlyMds
 from tannery.codes.expander.one_sided import OneSidedCode
 from tannery.codes.expander.sides import SideCodes
 from tannery.codes.ldpc import Ldpc
 
 _SOURCE = "density evolution"
+# A longer chain has the same threshold, to the digits that are given.
+_MOST_BLOCKS = 32
 
 
 def threshold(code: Code, erasures: bool) -> Claim:
     """A probability of symbol errors, or of erasures, for `iterative` or `peeling`."""
+    caveat = ", without miscorrection" * (not erasures)
     if isinstance(code, Ldpc) and erasures and not len(code.punctured):
         lam, rho = (_edge_fractions(side.degrees) for side in (code.h.transpose, code.h))
         return Claim(
             erasure_threshold(lam, rho), _SOURCE, "a prediction for long codes of these degrees"
         )
+    if isinstance(code, Coupled):
+        own, blocks = code.component, min(code.blocks, _MOST_BLOCKS)
+        value = chain_threshold(own.n, (own.distance - 1) // (1 if erasures else 2), blocks)
+        return Claim(value, _SOURCE, "a prediction for large blocks and windows" + caveat)
     sides = vertex_codes(code)
     if sides is None or sides[0].replicas > 1:
         return Claim(None, "")
     left, right = (_vertices(side, erasures) for side in sides)
     value = graph_threshold(left, right, by_vertex=isinstance(code, NearlyMds))
-    return Claim(
-        value, _SOURCE, "a prediction for large graphs" + ", without miscorrection" * (not erasures)
-    )
+    return Claim(value, _SOURCE, "a prediction for large graphs" + caveat)
 
 
 def vertex_codes(code: Code) -> tuple[SideCodes, SideCodes] | None:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from tannery.backends.chains import Chain, Window
+from tannery.backends.chase import ChaseRule, SoftPlan
 from tannery.backends.codebooks import Codebook
 from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program, matrix_program
@@ -75,6 +77,10 @@ class Backend(ABC):
         """How many frames one call of `trials` should take."""
         return max(1, self.batch_bytes() // (32 * plan.length))
 
+    def slide_batch(self, chain: Chain, window: Window, noise: Noise) -> int:
+        """How many frames one call of `slide_trials` should take."""
+        return max(1, self.batch_bytes() // (8 * chain.length))
+
     def is_out_of_memory(self, error: Exception) -> bool:
         """Whether a smaller batch might not raise it."""
         return False
@@ -124,6 +130,13 @@ class Backend(ABC):
         """
 
     @abstractmethod
+    def chase(self, plan: SoftPlan, rule: ChaseRule, llrs: Array) -> Outcome:
+        """Chase-Pyndiah decoding of each side in turn, until the decisions are a codeword.
+
+        The steps are iterations, each of both sides. The beliefs are float32 LLRs.
+        """
+
+    @abstractmethod
     def transform(self, program: Program, inputs: Array) -> Array:
         """Runs a linear program on each word."""
 
@@ -151,7 +164,37 @@ class Backend(ABC):
     def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
         """The first codeword whose [word][position][value] costs are least, and whether it ties."""
 
-    # Compiled back ends fuse the next five where that pays. Here is what they mean.
+    # Compiled back ends fuse what follows where that pays. Here is what it means.
+
+    def slide(self, chain: Chain, window: Window, words: Array, erased: Array | None) -> Outcome:
+        """The sliding-window decoder. The steps are the most iterations that one slide used."""
+        xp, decode = self.xp, self.genie if window.has_genie else self.iterate
+        words, erased = words.copy(), None if erased is None else erased.copy()
+        steps = xp.zeros(len(words), np.int32)
+
+        def sweep(position: int, count: int) -> Outcome:
+            plan, part = chain.position(position)
+            found = decode(plan, words[:, part], None if erased is None else erased[:, part], count)
+            words[:, part] = found.words
+            if erased is not None:
+                erased[:, part] = found.erased
+            return found
+
+        for positions in chain.windows(window.size):
+            for iteration in range(1, window.iterations + 1):
+                has_changed = xp.stack([sweep(own, 1).steps for own in positions]).any(axis=0)
+                if not has_changed.any():
+                    break
+                steps = xp.maximum(steps, has_changed * np.int32(iteration))
+        failures = sum(~sweep(position, 0).ok for position in range(chain.blocks + 1))
+        return Outcome(words, erased, failures == 0, steps)
+
+    def slide_trials(
+        self, chain: Chain, window: Window, noise: Noise, first: int, frames: int
+    ) -> Tally:
+        """Noise, `slide` and counting, on zero words."""
+        outcome = self.slide(chain, window, *self.draw_errors(noise, first, frames))
+        return self.count_errors(chain.field, 1, None, outcome)
 
     def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         """Noise, `iterate` and counting, on zero words."""

@@ -12,6 +12,8 @@ import numpy as np
 import nvtx
 
 from tannery.backends.base import Backend, Outcome, Tally
+from tannery.backends.chains import Chain, Window
+from tannery.backends.chase import ChaseRule, SoftPlan
 from tannery.backends.codebooks import Codebook
 from tannery.backends.cpu_layout import layout_for
 from tannery.backends.noise import GaussianNoise, Noise
@@ -86,6 +88,9 @@ class CpuBackend(Backend):
     def trial_batch(self, plan: Plan, noise: Noise) -> int:
         return 8 * super().trial_batch(plan, noise)  # no batch is held, so only its time matters
 
+    def slide_batch(self, chain: Chain, window: Window, noise: Noise) -> int:
+        return 2 * super().slide_batch(chain, window, noise)
+
     @nvtx.annotate("iterate", domain="tannery")
     def iterate(
         self,
@@ -113,15 +118,38 @@ class CpuBackend(Backend):
     def genie(
         self, plan: Plan, errors: np.ndarray, erased: np.ndarray | None, steps: int
     ) -> Outcome:
-        count, left = len(errors), None if erased is None else np.array(erased, order="C")
-        arrays = np.array(errors, order="C"), left, np.empty(count, bool), np.empty(count, np.int32)
+        outcome = _to_change(errors, erased)
         self._in_pieces(
-            lambda rows: self._kernels.genie(plan, steps, *_rows(rows, *arrays)),
-            count,
+            lambda rows: self._kernels.genie(plan, steps, *_rows(rows, *outcome[:4])),
+            len(errors),
             plan.length,
             1,
         )
-        return Outcome(*arrays)
+        return outcome
+
+    @nvtx.annotate("slide", domain="tannery")
+    def slide(
+        self, chain: Chain, window: Window, words: np.ndarray, erased: np.ndarray | None
+    ) -> Outcome:
+        outcome = _to_change(words, erased)
+        self._in_pieces(
+            lambda rows: self._kernels.slide(chain, window, *_rows(rows, *outcome[:4])),
+            len(words),
+            chain.length,
+            1,
+        )
+        return outcome
+
+    @nvtx.annotate("chase", domain="tannery")
+    def chase(self, plan: SoftPlan, rule: ChaseRule, llrs: np.ndarray) -> Outcome:
+        outcome = _empty_soft_outcome(llrs.shape, np.float32)
+
+        def run(rows: slice) -> None:
+            if not self._kernels.chase(plan, rule, *_rows(rows, llrs, *outcome[:5])):
+                raise TanneryError(NAN_MESSAGE)
+
+        self._in_pieces(run, len(llrs), plan.length * max(1, rule.steps << rule.positions >> 7), 1)
+        return outcome
 
     @nvtx.annotate("transform", domain="tannery")
     def transform(self, program: Program, inputs: np.ndarray) -> np.ndarray:
@@ -136,9 +164,7 @@ class CpuBackend(Backend):
     @nvtx.annotate("pass_messages", domain="tannery")
     def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
         count = len(llrs)
-        bits, erased = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape, bool)
-        beliefs: Any = None if rule.is_hard else np.empty(llrs.shape, rule.value_type)
-        outcome = Outcome(bits, erased, np.empty(count, bool), np.empty(count, np.int32), beliefs)
+        outcome = _empty_soft_outcome(llrs.shape, None if rule.is_hard else rule.value_type)
         layout = layout_for(h, rule, count, self._kernels.vector_bytes)
 
         def run(rows: slice) -> None:
@@ -150,9 +176,7 @@ class CpuBackend(Backend):
 
     @nvtx.annotate("peel", domain="tannery")
     def peel(self, h: SparseMatrix, words: np.ndarray, erased: np.ndarray) -> Outcome:
-        count = len(words)
-        copies = np.array(words, order="C"), np.array(erased, order="C")
-        outcome = Outcome(*copies, np.empty(count, bool), np.zeros(count, np.int32))
+        count, outcome = len(words), _to_change(words, erased)
         lanes = 8 * self._kernels.vector_bytes if h.field.order == 2 else 64
         self._in_pieces(
             lambda rows: self._kernels.peel(h, *_rows(rows, *outcome[:4])), count, h.columns, lanes
@@ -208,6 +232,14 @@ class CpuBackend(Backend):
         self._kernels.genie_trials(plan, steps, noise, first, tally)
         return tally
 
+    @nvtx.annotate("slide_trials", domain="tannery")
+    def slide_trials(
+        self, chain: Chain, window: Window, noise: Noise, first: int, frames: int
+    ) -> Tally:
+        tally = _empty_tally(frames)
+        self._kernels.slide_trials(chain, window, noise, first, tally)
+        return tally
+
     @nvtx.annotate("soft_trials", domain="tannery")
     def soft_trials(
         self, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
@@ -242,6 +274,18 @@ class CpuBackend(Backend):
             list(pool.map(run, pieces))
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def _to_change(words: np.ndarray, erased: np.ndarray | None) -> Outcome:
+    """For a decoder that works in place."""
+    copies = np.array(words, order="C"), None if erased is None else np.array(erased, order="C")
+    return Outcome(*copies, np.empty(len(words), bool), np.zeros(len(words), np.int32))
+
+
+def _empty_soft_outcome(shape: tuple[int, ...], belief_type: Any) -> Outcome:
+    by_word = np.empty(shape[0], bool), np.empty(shape[0], np.int32)
+    beliefs = None if belief_type is None else np.empty(shape, belief_type)
+    return Outcome(np.empty(shape, np.uint8), np.empty(shape, bool), *by_word, beliefs)
 
 
 def _empty_tally(frames: int) -> Tally:

@@ -13,6 +13,8 @@ from tannery.core.errors import TanneryError, choice, integer
 # Where a recursion is checked to move towards 0.
 _GRID = np.concatenate([np.geomspace(1e-7, 1e-3, 100, endpoint=False), np.linspace(1e-3, 1, 4000)])
 
+_MOST_CHAIN_STEPS = 20_000
+
 # The vertices of one side: their share of the edges, their degree, and how many they correct.
 Vertices = Sequence[tuple[float, int, int]]
 
@@ -52,6 +54,23 @@ def graph_threshold(
         return bool((stays_wrong(left, from_right if by_vertex else p * from_right) < grid).all())
 
     return last_true(clears, 0, 1, 18 if coarse else 30)
+
+
+def chain_threshold(degree: int, t: int, blocks: int) -> float:
+    """For a terminated chain whose vertices have half of their edges to each side. Three digits."""
+    from scipy.special import bdtrc
+
+    def clears(p: float) -> bool:
+        stuck = np.pad(np.ones(blocks + 1), 1)
+        for _ in range(_MOST_CHAIN_STEPS):
+            before = stuck.sum()
+            stuck[1:-1] = bdtrc(t - 1, degree - 1, p * (stuck[:-2] + stuck[2:]) / 2)
+            if stuck.sum() < 1e-7 or before - stuck.sum() < 1e-6 * before:
+                break
+        return bool(stuck.sum() < 1e-7)
+
+    least = graph_threshold([(1, degree, t)], [(1, degree, t)], coarse=True)
+    return float(f"{last_true(clears, least, min(1, 4 * least), 13):.3g}") if t else 0.0
 
 
 def triangulation_gap(lam: dict[int, float], rho: dict[int, float], method: str = "CHT") -> float:

@@ -29,4 +29,5 @@ DecoderText = Annotated[
 ]
 BackendName = Annotated[str, Option("--backend", help="auto, cuda, cpu or numpy.")]
 Threads = Annotated[int | None, Option("--threads", help="By default, one for each core.")]
+Gain = Annotated[bool, Option("--gain", help="Show the net coding gain, on awgn and bsc.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]

@@ -38,8 +38,13 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], wrap: bo
     Console(file=sys.stdout, width=width).print(table)
 
 
-def print_points(points: Sequence[Point]) -> None:
-    for table in curve_tables(points):
+def print_point(point: Point, with_gain: bool) -> None:
+    gain = {"net_coding_gain": point.net_coding_gain()} if with_gain else {}
+    print_json(point.as_dict() | gain)
+
+
+def print_points(points: Sequence[Point], with_gain: bool = False) -> None:
+    for table in curve_tables(points, with_gain):
         print(f"\n{table.title}\n")
         print_table(table.headings, table.rows)
         if table.remark:

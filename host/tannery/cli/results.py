@@ -6,8 +6,8 @@ from typer import Argument, Option
 
 from tannery.analysis.landmarks import STYLES
 from tannery.analysis.landmarks import plot as plot_results
-from tannery.cli.options import Json
-from tannery.cli.output import print_json, print_points, print_table
+from tannery.cli.options import Gain, Json
+from tannery.cli.output import print_json, print_point, print_points, print_table
 from tannery.core.expressions import shortened
 from tannery.simulation import replay as replaying
 from tannery.simulation.pictures.figures import require_figure_path
@@ -33,6 +33,7 @@ def plot(
 def merge(
     files: Files,
     out: Annotated[str | None, Option(help="The merged file; rows that it has are kept.")] = None,
+    gain: Gain = False,
     json: Json = False,
 ) -> None:
     """Pool result files, counting no frame twice, and show their totals."""
@@ -40,9 +41,9 @@ def merge(
         merge_files(files, out)
     points = read_results(files if out is None else out)
     if not json:
-        print_points(points)
+        print_points(points, gain)
     for point in points if json else ():
-        print_json(point.as_dict())
+        print_point(point, gain)
 
 
 def replay(
@@ -74,12 +75,15 @@ def replay(
                 "steps": history,
                 "wrong": wrong,
             }
+            | ({"wrong_by_block": found.blocks.left.tolist()} if found.blocks else {})
         )
     else:
         print(shortened(repr(job.code)))
         print(f"{job.decoder} on {job.channel} at {job.noise:g}, seed {job.seed}")
         print(f"frame {found.frame}: {found.verdict}\n")
         print_table(("step", "errors", "erasures"), found.steps)
+        if found.blocks:
+            print(f"\n{found.blocks.summary()}")
         if wrong:
             print("\nwrong or erased:", *wrong[:40], *["..."] * (len(wrong) > 40))
     if plot is not None:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tannery.cli.options import DecoderText, Json, Threads, count_option
-from tannery.cli.output import print_json, print_points
+from tannery.cli.options import DecoderText, Gain, Json, Threads, count_option
+from tannery.cli.output import print_point, print_points
 from tannery.core.errors import TanneryError
 from tannery.simulation.campaign import read_campaign
 from tannery.simulation.pictures.curves import plot_points
@@ -16,9 +16,9 @@ from tannery.simulation.sweep import Sweep, run_sweeps
 
 
 class _Reporter(ProgressBar):
-    def __init__(self, as_json: bool) -> None:
+    def __init__(self, as_json: bool, with_gain: bool) -> None:
         super().__init__()
-        self.as_json = as_json
+        self.as_json, self.with_gain = as_json, with_gain
         self.points: list[Point] = []
 
     def finished(self, point: Point) -> None:
@@ -26,7 +26,7 @@ class _Reporter(ProgressBar):
         if point.frames:
             self.points.append(point)
             if self.as_json:
-                print_json(point.as_dict())
+                print_point(point, self.with_gain)
 
 
 def simulate(
@@ -58,6 +58,7 @@ def simulate(
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     out: Annotated[str | None, Option(help="A CSV file to append to and resume from.")] = None,
     plot: Annotated[str | None, Option(help="Save the curves as .png, .svg or .pdf.")] = None,
+    gain: Gain = False,
     json: Json = False,
 ) -> None:
     """Measure a code's error rates over a channel."""
@@ -65,7 +66,7 @@ def simulate(
     given = {
         name: value
         for name, value in locals().items()
-        if value is not None and name not in ("code", "plot", "json")
+        if value is not None and name not in ("code", "plot", "gain", "json")
     }
     if code.lower().endswith(".toml"):
         sweeps, figure = read_campaign(code, given)
@@ -78,11 +79,11 @@ def simulate(
         sweeps = [Sweep(code, **given)]
     if plot is not None:
         require_figure_path(plot)
-    reporter = _Reporter(json)
+    reporter = _Reporter(json, gain)
     try:
         run_sweeps(sweeps, reporter)
     finally:  # what was counted before an interruption is still worth seeing
         if not json:
-            print_points(reporter.points)
+            print_points(reporter.points, gain)
     if plot is not None:
         plot_points(reporter.points, plot)

@@ -10,10 +10,12 @@ import numpy as np
 import nvtx
 
 from tannery.backends import Backend, Outcome, Tally
+from tannery.backends.chase import SoftPlan
 from tannery.backends.noise import GaussianNoise, Noise
 from tannery.backends.programs import Program
 from tannery.backends.tables import Plan
 from tannery.codes import words as checked
+from tannery.codes.chase import Chase
 from tannery.codes.claims import Claim, best
 from tannery.codes.decoded import Decoded
 from tannery.codes.decoders import Decoder, as_decoder
@@ -167,6 +169,8 @@ class Code(Expression, ABC):
 
         A decoder with a genie gets only the noise, as if the zero word had been sent.
         """
+        if isinstance(decoder, Chase):
+            return backend.chase(self.soft_plan, decoder.rule(len(self.soft_plan.sides)), words)
         iteration = self.iteration(decoder)
         assert iteration, f"{type(self).__name__} must run {decoder.name} itself"
         run = backend.genie if decoder.has_genie else backend.iterate
@@ -184,6 +188,11 @@ class Code(Expression, ABC):
     def iteration(self, decoder: Decoder) -> tuple[Plan, int] | None:
         """The plan and the steps, if the decoder is nothing but `Backend.iterate`."""
         return None
+
+    @cached_property
+    def soft_plan(self) -> SoftPlan:
+        """What `chase` works on, if that is among the decoders."""
+        raise NotImplementedError
 
     def fused_trials(
         self, backend: Backend, decoder: Decoder, noise: Noise | GaussianNoise

@@ -46,7 +46,7 @@ class Decoded:
 
     @cached_property
     def llrs(self) -> Array | None:
-        """(..., n) float32: what a soft decoder of an LDPC code ended with. Otherwise None."""
+        """(..., n) float32: what a soft decoder ended with. Otherwise None."""
         if self._outcome.beliefs is None:
             return None
         with working_on("beliefs", self._outcome.beliefs) as beliefs:

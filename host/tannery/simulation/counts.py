@@ -49,6 +49,7 @@ class Estimate(NamedTuple):
     lower_bound: float | None = None
     made_of: str = ""
     assumes: str = ""
+    ber: float | None = None  # if it is known as well as the frame error rate
     # By plain splitting, as in format 1. That can miss a floor, and so be far too low.
     is_outdated: bool = False
 

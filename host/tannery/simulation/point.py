@@ -1,11 +1,15 @@
 """The result of simulating one code at one noise level."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from tannery.codes.base import Code, as_code
+from tannery.core.errors import TanneryError, brief
 from tannery.core.philox import derive_key
 from tannery.simulation.counts import Counts, Estimate
+from tannery.simulation.gains import gain_on_hard_decisions, gain_over_uncoded
 from tannery.simulation.job import Job
 from tannery.simulation.tables import curve_tables
 
@@ -13,6 +17,7 @@ from tannery.simulation.tables import curve_tables
 MAX_SHOWN_CHARACTERS = 2000
 CUT_MARK = "..."
 _OUTDATED = "outdated: an earlier release made it by a method that can miss a floor. Run it again"
+_built = functools.lru_cache(4)(as_code)
 
 
 class Setting(NamedTuple):
@@ -126,7 +131,7 @@ class Point:
             fer_low=estimate.low,
             fer_high=estimate.high,
             ser=None,
-            ber=None,
+            ber=estimate.ber,
             method="rare",
             floor=estimate.floor,
             waterfall=None if estimate.floor is None else max(0.0, estimate.fer - estimate.floor),
@@ -139,6 +144,26 @@ class Point:
     def is_doubtful(self) -> bool:
         """Such an estimate has no interval to show."""
         return self.method == "rare" and self.stop != "converged"
+
+    def net_coding_gain(self, code: Code | str | None = None) -> float | None:
+        """In dB: the Eb/N0 that uncoded BPSK needs for this `ber`, less the one that it took.
+
+        It is for `awgn` and `bsc`, and None without a `ber`. `code` is needed only if the point's
+        own text no longer builds it.
+
+        >>> import tannery as tn
+        >>> (point,) = tn.simulate("bch(255, 239)", "bsc", 0.002)
+        >>> round(point.net_coding_gain())
+        1
+        """
+        if self.channel not in ("awgn()", "bsc()") or not self.ber:
+            return None
+        built = _built(self.code) if code is None else as_code(code)
+        if code_id(built.identity) != self.code_id:
+            raise TanneryError(f"the point was not made with {brief(built)} as that is now")
+        if self.channel == "awgn()":
+            return gain_over_uncoded(self.ber, self.noise)
+        return gain_on_hard_decisions(self.ber, self.noise, built.rate)
 
     def as_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)

@@ -8,6 +8,7 @@ import numpy as np
 from tannery.backends import Backend, Outcome, host_backend
 from tannery.channels import as_channel
 from tannery.codes.base import Code, as_code
+from tannery.codes.coupled import Coupled
 from tannery.codes.decoders import Decoder
 from tannery.codes.expander import ExpanderCode, NearlyMds
 from tannery.codes.expander.one_sided import OneSidedCode
@@ -37,6 +38,21 @@ class Stall(NamedTuple):
     one_sided: bool = False
 
 
+class Blocks(NamedTuple):
+    """By block of a chain: its symbols that are wrong or erased, before decoding and after."""
+
+    received: np.ndarray
+    left: np.ndarray
+
+    def summary(self) -> str:
+        if not len(stalled := np.flatnonzero(self.left)):
+            return "every block is right"
+        where = (
+            f"block {stalled[0]}" if len(stalled) == 1 else f"blocks {stalled[0]} to {stalled[-1]}"
+        )
+        return f"the chain stalled in {where}, of 0 to {len(self.left) - 1}"
+
+
 class Replay(NamedTuple):
     job: Job
     frame: int
@@ -44,6 +60,7 @@ class Replay(NamedTuple):
     steps: list[Step]
     wrong: np.ndarray  # the symbols that end up wrong or erased
     stall: Stall | None
+    blocks: Blocks | None
 
 
 def replay(
@@ -75,9 +92,11 @@ def replay(
         erasures = 0 if outcome.erased is None else int(outcome.erased.sum())
         steps.append(Step(step, int(_wrong(job.code, frames, outcome).sum()) - erasures, erasures))
     verdict = _verdict(job.decoder, final, bool(wrong.any()))
-    return Replay(
-        job, frame, verdict, steps, np.flatnonzero(wrong), _stall(job, backend, frames, wrong)
-    )
+    stall, blocks = _stall(job, backend, frames, wrong), None
+    if isinstance(job.code, Coupled):
+        marks = _wrong(job.code, frames, start), wrong
+        blocks = Blocks(*(own.reshape(job.code.blocks, -1).sum(axis=1) for own in marks))
+    return Replay(job, frame, verdict, steps, np.flatnonzero(wrong), stall, blocks)
 
 
 def _chosen_row(path: str, line: int | None, noise: float | None, frame: int | None) -> Row:
@@ -160,6 +179,11 @@ def subgraph_of(code: Code, wrong: np.ndarray) -> Stall | None:
         edges = code.graph.edges[wrong.reshape(len(code.graph.edges), -1).any(axis=1)]
         sides = ("left vertices", "right vertices") if code.graph.bipartite else ("vertices",) * 2
         return Stall(edges, sides, not code.graph.bipartite)
+    if isinstance(code, Coupled):
+        ends = code.vertices_of(np.flatnonzero(wrong))
+        is_turned = ends[:, :1] // code.graph.n % 2 == 1
+        sides = "even positions' vertices", "odd positions' vertices"
+        return Stall(np.where(is_turned, ends[:, ::-1], ends), sides)
     if isinstance(code, Ldpc):
         h = code.sparse_checks()
         return Stall(

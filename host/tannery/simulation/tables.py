@@ -12,10 +12,19 @@ _FIRST, _LAST = (
     ("noise", "frames", "errors", "undetected", "FER", "95% interval", "BER"),
     ("seconds", "stop"),
 )
-_OF_ESTIMATES = ("noise", "decodings", "FER", "95% interval", "floor", "waterfall", "at least")
+_OF_ESTIMATES = (
+    "noise",
+    "decodings",
+    "FER",
+    "95% interval",
+    "floor",
+    "waterfall",
+    "at least",
+    "BER",
+)
 
 
-def curve_tables(points: Iterable[Any]) -> list[Table]:
+def curve_tables(points: Iterable[Any], with_gain: bool = False) -> list[Table]:
     """Estimates have a table of their own."""
     curves: dict[tuple[Any, ...], list[Any]] = {}
     for p in points:
@@ -27,12 +36,10 @@ def curve_tables(points: Iterable[Any]) -> list[Table]:
         title = (
             f"{shortened(code)}\n{decoder} on {channel}, seed {seed}\nerrors in {COUNTED[count]}"
         )
-        if method == "count":
-            tables.append(Table((*_FIRST, *_LAST), list(map(_counted, own)), title))
-        else:
-            tables.append(
-                Table((*_OF_ESTIMATES, *_LAST), list(map(_estimated, own)), title, _remarks(own))
-            )
+        names, cells = (_FIRST, _counted) if method == "count" else (_OF_ESTIMATES, _estimated)
+        rows = [[*cells(p), *_gain(p, with_gain), f"{p.seconds:.2f}", p.stop] for p in own]
+        remarks = "" if method == "count" else _remarks(own)
+        tables.append(Table((*names, *["NCG, dB"] * with_gain, *_LAST), rows, title, remarks))
     return tables
 
 
@@ -42,8 +49,12 @@ def _counted(point: Any) -> list[Any]:
         f"{point.fer:.3e}" if point.fer else f"< {point.fer_high:.2e}",
         _interval(point),
         f"{point.ber:.3e}" if point.ber else None,
-        *(f"{point.seconds:.2f}", point.stop),
     ]
+
+
+def _gain(point: Any, is_wanted: bool) -> list[str | None]:
+    gain = point.net_coding_gain() if is_wanted else None
+    return [None if gain is None else f"{gain:.2f}"] * is_wanted
 
 
 def _estimated(point: Any) -> list[Any]:
@@ -63,8 +74,7 @@ def _estimated(point: Any) -> list[Any]:
         rate,
         interval,
         *shown,
-        f"{point.seconds:.2f}",
-        point.stop,
+        f"~{point.ber:.1e}" if point.ber else None,
     ]
 
 

@@ -11,10 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tannery.codes.base import Code
+from tannery.codes.coupled import Coupled
 from tannery.codes.expander import ExpanderCode
 from tannery.codes.expander.one_sided import OneSidedCode
 from tannery.codes.expander.sides import SideCodes
+from tannery.codes.expander.two_sided import TwoSidedCode
 from tannery.codes.ldpc import Ldpc
+from tannery.structures.blocks import Grid, Stairs
 
 
 class Incidence(NamedTuple):
@@ -29,15 +32,6 @@ class Incidence(NamedTuple):
     reach: np.ndarray
 
 
-class Grid(NamedTuple):
-    """A product code's array, and the least block of it that stalls."""
-
-    rows: int
-    columns: int
-    block_rows: int
-    block_columns: int
-
-
 @dataclass(frozen=True, eq=False)
 class Constraints:
     name: str  # of the sets that stall
@@ -47,7 +41,7 @@ class Constraints:
     second_size: int  # no minimal set lies between the two
     # Shifting each block of so many symbols by one is a symmetry.
     period: int = 1
-    grid: Grid | None = None
+    grid: Grid | Stairs | None = None
     searches: dict[Any, Any] = field(default_factory=dict)
 
 
@@ -86,11 +80,14 @@ def constraints_of(code: Code, erasures: bool) -> Constraints | None:
     neighbours = -(-fewest[0] // sides[0].replicas)
     least = neighbours * fewest[1] if len(sides) == 2 else (neighbours + 1) * fewest[0] // 2
     # Any other takes one more vertex on each side.
-    is_simple = len(sides) == 2 and sides[0].replicas == 1 and len(groups) == 2
+    is_even = all(len(set(needs[on_side == index])) == 1 for index in range(len(sides)))
+    is_simple = len(sides) == 2 and sides[0].replicas == 1 and is_even
     second = least + (max(fewest) if is_simple and min(fewest) > 1 else 1)
-    grid = None
+    grid: Grid | Stairs | None = None
     if isinstance(code, ExpanderCode) and (factors := code.factors):
         grid = Grid(factors[1].n, factors[0].n, fewest[1], fewest[0])
+    elif isinstance(code, Coupled) and code.graph.is_complete:
+        grid = Stairs(code.graph.n, code.blocks, *fewest)
     return Constraints("stall patterns", incidence, np.arange(code.n), least, second, grid=grid)
 
 
@@ -113,7 +110,7 @@ def neighbourhoods(constraints: Constraints, is_member: np.ndarray) -> np.ndarra
 
 def vertex_sides(code: Code) -> list[SideCodes]:
     """Of a code with a symbol on each edge. Others have none."""
-    if isinstance(code, ExpanderCode):
+    if isinstance(code, TwoSidedCode):
         return [code.left, code.right]
     return [code.codes] if isinstance(code, OneSidedCode) else []
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tannery.structures.constraints import Constraints, Grid
+from tannery.structures.constraints import Constraints
 
 # An absorbing set of a symbols with b odd checks does about the harm of one of a + 2 b with none.
 ODD_COST = 2
@@ -104,39 +104,3 @@ def _search(
         return None
     found = found[:count].copy()
     return Sets(found[:, :-1], found[:, -1], weights[:count].copy(), limit, steps, chance)
-
-
-class Blocks(NamedTuple):
-    """A product code's stall patterns that fill a block, but for `holes` in different lines."""
-
-    grid: Grid
-    rows: int
-    columns: int
-    holes: int
-
-    @property
-    def size(self) -> int:
-        return self.rows * self.columns - self.holes
-
-    @property
-    def number(self) -> int:
-        places = math.comb(self.grid.rows, self.rows) * math.comb(self.grid.columns, self.columns)
-        return places * math.perm(max(self.rows, self.columns), self.holes)
-
-    def draw(self, rng: np.random.Generator) -> np.ndarray:
-        rows = rng.choice(self.grid.rows, self.rows, replace=False)
-        columns = rng.choice(self.grid.columns, self.columns, replace=False)
-        is_hole = np.eye(self.rows, self.columns, dtype=bool) & (self.holes > 0)
-        return (rows[:, None] * self.grid.columns + columns)[~is_hole]
-
-
-def blocks_of(grid: Grid) -> tuple[list[Blocks], int]:
-    """The least minimal stall patterns, and the size up to which they are all that there are.
-
-    Any but the full block takes another row and another column, and then lacks one of each line.
-    """
-    a, b = grid.block_rows, grid.block_columns
-    full, larger = Blocks(grid, a, b, 0), Blocks(grid, a + 1, b + 1, min(a, b) + 1)
-    if min(a, b) == 1 or not larger.number:
-        return [full], full.size
-    return [full, larger], larger.size - (min((a + 2) * b, a * (b + 2)) <= larger.size)

@@ -9,8 +9,12 @@ import numpy as np
 import nvtx
 
 from tannery.backends.base import Backend, Outcome, Tally
+from tannery.backends.chains import Chain, Window
+from tannery.backends.chase import ChaseRule, SoftPlan
 from tannery.backends.codebooks import Codebook
 from tannery.backends.cuda import (
+    chains,
+    chase,
     codebooks,
     counting,
     encoding,
@@ -69,6 +73,15 @@ class CudaBackend(Backend):
         with self.active():
             each = graph.bytes_of_a_trial(self.device, plan, noise)
         return max(1, self.batch_bytes() // 2 // each)
+
+    def slide_batch(self, chain: Chain, window: Window, noise: Noise) -> int:
+        if not chains.streams(chain, noise):
+            return super().slide_batch(chain, window, noise)
+        # Long chains take long, so there are no more of them than fill the device a few times.
+        enough = max(32 * self.device.processors, 2**33 // chain.length)
+        return max(
+            1, min(enough, self.batch_bytes() // 2 // chains.bytes_of_a_trial(chain, window))
+        )
 
     def count_true(self, mask: Array) -> Array:
         return mask.sum(axis=1)
@@ -129,6 +142,42 @@ class CudaBackend(Backend):
 
         self._check(plan, (noise.kind, noise.has_erasures), genie.genie_trials, sample)
         return genie.genie_trials(self.device, plan, steps, noise, first, frames)
+
+    @nvtx.annotate("slide", domain="tannery")
+    def slide(self, chain: Chain, window: Window, words: Array, erased: Array | None) -> Outcome:
+        if erased is not None or not chain.binary:
+            return super().slide(chain, window, words, erased)
+
+        def sample() -> tuple[Any, ...]:
+            short, share = samples.short_chain(chain)
+            return short, window, samples.marks(short.length, share).view(np.uint8), None
+
+        self._check(chain, window, chains.slide, sample)
+        return chains.slide(self.device, chain, window, words, None)
+
+    @nvtx.annotate("slide_trials", domain="tannery")
+    def slide_trials(
+        self, chain: Chain, window: Window, noise: Noise, first: int, frames: int
+    ) -> Tally:
+        if not chains.streams(chain, noise):
+            return super().slide_trials(chain, window, noise, first, frames)
+
+        def sample() -> tuple[Any, ...]:
+            short, share = samples.short_chain(chain)
+            own = samples.noise_like(replace(noise, symbols=short.length), 1.5 * share)
+            return short, window, own, samples.FIRST_FRAME, samples.count_for(short.length)
+
+        self._check(chain, window, chains.slide_trials, sample)
+        return chains.slide_trials(self.device, chain, window, noise, first, frames)
+
+    @nvtx.annotate("chase", domain="tannery")
+    def chase(self, plan: SoftPlan, rule: ChaseRule, llrs: Array) -> Outcome:
+        def sample() -> tuple[Any, ...]:
+            short = replace(rule, steps=min(rule.steps, samples.MOST_STEPS))
+            return plan, short, samples.llrs(plan.length)
+
+        self._check(plan, (rule.positions, rule.is_normalised), chase.chase, sample)
+        return chase.chase(self.device, plan, rule, llrs)
 
     @nvtx.annotate("transform", domain="tannery")
     def transform(self, program: Program, inputs: Array) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tannery.backends.chains import Chain
 from tannery.backends.noise import Noise, NoiseKind
 from tannery.backends.tables import Plan
 
@@ -38,6 +39,11 @@ def llrs(length: int) -> np.ndarray:
 def correctable_share(plan: Plan) -> float:
     code = plan.sides[0].groups[0].code
     return code.distance / 2 / code.length
+
+
+def short_chain(chain: Chain) -> tuple[Chain, float]:
+    """With the share of errors that it about corrects."""
+    return replace(chain, blocks=min(chain.blocks, 4)), correctable_share(chain.plans[1])
 
 
 def damaged_words(plan: Plan, has_erasures: bool) -> tuple[np.ndarray, np.ndarray | None]:

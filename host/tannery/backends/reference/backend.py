@@ -5,7 +5,7 @@ import nvtx
 
 from tannery.backends.base import Backend, Outcome
 from tannery.backends.programs import Program
-from tannery.backends.reference import algebraic, codebook, ldpc, noise, table
+from tannery.backends.reference import algebraic, chase, codebook, ldpc, noise, table
 from tannery.backends.tables import AlgebraicCode, Group, Plan
 from tannery.fields import Field
 
@@ -73,6 +73,7 @@ class NumpyBackend(Backend):
     pass_messages = staticmethod(
         nvtx.annotate("pass_messages", domain="tannery")(ldpc.pass_messages)
     )
+    chase = staticmethod(nvtx.annotate("chase", domain="tannery")(chase.chase))
     peel = staticmethod(nvtx.annotate("peel", domain="tannery")(ldpc.peel))
     weigh_symbols = staticmethod(
         nvtx.annotate("weigh_symbols", domain="tannery")(codebook.weigh_symbols)

@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tannery.backends import Backend, host_backend
+from tannery.backends.binary import BinaryCode
+from tannery.backends.chase import SoftGroup, SoftPlan
 from tannery.backends.programs import ProgramBuilder
 from tannery.backends.sparse import SparseMatrix
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side, SyndromeTable
 from tannery.codes.base import Encoder, SystematicCode
+from tannery.codes.chase import NO_RADIUS, chase
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder, iterative
 from tannery.core.arrays import Array
@@ -79,6 +82,20 @@ class Constituent(SystematicCode):
         vertex = Group(self.kernel, np.arange(self.n, dtype=np.uint32)[None, :])
         return Plan(self.field, (Side(self.n, (vertex,)),))
 
+    @property
+    def takes_chase(self) -> bool:
+        return False
+
+    @cached_property
+    def binary(self) -> BinaryCode:
+        """The code as `chase` takes it, if it does."""
+        raise NotImplementedError
+
+    @cached_property
+    def soft_plan(self) -> SoftPlan:
+        edges = np.arange(self.n, dtype=np.uint32)[None, :]
+        return SoftPlan(((SoftGroup(self.binary, edges),),))
+
     def all_codewords(self) -> np.ndarray:
         """In the order of their messages as numbers, the first symbol highest."""
         messages = np.arange(self.q**self.k)[:, None] // self.q ** np.arange(self.k)[::-1] % self.q
@@ -91,10 +108,10 @@ class Constituent(SystematicCode):
         return Encoder(builder.build(positions, np.arange(self.n)), positions)
 
     def decoders(self) -> list[Decoder]:
-        return [iterative()]
+        return [iterative(), *[chase()] * self.takes_chase]
 
-    def iteration(self, decoder: Decoder) -> tuple[Plan, int]:
-        return self.plan, int(decoder.settings["steps"] != 0)
+    def iteration(self, decoder: Decoder) -> tuple[Plan, int] | None:
+        return None if decoder.soft else (self.plan, int(decoder.settings["steps"] != 0))
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return backend.iterate(self.plan, words, None, 0).ok
@@ -103,8 +120,9 @@ class Constituent(SystematicCode):
         return [Claim(self.distance, self.distance_source)]
 
     def radius_claim(self, decoder: Decoder) -> Claim:
-        steps = self.iteration(decoder)[1]
-        return Claim((self.distance - 1) * steps, "decoding to half the distance")
+        if not (iteration := self.iteration(decoder)):
+            return NO_RADIUS
+        return Claim((self.distance - 1) * iteration[1], "decoding to half the distance")
 
 
 def as_constituent(name: str, value: Any) -> Constituent:

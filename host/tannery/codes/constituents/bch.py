@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tannery.backends.binary import BinaryCode, fits_binary
 from tannery.backends.tables import AlgebraicCode, SyndromeTable
 from tannery.codes.constituents.base import MAX_CHECKS, Constituent, SystematicForm
 from tannery.codes.constituents.syndrome_table import build_table
@@ -55,6 +56,15 @@ class Bch(Constituent):
         if self.n - self.k <= _MOST_TABLE_BITS:
             return build_table(self.field, self.parity_check, self.distance, complete=False)
         return self.algebraic_kernel()
+
+    @property
+    def takes_chase(self) -> bool:
+        return fits_binary(self.n, self._distance)
+
+    @cached_property
+    def binary(self) -> BinaryCode:
+        inner = Bch(self.call, self.n - self.extended, self.k, False, self.locator_field)
+        return BinaryCode((inner if self.extended else self).kernel, self.n, self.extended)
 
     def algebraic_kernel(self) -> AlgebraicCode:
         field = self.locator_field

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tannery.backends.binary import BinaryCode, fits_binary
 from tannery.backends.tables import AlgebraicCode, SyndromeTable
 from tannery.codes.constituents.base import Constituent, SystematicForm, require_few_checks
 from tannery.codes.constituents.reed_solomon import grs
@@ -35,6 +36,19 @@ class Linear(Constituent):
     @property
     def distance(self) -> int:
         return self.kernel.distance
+
+    @property
+    def takes_chase(self) -> bool:
+        return (
+            self.q == 2
+            and fits_binary(self.n, 1)
+            and table_fits(self.field, self.n, self.n - self.k)
+        )
+
+    @cached_property
+    def binary(self) -> BinaryCode:
+        is_parity = self.n - self.k == 1 and self.parity_check.all()
+        return BinaryCode(None if is_parity else self.kernel, self.n, bool(is_parity))
 
 
 class LongRepetition(Linear):

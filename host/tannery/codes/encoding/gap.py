@@ -36,10 +36,10 @@ class TriangularSystem:
         return self._builder.slot_count - self.n
 
     def solve(self, sources: np.ndarray, targets: np.ndarray, matrix: np.ndarray) -> None:
-        """Checks that give targets = matrix @ sources, from free or solved symbols."""
+        """Checks that give targets = matrix @ sources, from free or solved symbols, row by row."""
         self._builder.add(sources, targets, matrix)
         self._solved[targets] = True
-        self._is_solving.append(True)
+        self._is_solving += [True] * (len(targets) if targets.ndim == 2 else 1)
 
     def leave(self, sources: np.ndarray, matrix: np.ndarray) -> None:
         """Checks that are left to the dense part. Their sources must be free or solved by now."""

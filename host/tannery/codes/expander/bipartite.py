@@ -1,31 +1,24 @@
 """Expander codes on bipartite graphs, with the decoder of Roth and Skachek's Fig. 1."""
 
-from functools import cached_property
-
 import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.backends.programs import ProgramBuilder
-from tannery.backends.sparse import SparseMatrix
-from tannery.backends.tables import Plan
-from tannery.codes.base import Encoder, SystematicCode
-from tannery.codes.checks import HasSparseChecks, stacked
+from tannery.codes.base import Encoder
+from tannery.codes.chase import NO_RADIUS, Chase, chase
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent
 from tannery.codes.decoders import DEFAULT_STEPS, Decoder, Iterative, gmd, iterative
-from tannery.codes.encoding.by_vertex import triangulate_by_vertex
 from tannery.codes.expander import guarantees
 from tannery.codes.expander.sides import SideCodes, common_field
+from tannery.codes.expander.two_sided import MOST_CHEAP_CHECKS, TwoSidedCode
 from tannery.codes.gmd import search_thresholds
 from tannery.core.arrays import Array
 from tannery.core.expressions import Call
 from tannery.graphs import Graph
 
-# Up to this many checks, the rank takes well under a second.
-MOST_CHEAP_CHECKS = 4000
 
-
-class ExpanderCode(SystematicCode, HasSparseChecks):
+class ExpanderCode(TwoSidedCode):
     graph: Graph
 
     def __init__(self, call: Call, graph: Graph, left: SideCodes, right: SideCodes) -> None:
@@ -33,24 +26,14 @@ class ExpanderCode(SystematicCode, HasSparseChecks):
         self.field = common_field(*left.codes, *right.codes)
         self.n = len(graph.edges) * left.replicas
 
-    @cached_property
-    def plans(self) -> dict[str, Plan]:
-        """By the side that goes first."""
-        sides = (self.right.side, self.left.side)
-        return {"right": Plan(self.field, sides), "left": Plan(self.field, sides[::-1])}
-
     def decoders(self) -> list[Decoder]:
-        return [iterative(), gmd()]
-
-    def iteration(self, decoder: Decoder) -> tuple[Plan, int] | None:
-        if isinstance(decoder, Iterative):
-            return self.plans[decoder.first], decoder.most_steps
-        return None
+        is_binary = self.left.takes_chase and self.right.takes_chase
+        return [iterative(), gmd(), *[chase()] * is_binary]
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
-        if isinstance(decoder, Iterative):
+        if isinstance(decoder, Iterative | Chase):
             return super().decode_batch(backend, decoder, words, erased)
         # The left code is an inner code, and the nearly-MDS code the outer one.
         decoded, doubts = self.left.decode_alone(backend, words, erased)
@@ -69,12 +52,6 @@ class ExpanderCode(SystematicCode, HasSparseChecks):
     ) -> Outcome:
         """Decodes words whose left vertices are codewords, or erased whole."""
         return backend.iterate(self.plans["right"], words, erased, DEFAULT_STEPS)
-
-    def check_batch(self, backend: Backend, words: Array) -> Array:
-        return backend.iterate(self.plans["right"], words, None, 0).ok
-
-    def sparse_checks(self) -> SparseMatrix:
-        return stacked(self.field, self.n, [*self.left.local_checks(), *self.right.local_checks()])
 
     @property
     def factors(self) -> tuple[Constituent, Constituent] | None:
@@ -96,8 +73,7 @@ class ExpanderCode(SystematicCode, HasSparseChecks):
 
     def make_encoder(self) -> Encoder:
         if not self.factors:
-            vertices = [*self.left.vertices(), *self.right.vertices()]
-            return triangulate_by_vertex(self.field, self.n, vertices).encoder()
+            return super().make_encoder()
         across, down = (code.form for code in self.factors)
         builder = ProgramBuilder(self.field, self.n)
         rows = self.graph.left_edges[down.message_positions]
@@ -115,6 +91,8 @@ class ExpanderCode(SystematicCode, HasSparseChecks):
         if isinstance(decoder, Iterative):
             first, second = self.in_turn(decoder)
             return guarantees.iterative_radius(self.graph, first, second, decoder.most_steps)
+        if isinstance(decoder, Chase):
+            return NO_RADIUS
         return guarantees.gmd_claim(self.graph, self.left, self.right)
 
     def other_claims(self) -> dict[str, Claim]:

@@ -11,8 +11,9 @@ from tannery.codes.checks import HasSparseChecks, stacked
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder
 from tannery.codes.encoding.by_vertex import triangulate_by_vertex
-from tannery.codes.expander.bipartite import MOST_CHEAP_CHECKS, ExpanderCode
+from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.sides import SideCodes, common_field
+from tannery.codes.expander.two_sided import MOST_CHEAP_CHECKS
 from tannery.core.arrays import Array
 from tannery.core.expressions import Call
 from tannery.graphs import Graph, double_cover
@@ -55,8 +56,11 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
         )
         decoded = backend.take(covered.words, self._first_copies)
         agree = (backend.take(decoded, self._originals) == covered.words).all(axis=1)
-        left = None if covered.erased is None else backend.take(covered.erased, self._first_copies)
-        return Outcome(decoded, left, covered.ok & agree, covered.steps)
+        left, beliefs = (
+            None if own is None else backend.take(own, self._first_copies)
+            for own in (covered.erased, covered.beliefs)
+        )
+        return Outcome(decoded, left, covered.ok & agree, covered.steps, beliefs)
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return self.cover.check_batch(backend, backend.take(words, self._originals))
@@ -77,7 +81,8 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
         return [_halved(claim, "(5.2)", up=True) for claim in self.cover.distance_claims()]
 
     def radius_claim(self, decoder: Decoder) -> Claim:
-        return _halved(self.cover.radius_claim(decoder), "Theorem 5.2.1", up=False)
+        claim = self.cover.radius_claim(decoder)
+        return claim if decoder.soft else _halved(claim, "Theorem 5.2.1", up=False)
 
     def other_claims(self) -> dict[str, Claim]:
         claims = self.cover.other_claims()

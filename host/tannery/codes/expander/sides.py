@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tannery.backends import Backend
+from tannery.backends.chase import SoftGroup
 from tannery.backends.tables import Group, Side
 from tannery.codes.checks import Checks, at_each
 from tannery.codes.constituents import Constituent, as_constituent
@@ -67,6 +68,14 @@ class SideCodes:
         pairs = zip(self.codes, self.tensors, strict=True)
         length = len(self.incidence.edges) * self.replicas
         return Side(length, tuple(Group(code.kernel, tensor) for code, tensor in pairs))
+
+    @property
+    def takes_chase(self) -> bool:
+        return all(code.takes_chase for code in self.codes)
+
+    def soft_groups(self) -> tuple[SoftGroup, ...]:
+        pairs = zip(self.codes, self.tensors, strict=True)
+        return tuple(SoftGroup(code.binary, tensor) for code, tensor in pairs)
 
     def vertices(self) -> Iterator[Vertex]:
         for code, tensor in zip(self.codes, self.tensors, strict=True):

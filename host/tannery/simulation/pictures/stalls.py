@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tannery.simulation.pictures.figures import figure_style, new_figure, save_figure
-from tannery.simulation.replay import Replay, Stall
+from tannery.simulation.replay import Blocks, Replay, Stall
 
 # More edges than this are a blot when drawn as lines.
 _MOST_LINES = 400
@@ -14,8 +14,12 @@ _MOST_LABELS = 40
 
 def draw_replay(replay: Replay, path: str) -> None:
     with figure_style():
-        figure = new_figure(11, 4.4)
-        history, remains = figure.subplots(1, 2, width_ratios=(2, 3))
+        figure = new_figure(11, 6.6 if replay.blocks else 4.4)
+        rows, heights = ("ab;cc", (2, 1.2)) if replay.blocks else ("ab", (1,))
+        panels = figure.subplot_mosaic(rows, width_ratios=(2, 3), height_ratios=heights)
+        history, remains = panels["a"], panels["b"]
+        if replay.blocks:
+            _draw_blocks(panels["c"], replay.blocks)
         steps, errors, erasures = np.array(replay.steps).T
         for counts, label, style in ((errors, "errors", "o-"), (erasures, "erasures", "s--")):
             if counts.any():
@@ -39,6 +43,18 @@ def draw_stall(stall: Stall, name: str, path: str) -> None:
         figure = new_figure(6.4, 3.6)
         _draw_subgraph(figure.add_subplot(), stall, name)
         save_figure(figure, path)
+
+
+def _draw_blocks(axes: Any, blocks: Blocks) -> None:
+    borders = np.arange(len(blocks.left) + 1) - 0.5
+    axes.stairs(blocks.received, borders, color="0.45", label="received")
+    axes.stairs(blocks.left, borders, fill=True, color="#D55E00", label="after decoding")
+    axes.set_yscale("symlog", linthresh=1)
+    axes.set(xlabel="block", ylabel="symbols wrong", xlim=borders[[0, -1]])
+    axes.set_ylim(0, 4 * max(1, blocks.received.max(), blocks.left.max()))
+    axes.locator_params(axis="x", integer=True)
+    axes.set_title(blocks.summary(), fontsize=10)
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
 def _draw_subgraph(axes: Any, stall: Stall, name: str = "what is left") -> None:

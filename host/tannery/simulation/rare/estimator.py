@@ -12,7 +12,8 @@ from tannery.codes.ldpc import Ldpc
 from tannery.core.errors import TanneryError
 from tannery.simulation.counts import Counts, Estimate
 from tannery.simulation.job import Job
-from tannery.simulation.rare.floor import Floor, Weighed
+from tannery.simulation.point import Setting
+from tannery.simulation.rare.floor import NOTHING, Floor, Weighed
 from tannery.simulation.rare.ladder import Ladder
 from tannery.simulation.rare.lower_bound import lower_bound
 from tannery.simulation.rare.noise import BoostedNoise
@@ -40,6 +41,7 @@ _LEAST_SEEN = 20
 class Rest(NamedTuple):
     whole: Part
     rest: Part
+    bits: Part
     is_sound: bool
     method: str
 
@@ -90,10 +92,7 @@ class Estimator:
 
     def _refine(self, ladder: Ladder) -> None:
         runner, before = self.runner, None
-        effort, weighed = (
-            max(1, min(runner.budget // 40, _MOST_FIRST_EFFORT)),
-            Weighed(Part(), 0.0, {}, 0.0),
-        )
+        effort, weighed = max(1, min(runner.budget // 40, _MOST_FIRST_EFFORT)), NOTHING
         for turn in itertools.count():
             left = before_round = runner.budget - runner.decodings
             ladder.spend(
@@ -207,7 +206,16 @@ class Estimator:
             bound,
             "; ".join(parts),
             f"not converged: {doubt}" if doubt else assumes,
+            None if doubt else self._bit_error_rate(weighed, rest),
         )
+
+    def _bit_error_rate(self, weighed: Weighed, rest: Rest) -> float | None:
+        """Failures too rare to matter may have most of the wrong bits, so it is judged apart."""
+        bits = Setting.of(self.runner.job).bits
+        if not (bits and weighed.bits is not None):
+            return None
+        total = weighed.bits.plus(rest.bits)
+        return total.value / bits if total.error <= _TOLERATED_ERROR else None
 
 
 def _agree(now: Part, before: Part | None) -> bool:

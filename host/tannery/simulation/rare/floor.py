@@ -17,11 +17,15 @@ class Weighed(NamedTuple):
     shares: dict[str, float]  # of the rate, by kind of structure
     # About what larger structures than those sampled add, or None if that cannot be told.
     beyond: float | None
+    bits: Part | None = None  # that are wrong in a frame, on average
 
     def makeup(self) -> str:
         """The kinds that matter."""
         kinds = sorted(self.shares, key=self.shares.__getitem__, reverse=True)[:4]
         return ", ".join(f"{self.shares[k]:.0%} {k}" for k in kinds if self.shares[k] >= 0.01)
+
+
+NOTHING = Weighed(Part(), 0.0, {}, 0.0, Part())
 
 
 class Floor(ABC):

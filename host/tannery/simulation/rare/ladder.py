@@ -32,6 +32,7 @@ class Failed(NamedTuple):
     frames: np.ndarray
     damage: np.ndarray
     wrong: np.ndarray  # the symbols that decoding left wrong
+    bits: np.ndarray
 
 
 class Ladder:
@@ -43,7 +44,7 @@ class Ladder:
         while (boost := noise.stronger(self.boosts[-1])) is not None:
             self.boosts.append(boost)
         self.frames: dict[int, int] = {}
-        self.failed = Failed(np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0, int))
+        self.failed = Failed(*(np.empty(0, kind) for kind in (int, int, float, int, int)))
         self._shares = np.empty(0)
         # Where frames are being spent, and whether strata will do without a splitting.
         self.rung, self.suffices = 0, False
@@ -87,12 +88,13 @@ class Ladder:
         """The failures at the job's own noise that those found are as good as."""
         return effective_number(self._weights(0))
 
-    def rates(self, floor: Floor | None) -> tuple[Part, Part]:
-        """By strata: the whole error rate, and what the floor leaves of it."""
+    def rates(self, floor: Floor | None) -> tuple[Part, Part, Part]:
+        """By strata: the whole error rate, what the floor leaves of it, and that one's bits."""
         weights = self._weights(0)
         typical = float(np.median(weights))
         rest = weights if floor is None else weights * (1 - self._floor_shares(floor))
-        return Part.sum_of(weights, typical), Part.sum_of(rest, typical)
+        bits = Part.sum_of(rest * self.failed.bits, typical * float(self.failed.bits.mean()))
+        return Part.sum_of(weights, typical), Part.sum_of(rest, typical), bits
 
     def lightest(self, count: int) -> list[tuple[float, int, np.ndarray]]:
         """The failed frames with the least damage."""
@@ -115,9 +117,9 @@ class Ladder:
                 gains[rung] = rates[rung] * math.exp(
                     -1.3 * self.boosts[rung] ** 2 * max(variance, 0.25)
                 )
-        best = max(gains, key=gains.__getitem__)
-        is_held_back = self.worth * _MOST_FAILURES < _WORTH_STRATA * len(self.failed.frames)
-        self.suffices = self.worth >= _WORTH_STRATA or (
+        best, worth = max(gains, key=gains.__getitem__), self.worth
+        is_held_back = worth * _MOST_FAILURES < _WORTH_STRATA * len(self.failed.frames)
+        self.suffices = worth >= _WORTH_STRATA or (
             gains[best] * outlook >= _WORTH_STRATA and not is_held_back
         )
         in_reach = [
@@ -179,7 +181,7 @@ def _count(
     damage = [
         noise.damage(noise.draw_numbered(drawn, frames[own])) for own in noise.pieces(len(frames))
     ]
-    return (frames, np.concatenate([np.empty(0), *damage]), failures.symbol_errors), count
+    return (frames, np.concatenate([np.empty(0), *damage]), *failures[-2:]), count
 
 
 def _shares(

@@ -157,6 +157,16 @@ class BoostedNoise:
             else np.empty(0, bool)
         )
 
+    def judged(self, backend: Backend, patterns: Patterns) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each fails, and its wrong bits."""
+
+        def read(backend: Backend, frames: Frames) -> np.ndarray:
+            ok, symbols, bits = self.job.judge(backend, frames)
+            return np.stack([~ok | (symbols != 0), bits], axis=1)
+
+        fails, bits = self._decoded(backend, patterns, read).T
+        return fails != 0, bits
+
     def left_wrong(self, backend: Backend, patterns: Patterns) -> np.ndarray:
         """[pattern][element]"""
 

@@ -31,6 +31,7 @@ _NEGLIGIBLE = 1e-4
 class Split(NamedTuple):
     whole: Part
     rest: Part  # what the floor leaves of it
+    bits: Part  # that the rest makes wrong in a frame, on average
     is_settled: bool  # whether the patterns kept up with the levels
 
 
@@ -54,7 +55,7 @@ def split(ladder: Ladder, floor: Floor | None, floor_rate: float, effort: int, t
     is_settled = all(
         own.is_settled or own.rest.value < 0.1 * (floor_rate + rest.value) for own in (small, large)
     )
-    return Split(small.whole.plus(large.whole), rest, is_settled)
+    return Split(small.whole.plus(large.whole), rest, small.bits.plus(large.bits), is_settled)
 
 
 def _split(
@@ -69,7 +70,7 @@ def _split(
     """`known` is a rate that this one is to be added to."""
     runner, source, counted = ladder.runner, ladder.source(ladder.rung), ladder.frames[ladder.rung]
     if not len(frames):
-        return Split(Part(), Part(), False)
+        return Split(Part(), Part(), Part(), False)
     least = max(1e-280, _NEGLIGIBLE * known) * counted / len(frames)
     pilot = Start(*source, frames[:_PILOT_SIZE], are_small, (*name, -1), runner.seconds_left)
     (levels,) = runner.map(_pilot, [(pilot, least)])
@@ -82,14 +83,17 @@ def _split(
         Start(*source, frames[frames % RUNS == run], are_small, (*name, run), runner.seconds_left)
         for run in range(RUNS)
     ]
-    ratios, left, lags = np.array(
+    ratios, left, bits, lags = np.array(
         runner.map(_descend, [(start, levels, size, moves, floor) for start in starts])
     ).T
     rates = ratios * [RUNS * len(start.frames) / counted for start in starts]
     # Patterns that have caught up with their level no longer lose damage on average.
     is_behind = abs(lags.mean()) > max(0.25, 2.5 * lags.std(ddof=1) / math.sqrt(RUNS))
     is_cut_short = levels[-1].boost > 0 and rates.mean() > 100 * _NEGLIGIBLE * known
-    return Split(Part.mean_of(rates), Part.mean_of(rates * left), not (is_behind or is_cut_short))
+    wrong, is_settled = Part.mean_of(rates * bits), not (is_behind or is_cut_short)
+    if levels[-1].boost > 0 or not is_settled:
+        wrong = Part(0.0, 0.0, (1 if is_settled else 3) * wrong.high)
+    return Split(Part.mean_of(rates), Part.mean_of(rates * left), wrong, is_settled)
 
 
 def _pilot(job: Job, backend: Backend, start: Start, least: float) -> tuple[list[Level], int]:
@@ -115,10 +119,10 @@ def _descend(
     size: int,
     moves: int,
     floor: Floor | None,
-) -> tuple[tuple[float, float, float], int]:
-    """The ratio of the rates, the share that the floor leaves, and the lag in its logarithm."""
+) -> tuple[tuple[float, ...], int]:
+    """The ratio of the rates, the share that the floor leaves, its wrong bits, and the lag."""
     if not len(start.frames):
-        return (0.0, 0.0, 0.0), 0
+        return (0.0, 0.0, 0.0, 0.0), 0
     population, ratio, lag = Population(job, backend, start, size), 1.0, 0.0
     population.stir(levels[0], moves)
     for level in levels[1:]:
@@ -128,5 +132,7 @@ def _descend(
         halfway = population.damage.mean()
         population.stir(level, moves - moves // 2)
         lag += step * (halfway - population.damage.mean())
-    taken = 0 if floor is None else floor.shares(population.noise, population.patterns).mean()
-    return (ratio, float(1 - taken), lag), population.decodings
+    noise, patterns = population.noise, population.patterns
+    left = np.ones(size) - (0 if floor is None else floor.shares(noise, patterns))
+    bits = left * noise.judged(backend, patterns)[1]
+    return (ratio, float(left.mean()), float(bits.mean()), lag), population.decodings

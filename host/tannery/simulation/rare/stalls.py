@@ -10,13 +10,15 @@ from collections import Counter
 import numpy as np
 
 from tannery.backends import Backend
+from tannery.codes.coupled import Windowed
 from tannery.codes.decoders import Iterative
 from tannery.simulation.job import Job
-from tannery.simulation.rare.floor import Floor, Weighed
+from tannery.simulation.rare.floor import NOTHING, Floor, Weighed
 from tannery.simulation.rare.noise import BoostedNoise, Patterns
 from tannery.simulation.rare.parts import Part
 from tannery.simulation.rare.runner import RUNS, Runner
 from tannery.structures import search
+from tannery.structures.blocks import Blocks, blocks_of
 from tannery.structures.constraints import Constraints, constraints_of, vertex_sides
 from tannery.structures.search import Sets
 
@@ -28,6 +30,7 @@ _COUNTABLE, _TOO_COMMON = 1e-5, 0.1
 _TAIL_WANTED, _TAIL_TOLERATED = 0.04, 0.15
 _MOST_SIZES = 10
 _SAMPLE_STEPS = 1_000_000
+_LEAST_WINDOW = 6
 
 # By size: the sum of the sets' probabilities.
 Series = dict[int, float]
@@ -37,12 +40,12 @@ class StallFloor(Floor):
     def __init__(self, noise: BoostedNoise, constraints: Constraints) -> None:
         self.erasures = not noise.errors
         self.chance = noise.erasures if self.erasures else noise.symbol_errors
-        self.blocks: list[search.Blocks] = []
+        self.blocks: list[Blocks] = []
         self.listed = Sets.none(constraints.least_size - 1)
         self._hidden = 1.0  # how many sets of one size a sample can have missed
         self.limit, self._window = self.listed.limit, max(3, int(constraints.incidence.needs.min()))
         if constraints.grid:
-            blocks, self.limit = search.blocks_of(constraints.grid)
+            blocks, self.limit = blocks_of(constraints.grid)
             self.series = {own.size: self._mass(own) for own in blocks}
             self.blocks, complete = [own for own in blocks if own.size <= self.limit], self.limit
         else:
@@ -68,13 +71,13 @@ class StallFloor(Floor):
 
     def weigh(self, runner: Runner, effort: int, turn: int) -> Weighed:
         if not any(self.series.values()):
-            return Weighed(Part(), 0.0, {}, 0.0)
+            return NOTHING
         count = int(np.clip(effort // RUNS // 20, 64, 2000))
         steps = int(np.clip(50 * effort, _SAMPLE_STEPS, 10 * _SAMPLE_STEPS))
         runs = runner.map(_plant, [(self, (turn, run), count, steps) for run in range(RUNS)])
-        rate = Part.mean_of(np.array([sum(by_size.values()) for by_size, _ in runs]))
+        rate = Part.mean_of(np.array([sum(by_size.values()) for by_size, *_ in runs]))
         total: Counter[int] = Counter()
-        for by_size, _ in runs:
+        for by_size, *_ in runs:
             total.update(by_size)
         shares = {
             f"{self.name} of size {size}": own / RUNS / rate.value
@@ -84,7 +87,8 @@ class StallFloor(Floor):
         tail = self._tail(self.series, max(self.limit, *self.series))
         left_out = sum(own for size, own in self.series.items() if size > self.limit)
         beyond = left_out + tail**2 * sum(self.series.values()) if tail < _TAIL_TOLERATED else None
-        return Weighed(rate, float(np.mean([spill for _, spill in runs])), shares, beyond)
+        spills, bits = np.array([run[1:] for run in runs]).T
+        return Weighed(rate, float(spills.mean()), shares, beyond, Part.mean_of(bits))
 
     def shares(self, noise: BoostedNoise, patterns: Patterns) -> np.ndarray:
         return self.sets_within(noise, patterns) > 0
@@ -182,7 +186,7 @@ class StallFloor(Floor):
         )
         return sets.weights * self.chance**sent
 
-    def _mass(self, blocks: search.Blocks) -> float:
+    def _mass(self, blocks: Blocks) -> float:
         return math.exp(min(math.log(blocks.number) + blocks.size * math.log(self.chance), 100))
 
     def _constraints(self, noise: BoostedNoise) -> Constraints:
@@ -201,12 +205,13 @@ def _spread(masses: np.ndarray, count: int, rng: np.random.Generator) -> list[in
 
 def _plant(
     job: Job, backend: Backend, floor: StallFloor, name: tuple[int, int], count: int, steps: int
-) -> tuple[tuple[dict[int, float], float], int]:
-    """One run's rate by the size of the set, and its spill."""
+) -> tuple[tuple[dict[int, float], float, float], int]:
+    """One run's rate by the size of the set, its spill, and its wrong bits a frame."""
     noise = BoostedNoise(job)
     rng, drawn = noise.generator("stalls", *name), noise.at(0, noise.key("stalls", *name))
     sets, mass = floor.draw(noise, count, steps, rng)
     positions, by_size, spill = floor._constraints(noise).positions, Counter[int](), 0.0
+    bits = 0.0
     for piece in noise.pieces(len(sets)):
         patterns = noise.draw(drawn, name[1] * count + piece.start, piece.stop - piece.start)
         sizes = np.array([len(own) for own in sets[piece]])
@@ -219,12 +224,14 @@ def _plant(
             patterns.erased[rows, symbols] = True
         else:
             noise.make_wrong(patterns, rows, symbols, rng)
-        failed = noise.fails(backend, patterns)
+        failed, wrong_bits = noise.judged(backend, patterns)
         within = floor.sets_within(noise, patterns.rows(failed))
         spill += np.count_nonzero(within < 0) * mass / count
-        for size, number in zip(sizes[failed].tolist(), within.tolist(), strict=True):
-            by_size[size] += mass / count / number if number > 0 else 0
-    return (dict(by_size), spill), len(sets)
+        weights = (within > 0) * mass / count / np.maximum(within, 1)
+        bits += float(weights @ wrong_bits[failed])
+        for size, weight in zip(sizes[failed].tolist(), weights.tolist(), strict=True):
+            by_size[size] += weight
+    return (dict(by_size), spill, bits), len(sets)
 
 
 def _excess(noise: BoostedNoise, erasures: bool, least_size: int) -> float:
@@ -236,11 +243,16 @@ def _excess(noise: BoostedNoise, erasures: bool, least_size: int) -> float:
             decoder.name == "sum_product" and settings["iterations"] >= 10
         )
         return 1.0 if is_peeling else math.inf
-    if not isinstance(decoder, Iterative) or (noise.errors and noise.erasures):
+    if not isinstance(decoder, Iterative | Windowed) or (noise.errors and noise.erasures):
         return math.inf
     codes = [own for side in sides for own in side.codes]
     need = min(own.distance if erasures else (own.distance + 1) // 2 for own in codes)
-    if decoder.most_steps * need / 2 < least_size + 4:
+    if isinstance(decoder, Iterative):
+        steps = decoder.most_steps
+    else:  # a pattern that reaches a short window's edge stalls there, and is hardly larger
+        size, iterations, _ = decoder.window
+        steps = iterations * (size - 1) * (size >= _LEAST_WINDOW)
+    if steps * need / 2 < least_size + 4:
         return math.inf
     if erasures or decoder.has_genie:
         return 1.0

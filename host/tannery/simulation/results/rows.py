@@ -20,7 +20,7 @@ FIRST_COLUMNS = (
     *("symbol_errors", "bit_errors", "first_failed", "last_failed"),
     *("estimate", "estimate_low", "estimate_high", "converged", "seconds", "backend", "check"),
 )
-_REPORT = ("floor", "lower_bound", "made_of", "assumes")
+_REPORT = ("floor", "lower_bound", "made_of", "assumes", "estimate_ber")
 LATER_COLUMNS = ("count", *_REPORT)
 COLUMNS = (*FIRST_COLUMNS[:-1], *LATER_COLUMNS, "check")
 # By format. The other numbers may be rounded, and the code reworded, without harm.
@@ -40,7 +40,7 @@ class Row(NamedTuple):
 
     def cells(self, version: int = FORMAT) -> dict[str, str]:
         is_old = self.unmet_check or (self.estimate and self.estimate.is_outdated)
-        version, estimate = 1 if is_old else version, self.estimate or (None,) * 8
+        version, estimate = 1 if is_old else version, self.estimate or (None,) * 9
         values = {
             "format": version,
             **self.setting._asdict(),
@@ -113,9 +113,10 @@ def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
             value, low, high, bool(read.integer("converged")), is_outdated=version == 1
         )
         if version > 1:
-            floor, bound = (read.number(name) if cells.get(name) else None for name in _REPORT[:2])
-            made_of, assumes = (read.text(name) if cells.get(name) else "" for name in _REPORT[2:])
-            estimate = Estimate(*estimate[:4], floor, bound, made_of, assumes)
+            numbers = (*_REPORT[:2], _REPORT[4])
+            floor, bound, ber = (read.number(own) if cells.get(own) else None for own in numbers)
+            made_of, assumes = (read.text(own) if cells.get(own) else "" for own in _REPORT[2:4])
+            estimate = Estimate(*estimate[:4], floor, bound, made_of, assumes, ber)
     row = _verified(Row(setting, counts, read.text("backend"), estimate, place), cells, version)
 
     is_possible = undetected <= errors <= frames and frames > 0 and setting.symbols > 0

@@ -1,0 +1,5 @@
+"""Terminated chains of coupled blocks, of which the staircase codes are the best known."""
+
+from tannery.codes.coupled.code import Coupled, Windowed, coupled, staircase, windowed
+
+__all__ = ["Coupled", "Windowed", "coupled", "staircase", "windowed"]
