@@ -30,9 +30,9 @@ class Simulation(NamedTuple):
     decoder: str | None
     frames: int
     # The targets, for a frame.
-    instructions: float
-    megabytes: float
-    lanes: float
+    instructions: float | None = None
+    megabytes: float | None = None
+    lanes: float | None = None
     # How many times as large the code is that the figures stand for.
     scale: int = 1
 
@@ -45,6 +45,9 @@ SIMULATIONS = (
         "product", "product(ebch(256,239))", "bsc", 0.0095, "iterative(20)", 512, 30e3, 0.3, 16
     ),
     Simulation("min-sum", "regular_ldpc(8000,3,6)", "awgn", 2.0, MIN_SUM, 128, 180e3, 0.5, 26),
+    Simulation("genie", "product(ebch(256,239))", "bsc", 0.0095, "iterative(20, genie=True)", 128),
+    Simulation("chase", "product(ebch(256,239))", "awgn", 3.9, "chase", 16),
+    Simulation("staircase", "staircase(bch(228,212), 100)", "bsc", 0.012, None, 16),
 )
 
 

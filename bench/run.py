@@ -11,6 +11,7 @@ import families
 import floors
 import gpu
 import low_density
+import optical
 import reed_solomon
 from tannery.backends.cpu import CpuBackend
 
@@ -28,6 +29,8 @@ BENCHMARKS = {
         low_density.min_sum,
         low_density.waterfall,
         low_density.quasi_cyclic,
+        optical.chase,
+        optical.staircase,
         families.families,
         families.messages,
         encoders.preparation,

@@ -38,6 +38,9 @@ CASES = [
     ("regular_ldpc(96, 3, 6)", None, 12),
     ("regular_ldpc(96, 4, 8)", "gallager_b(20)", 10),
     ("concatenated(rs(15, 11), regular_ldpc(8, 3, 6, seed=1))", "min_sum(5)", 10),
+    ("staircase(bch(30, 20), 5)", "windowed(3, 2)", 130),
+    ("staircase(ebch(16, 11), 3)", "iterative(8)", 25),
+    ("coupled(random_graph(9, 6), rs(12, 8), 3)", "windowed(2, 3)", 40),
 ]
 # The same, for each kind of field arithmetic and of search for roots.
 FIELD_CASES = [
@@ -102,6 +105,21 @@ SETTINGS = [
     ("generalized(random_graph(9, 7), rs(7, 4), rs(7, 3), rs(7, 6), 0.2)", "qsc", 0.2, None),
     ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "qsc(erasures=0.1)", 0.12, None),
     ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", "qsc(erasures=0.1)", 0.15, None),
+    ("product(ebch(8, 4), bch(12, 8))", "awgn", 2.0, "chase(2, 3)"),
+    ("product(hamming(3))", "qsc(erasures=0.2)", 0.06, "chase(2, 2, alpha=0.5)"),
+    ("staircase(bch(30, 20), 5)", "bsc", 0.08, "windowed(3, 2)"),
+    ("staircase(ebch(16, 11), 4)", "bsc", 0.06, "windowed(3, 2, genie=True)"),
+    ("coupled(random_graph(9, 6), rs(12, 8), 3)", "qsc(erasures=0.1)", 0.12, "windowed(2, 3)"),
+]
+
+CHASE_CASES = [
+    ("product(ebch(16, 11), bch(20, 10))", "chase(3)"),
+    ("product(hamming(3), parity(9))", "chase(2, 3, alpha=[0, 0.5], beta=0.6)"),
+    ("expander(random_graph(20, 16), ebch(16, 11), ebch(16, 7))", "chase(2, 6)"),
+    ("staircase(ebch(16, 11), 3)", "chase(3, 4)"),
+    ("ebch(300, 272)", "chase"),
+    ("bch(63, 30)", "chase(positions=2)"),
+    ("random_linear(20, 9)", "chase(positions=0)"),
 ]
 
 SOFT_DECODERS = [

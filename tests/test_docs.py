@@ -1,5 +1,7 @@
 """Every example in the manual runs as it is written."""
 
+import doctest
+import importlib
 import os
 import re
 import subprocess
@@ -9,12 +11,15 @@ from pathlib import Path
 
 import pytest
 
+import one_component
 import paper_numbers
 import tannery as tn
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)
+SOURCES = (ROOT / "host").rglob("*.py")
+DOCUMENTED = [path.relative_to(ROOT / "host") for path in SOURCES if ">>>" in path.read_text()]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -48,3 +53,21 @@ def test_the_version_is_the_one_installed():
 
 def test_the_papers_numbers_are_current():
     assert paper_numbers.table() in MANUAL
+
+
+@pytest.mark.parametrize("module", sorted(path.as_posix() for path in DOCUMENTED))
+def test_docstrings(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    name = ".".join(Path(module).with_suffix("").parts).removesuffix(".__init__")
+    failed, attempted = doctest.testmod(importlib.import_module(name))
+    assert (failed, attempted > 0) == (0, True)
+
+
+@pytest.mark.slow
+def test_the_examples_draw_their_figures(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    one_component.main("one_component.png", bits=2e6)
+    campaign = (ROOT / "examples" / "product_and_expander.toml").read_text()
+    Path("short.toml").write_text(re.sub("max_frames = .*", "max_frames = 20", campaign))
+    assert command("simulate", "short.toml")[0] == 0
+    assert len(list(tmp_path.glob("*.png"))) == 2

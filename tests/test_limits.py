@@ -35,6 +35,7 @@ TOO_LARGE = [
     "concatenated(rs(65535, 65500), bch(65535, 16))",
     "barg_zemor(random_graph(40, 31), bch(63, 30), bch(31, 21))",
     "iterative(1000000000)",
+    "staircase(ebch(4096, 4071), 1000)",
 ]
 
 CAPPED = """

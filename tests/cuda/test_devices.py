@@ -190,6 +190,7 @@ def test_a_machine_without_a_gpu_gets_no_warning(host):
 
 BARG_ZEMOR = "barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))"
 LDPC = "regular_ldpc(96, 3, 6)"
+CHASE = "product(ebch(16, 11))", "awgn", "chase"
 # A kernel, a fault to put into it, and a job that needs it.
 FAULTS = [
     ("draw_errors", ("0xD2511F53u", "0xD2511F55u"), (LDPC, "bsc", "gallager_b")),
@@ -209,6 +210,11 @@ FAULTS = [
     ("substitute", ("u32 i = part;", "u32 i = part + 1;"), ("rs(7, 3)", "qsc", None, True)),
     ("weigh_symbols", (") & word.known[i]", ")"), (BARG_ZEMOR, "bsc", None)),
     ("pick_cheapest", ("!= 0xFFFF;", "== 0;"), (BARG_ZEMOR, "bsc", None)),
+    ("scale_llrs", ("medians[word] = median;", "medians[word] = 1;"), CHASE),
+    ("sweep_chase", ("metric += key >> 16 & mask;", ""), CHASE),
+    ("check_beliefs", ("if (any && lane", "if (lane"), CHASE),
+    ("write_beliefs", ("belief * unit", "belief"), CHASE),
+    ("slide_chain", ("atomicOr(last, is_stale);", ""), ("staircase(bch(30, 20), 3)", "bsc", None)),
 ]
 
 

@@ -263,6 +263,10 @@ def test_every_kernel_compiles_for_each_architecture_without_local_memory(host):
         ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "bsc", {}),
         ("nearly_mds(random_graph(9, 7), rs(7, 5))", "qsc(erasures=0.1)", {}),
         ("regular_ldpc(96, 3, 6)", "erasure", {"decoder": "peeling"}),
+        ("product(ebch(256, 239))", "awgn", {"decoder": "chase(1)"}),
+        ("product(bch(63, 30), parity(4))", "awgn", {"decoder": "chase(1, 7, alpha=0.5)"}),
+        ("staircase(ebch(1022, 991), 2)", "bsc", {}),
+        ("staircase(bch(228, 212), 2)", "bsc", {"decoder": "windowed(genie=True)"}),
         (IRREGULAR, "awgn", {"decoder": "min_sum(bits=8)"}),
         (IRREGULAR, "awgn", {"random_codewords": True}),
     ]:

@@ -10,7 +10,7 @@ import sys
 import numpy as np
 
 import tannery as tn
-from cases import CASES, FIELD_CASES, QUASI_CYCLIC, SETTINGS, SOFT_DECODERS, quasi_cyclic
+from cases import CASES, CHASE_CASES, FIELD_CASES, QUASI_CYCLIC, SETTINGS, SOFT_DECODERS, quasi_cyclic
 from helpers import built, counts, damage, noisy_llrs
 from tannery.backends import cpu
 
@@ -39,6 +39,9 @@ def main(backend):
         llrs = noisy_llrs(code, 70, rng)
         for decoder in SOFT_DECODERS:
             show_decoding(code.n, code, backend, llrs, decoder=decoder)
+    for text, decoder in CHASE_CASES:
+        code = built(text)
+        show_decoding(text, code, backend, noisy_llrs(code, 20, rng), decoder=decoder)
     for text, channel, noise, decoder in SETTINGS:
         options = {"decoder": decoder, "max_frames": 100, "max_errors": None, "backend": backend}
         print(

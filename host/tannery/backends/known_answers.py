@@ -5,6 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from tannery.backends.base import Backend
+from tannery.backends.binary import BinaryCode
+from tannery.backends.chains import Chain, Window
+from tannery.backends.chase import WEIGHT_ONE, ChaseRule, SoftGroup, SoftPlan
 from tannery.backends.codebooks import Codebook
 from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
 from tannery.backends.reference import NumpyBackend
@@ -47,9 +50,28 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
             h, Rule(RuleKind.MIN_SUM, 3, True, gain=4, scale=0.75, limit=31), llrs
         ),
     )
+    yield from _binary_results(backend, grid, llrs)
     bits = (llrs < 2).view(np.uint8)
     yield "peeling", backend.peel(h, bits, llrs < 1)
     book = Codebook(h.field, np.unpackbits(np.arange(64, dtype=np.uint8)[:, None], axis=1))
     costs = backend.weigh_symbols(book, bits[:, :8], None)
     book = Codebook(h.field, book.codewords[::4, :6])
     yield "exhaustive decoding", (costs, *backend.pick_cheapest(book, costs))
+
+
+def _binary_results(
+    backend: Backend, grid: np.ndarray, llrs: Array
+) -> Iterator[tuple[str, tuple[Array, ...]]]:
+    field, binary = finite_field(16), finite_field(2)
+    locators = field.generator_power(np.arange(12))
+    hamming, *halves = (
+        AlgebraicCode(field, own, own, checks=2, binary=True)
+        for own in (locators, locators[6:], locators[:6])
+    )
+    groups = (SoftGroup(BinaryCode(hamming, 12), edges) for edges in (grid, grid.T.copy()))
+    rule = ChaseRule(3, 2, np.full((1, 1, 7), WEIGHT_ONE // 64, np.int32), False)
+    yield "Chase decoding", backend.chase(SoftPlan(tuple((g,) for g in groups)), rule, llrs[:4])
+    edges = np.arange(36, dtype=np.uint32).reshape(6, 6).T.copy()
+    chain = Chain(binary, 2, edges, (halves[0], hamming, halves[1]), None)
+    bits = (llrs[:8, :72] < 1).view(np.uint8)
+    yield "window decoding", backend.slide(chain, Window(2, 1, False), bits, None)

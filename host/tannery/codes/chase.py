@@ -25,6 +25,9 @@ _FITTED = {
     2: ((0.46, 0.93, 0.8), (0.99, 0.67), 0.51, 0.57, 0.17, 2.0),
     3: ((0.48, 0.83, 0.95), (1.35, 0.84), 0.36, 0.42, 0.1, 2.7),
 }
+# With so many steps, Hamming codes do better if they take their time.
+_MANY_STEPS = 12
+_PATIENT = _FITTED | {1: ((0.42, 0.5, 0.55), (1.0, 0.85), 1.05, 1.05, 0.7, 2.5)}
 
 NO_RADIUS = Claim(None, "", "no radius is proven for a soft decoder")
 
@@ -82,7 +85,8 @@ def _rule(
     steps: int, positions: int, alpha: Sequence[float] | None, beta: Sequence[float] | None
 ) -> ChaseRule:
     if alpha is None and beta is None:
-        table = [[_default(radius, step) for step in range(16)] for radius in range(4)]
+        fitted = _FITTED if steps < _MANY_STEPS else _PATIENT
+        table = [[_default(row, step) for step in range(16)] for row in fitted.values()]
         return ChaseRule(positions, steps, np.array(table, np.int32), False)
     alpha, beta = alpha or _PUBLISHED["alpha"], beta or _PUBLISHED["beta"]
     # A step's output is weighed by the alpha of the step that takes it in.
@@ -96,8 +100,8 @@ def _rule(
     return ChaseRule(positions, steps, np.array([row], np.int32), True)
 
 
-def _default(radius: int, step: int) -> Weights:
-    alphas, leasts, margin, own, metric, cap = _FITTED[radius]
+def _default(row: tuple[Any, ...], step: int) -> Weights:
+    alphas, leasts, margin, own, metric, cap = row
     alpha = float(np.interp(step, (0, 6, 14), alphas))
     least = float(np.interp(step, (0, 6), leasts))
     weights = alpha * margin, alpha * own, least, metric, 0, alpha, alpha * cap
