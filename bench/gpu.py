@@ -11,6 +11,7 @@ import numpy as np
 
 import tannery as tn
 from harness import HEADLINE, Figure, built
+from low_density import MIN_SUM, NR
 from tannery.backends import Backend, host_backend
 from tannery.backends.cuda import CudaBackend, device
 from tannery.backends.cuda.source import OPTIONS
@@ -38,7 +39,6 @@ class Simulation(NamedTuple):
 
 
 QUARTER = HEADLINE.replace("1024", "256")
-MIN_SUM = "min_sum(10, bits=8, early_stop=False)"
 SIMULATIONS = (
     Simulation("headline", QUARTER, "qsc", 0.085, None, 128, 4e6, 6, 26, scale=4),
     Simulation(
@@ -48,6 +48,7 @@ SIMULATIONS = (
     Simulation("genie", "product(ebch(256,239))", "bsc", 0.0095, "iterative(20, genie=True)", 128),
     Simulation("chase", "product(ebch(256,239))", "awgn", 3.9, "chase", 16),
     Simulation("staircase", "staircase(bch(228,212), 100)", "bsc", 0.012, None, 16),
+    Simulation("5G", NR, "awgn('qam16')", 3.0, MIN_SUM, 16),
 )
 
 

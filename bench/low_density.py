@@ -6,10 +6,23 @@ from collections.abc import Iterator
 import numpy as np
 
 import tannery as tn
-from harness import Figure, built, by_target, decoding, duration, on_targets, seconds_each, speedup
+from harness import (
+    Figure,
+    built,
+    by_target,
+    decoding,
+    duration,
+    in_new_process,
+    on_targets,
+    seconds_each,
+    simulating,
+    speedup,
+)
 from tannery.codes.decoders import Decoder
 
 CODE = "regular_ldpc(8000, 3, 6)"
+NR = "nr_ldpc(8448, 25344, bits_per_symbol=4)"
+MIN_SUM = "min_sum(10, bits=8, early_stop=False)"
 
 
 def min_sum() -> Iterator[Figure]:
@@ -102,3 +115,24 @@ def quasi_cyclic() -> Iterator[Figure]:
                 f"{duration(alone)} against {duration(in_batch)}",
                 at_most=goal,
             )
+
+
+def nr() -> Iterator[Figure]:
+    works = [
+        simulating(NR, "awgn('qam16')", 3.0, 400, decoder=MIN_SUM),
+        simulating(CODE, "awgn", 2.0, 2048, decoder=MIN_SUM),
+    ]
+    edges = [built(text).parity_check.nnz for text in (NR, CODE)]
+    for target, goal in on_targets(by_target(1.3, 1.3, 1.3)):
+        own, other = seconds_each(*works)
+        yield Figure(
+            f"5G under 16-QAM, {target}: an edge, over the (3,6) code's",
+            own / edges[0] / (other / edges[1]),
+            f"{duration(own)} against {duration(other)} a frame",
+            at_most=goal,
+        )
+
+
+def peg() -> Iterator[Figure]:
+    seconds, _ = in_new_process("-c", "import tannery; tannery.peg_ldpc(20000, 3, 6)")
+    yield Figure("peg_ldpc(20000,3,6) in a new process: seconds", seconds, at_most=10)

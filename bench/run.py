@@ -29,6 +29,8 @@ BENCHMARKS = {
         low_density.min_sum,
         low_density.waterfall,
         low_density.quasi_cyclic,
+        low_density.nr,
+        low_density.peg,
         optical.chase,
         optical.staircase,
         families.families,

@@ -110,6 +110,12 @@ SETTINGS = [
     ("staircase(bch(30, 20), 5)", "bsc", 0.08, "windowed(3, 2)"),
     ("staircase(ebch(16, 11), 4)", "bsc", 0.06, "windowed(3, 2, genie=True)"),
     ("coupled(random_graph(9, 6), rs(12, 8), 3)", "qsc(erasures=0.1)", 0.12, "windowed(2, 3)"),
+    ("nr_ldpc(50, 120, bits_per_symbol=4)", "awgn('qam16')", 4.0, "min_sum(6, bits=8)"),
+    ("nr_ldpc(20, 200)", "awgn('qpsk')", 3.0, "sum_product(6, bits=16)"),
+    ("nr_ldpc(50, 120)", "awgn", 2.0, "min_sum(6, bits=8)"),
+    ("nr_ldpc(20, 200)", "erasure", 0.8, "peeling"),
+    ("regular_ldpc(96, 3, 6)", "rayleigh('qam64')", 9.0, "min_sum(6)"),
+    ("rs(20, 16, q=512)", "rayleigh('qam256')", 22.0, None),
 ]
 
 CHASE_CASES = [

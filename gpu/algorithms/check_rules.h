@@ -35,8 +35,8 @@ template <class L> struct MinSum {
             const Value incoming = held(i) = receive(i);
             const Value size = sizes[fixed ? i : 0] = L::magnitude(incoming);
             const Value loser = larger(least, size);
-            second = i == 0 ? second : i == 1 ? loser : smaller(second, loser);
-            least = i == 0 ? size : smaller(least, size);
+            second = fixed && i == 0 ? second : fixed && i == 1 ? loser : smaller(second, loser);
+            least = fixed && i == 0 ? size : smaller(least, size);
             sign = L::sign_product(sign, incoming);
         });
         const Value usual = L::with_sign(shrink(least), sign);

@@ -1,4 +1,4 @@
-// The noise of one frame. docs/simulation.md defines it, and stored results depend on it.
+// The noise of one frame. docs/channels.md defines it, and stored results depend on it.
 #pragma once
 
 #include "random.h"
@@ -6,7 +6,7 @@
 namespace tannery {
 
 enum NoiseKind : int { symbol_noise, bit_noise, weight_noise, uniform_noise };
-enum Purpose : u32 { for_errors, for_values, for_erasures, for_gaussians };
+enum Purpose : u32 { for_errors, for_values, for_erasures, for_gaussians, for_symbols };
 
 // From one success to the next, by the two words of a block's first or second half.
 template <class L>

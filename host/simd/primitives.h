@@ -55,10 +55,19 @@ struct GaussianNoise {
     double mean, deviation;
 };
 
+// See ModulatedNoise in backends/noise.py.
+struct ModulatedNoise {
+    u64 key;
+    u32 bits, axes, bits_an_axis;
+    float spacing;
+    bool fades, is_exact;
+};
+
 // The arrays start out zero.
 template <class Symbol>
 void draw_errors(const Noise &noise, Frames frames, Symbol *errors, u8 *erased);
 void draw_llrs(const GaussianNoise &noise, u64 frame, float *llrs);
+void draw_llrs(const ModulatedNoise &noise, u64 frame, float *llrs);
 
 // Graph codes
 
@@ -187,8 +196,17 @@ bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
 bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule, size_t words,
                  const float *llrs, const Decoded<u8> &out);
 
-void run_soft_trials(const SoftDecoder &decoder, const GaussianNoise &noise, Frames frames,
-                     const Tallies &out);
+// See Placement in backends/placement.py. Without `sources`, each column is sent in its place.
+struct Placement {
+    const u32 *sources;
+    const float *priors;
+    bool has_repeats;
+};
+
+void run_soft_trials(const SoftDecoder &decoder, Placement placement, const GaussianNoise &noise,
+                     Frames frames, const Tallies &out);
+void run_soft_trials(const SoftDecoder &decoder, Placement placement, const ModulatedNoise &noise,
+                     Frames frames, const Tallies &out);
 
 struct FieldMatrix {
     SparseRows rows;

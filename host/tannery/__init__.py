@@ -5,7 +5,7 @@ from tannery.analysis.design import design
 from tannery.analysis.failures import smallest_failure
 from tannery.analysis.info import Info, info
 from tannery.analysis.landmarks import plot
-from tannery.channels import awgn, bsc, erasure, qsc, weight
+from tannery.channels import awgn, bsc, erasure, qsc, rayleigh, weight
 from tannery.codes.barg_zemor import barg_zemor
 from tannery.codes.base import Code
 from tannery.codes.chase import chase
@@ -32,10 +32,13 @@ from tannery.codes.ldpc import (
     ldpc,
     ldpc_from_entries,
     min_sum,
+    nr_ldpc,
     peeling,
+    peg_ldpc,
     regular_ldpc,
     sum_product,
     triangulate,
+    wifi_ldpc,
 )
 from tannery.codes.linear_time import linear_time, spielman
 from tannery.core.errors import TanneryError
@@ -98,14 +101,17 @@ __all__ = [
     "lps_graph",
     "min_sum",
     "nearly_mds",
+    "nr_ldpc",
     "parity",
     "parse",
     "peeling",
+    "peg_ldpc",
     "plot",
     "product",
     "qsc",
     "random_graph",
     "random_linear",
+    "rayleigh",
     "read_graph",
     "read_results",
     "regular_ldpc",
@@ -121,5 +127,6 @@ __all__ = [
     "triangulate",
     "two_stage",
     "weight",
+    "wifi_ldpc",
     "windowed",
 ]

@@ -5,9 +5,10 @@ import functools
 import math
 from typing import Any, Protocol, cast
 
-from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
+from tannery.backends.noise import GaussianNoise, ModulatedNoise, Noise, NoiseKind, SoftNoise
 from tannery.core.errors import TanneryError, integer, real, warn
 from tannery.core.expressions import Call, Constructor, Expression, constructor
+from tannery.core.modulations import MODULATIONS, level_spacing, modulation_name
 from tannery.core.parsing import coerce
 from tannery.core.philox import derive_key
 from tannery.fields import Field
@@ -51,6 +52,10 @@ class Channel(Expression):
             errors, erasures = gap_scale(errors), gap_scale(erasures)
         key = self.key(level, seed)
         return Noise(int(kind), key, frame.field, frame.n, frame.width, errors, erasures)
+
+    def drawn(self, frame: Frame, level: float, seed: int, is_soft: bool) -> Noise | SoftNoise:
+        """For a receiver that takes LLRs, or for one that does not."""
+        return self.noise(frame, level, seed)
 
     def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
         """The kind of noise, with its probabilities or counts of errors and of erasures."""
@@ -110,21 +115,50 @@ class _Binary(Channel):
         return NoiseKind.BITS, level, 0.0
 
 
-class Gaussian(_Binary):
+class Analogue(_Binary):
     noise_label = "Eb/N0 in dB"
+
+    @property
+    def modulation(self) -> str:
+        return self.call.keywords.get("modulation", "bpsk")
+
+    def key(self, level: float, seed: int) -> int:
+        name = ":".join([self.name, *self.call.keywords.values()])
+        return derive_key(name, 0.0, float(level), seed)
 
     def checked_level(self, level: Any, frame: Frame) -> float:
         self.require_bits(frame)
         return real(f"noise, the {self.noise_label},", level, -100, 100)
+
+
+class _Gaussian(Analogue):
+    """BPSK, or QPSK, which is BPSK on each of two axes."""
 
     def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
         """Hard decisions make a binary symmetric channel. Twelve digits are the same everywhere."""
         p = math.erfc(math.sqrt(_symbol_snr(frame, level))) / 2
         return NoiseKind.BITS, float(f"{p:.11e}"), 0.0
 
-    def soft_noise(self, frame: Frame, level: float, seed: int) -> GaussianNoise:
-        mean, bits = 4 * _symbol_snr(frame, level), frame.n * frame.width * frame.field.degree
-        return GaussianNoise(self.key(level, seed), bits, mean, math.sqrt(2 * mean))
+    def drawn(self, frame: Frame, level: float, seed: int, is_soft: bool) -> Noise | SoftNoise:
+        if not is_soft:
+            return self.noise(frame, level, seed)
+        mean = 4 * _symbol_snr(frame, level)
+        return GaussianNoise(self.key(level, seed), _bits(frame), mean, math.sqrt(2 * mean))
+
+
+class Modulated(Analogue):
+    def drawn(self, frame: Frame, level: float, seed: int, is_soft: bool) -> ModulatedNoise:
+        axes, size = MODULATIONS[self.modulation]
+        spacing = level_spacing(self.modulation, _symbol_snr(frame, level) * axes * size)
+        key, fades = self.key(level, seed), self.name == "rayleigh"
+        return ModulatedNoise(key, _bits(frame), axes, size, spacing, fades, is_soft and size > 1)
+
+
+def _bits(frame: Frame) -> int:
+    bits = frame.n * frame.width * frame.field.degree
+    if bits >= 2**32:
+        raise TanneryError(f"a frame of LLRs must have fewer than 2^32 bits, not {bits:,}")
+    return bits
 
 
 def _symbol_snr(frame: Frame, decibels: float) -> float:
@@ -142,7 +176,7 @@ def gap_scale(probability: float) -> float:
 
 
 def as_channel(value: Any) -> Channel:
-    return coerce("channel", value, Channel, "one of qsc, bsc, erasure, weight, awgn")
+    return coerce("channel", value, Channel, "one of qsc, bsc, erasure, weight, awgn, rayleigh")
 
 
 def _erasures_by_name(make: Constructor) -> Constructor:
@@ -188,6 +222,26 @@ def bsc() -> Channel:
 
 
 @constructor
-def awgn() -> Channel:
-    """BPSK in Gaussian noise, where `noise` is Eb/N0 in dB at the code's true rate."""
-    return Gaussian("awgn")
+def awgn(modulation: str = "bpsk") -> Channel:
+    """Gaussian noise, where `noise` is Eb/N0 in dB at the code's true rate.
+
+    `modulation` is "bpsk", "qpsk", "qam16", "qam64" or "qam256", with 3GPP's Gray mapping.
+
+    >>> import tannery as tn
+    >>> tn.simulate(tn.wifi_ldpc(648, 324), tn.awgn("qam16"), 8, max_frames=100)[0].frame_errors
+    0
+    """
+    if (modulation := modulation_name(modulation)) == "bpsk":
+        return _Gaussian("awgn")
+    return (_Gaussian if modulation == "qpsk" else Modulated)("awgn", modulation=modulation)
+
+
+@constructor
+def rayleigh(modulation: str = "bpsk") -> Channel:
+    """As `awgn`, but each modulated symbol has its own Rayleigh fade, which the receiver knows.
+
+    >>> import tannery as tn
+    >>> tn.rayleigh("16-QAM")
+    rayleigh(modulation='qam16')
+    """
+    return Modulated("rayleigh", modulation=modulation_name(modulation))

@@ -10,6 +10,7 @@ import pytest
 
 from helpers import built
 from tannery.structures import search
+from tannery.structures.blocks import blocks_of
 from tannery.structures.constraints import constraints_of
 
 
@@ -73,7 +74,7 @@ def test_stall_patterns(text):
     expected = minimal_stalls(incidence.astype(np.uint8), (incidence.sum(axis=1) + 1) // 2)
     assert numbers_of(up_to(code.n, constraints)) == expected
     if constraints.grid:
-        blocks, limit = search.blocks_of(constraints.grid)
+        blocks, limit = blocks_of(constraints.grid)
         by_formula = {own.size: own.number for own in blocks if own.size <= limit}
         assert by_formula == {size: number for size, number in expected.items() if size <= limit}
 

@@ -61,7 +61,9 @@ def test_info():
     assert 228 * tn.info(DENSE).threshold == pytest.approx(3.588, rel=0.01)
 
 
-@pytest.mark.parametrize(("size", "blocks"), [(3, 1), (3, 2), (2, 5), pytest.param(3, 3, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("size", "blocks"), [(3, 1), (3, 2), (2, 5), pytest.param(3, 3, marks=pytest.mark.slow)]
+)
 def test_the_stall_patterns_are_those_of_brute_force(size, blocks, rng):
     code = tn.staircase(tn.parity(2 * size), blocks)
     ends = code.vertices_of(np.arange(code.n))

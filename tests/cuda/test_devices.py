@@ -210,6 +210,7 @@ FAULTS = [
     ("substitute", ("u32 i = part;", "u32 i = part + 1;"), ("rs(7, 3)", "qsc", None, True)),
     ("weigh_symbols", (") & word.known[i]", ")"), (BARG_ZEMOR, "bsc", None)),
     ("pick_cheapest", ("!= 0xFFFF;", "== 0;"), (BARG_ZEMOR, "bsc", None)),
+    ("draw_symbols", ("axis ? normals[1] :", "axis ? normals[0] :"), (LDPC, "awgn('qam16')", None)),
     ("scale_llrs", ("medians[word] = median;", "medians[word] = 1;"), CHASE),
     ("sweep_chase", ("metric += key >> 16 & mask;", ""), CHASE),
     ("check_beliefs", ("if (any && lane", "if (lane"), CHASE),
@@ -227,7 +228,7 @@ def test_each_kernel_is_checked_before_it_is_trusted(name, fault, job, host, mon
     def run(backend):
         # Without noise the job itself could not show the fault.
         options = {"decoder": job[2], "random_codewords": len(job) > 3, "backend": backend}
-        return tn.simulate(built(job[0]), job[1], 50 * (job[1] == "awgn"), max_frames=9, **options)[
+        return tn.simulate(built(job[0]), job[1], 50 * ("awgn" in job[1]), max_frames=9, **options)[
             0
         ]
 

@@ -265,6 +265,8 @@ def test_every_kernel_compiles_for_each_architecture_without_local_memory(host):
         ("regular_ldpc(96, 3, 6)", "erasure", {"decoder": "peeling"}),
         ("product(ebch(256, 239))", "awgn", {"decoder": "chase(1)"}),
         ("product(bch(63, 30), parity(4))", "awgn", {"decoder": "chase(1, 7, alpha=0.5)"}),
+        (IRREGULAR, "rayleigh('qam256')", {"decoder": "min_sum(bits=8)"}),
+        (IRREGULAR, "awgn('qam16')", {"decoder": "min_sum(bits=8)"}),
         ("staircase(ebch(1022, 991), 2)", "bsc", {}),
         ("staircase(bch(228, 212), 2)", "bsc", {"decoder": "windowed(genie=True)"}),
         (IRREGULAR, "awgn", {"decoder": "min_sum(bits=8)"}),

@@ -10,7 +10,15 @@ import sys
 import numpy as np
 
 import tannery as tn
-from cases import CASES, CHASE_CASES, FIELD_CASES, QUASI_CYCLIC, SETTINGS, SOFT_DECODERS, quasi_cyclic
+from cases import (
+    CASES,
+    CHASE_CASES,
+    FIELD_CASES,
+    QUASI_CYCLIC,
+    SETTINGS,
+    SOFT_DECODERS,
+    quasi_cyclic,
+)
 from helpers import built, counts, damage, noisy_llrs
 from tannery.backends import cpu
 

@@ -63,12 +63,18 @@ inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule,
     return decode_softly(decoder, words, in, out, values);
 }
 
-inline void soft_trials(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle channel,
-                        u64 first_frame, nb::handle tally) {
+inline void soft_trials(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle placed,
+                        nb::handle channel, u64 first_frame, nb::handle tally) {
     TableReader tables;
     const SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
-    with_trials(read_gaussian(channel), first_frame, tally,
-                [&](auto... rest) { run_soft_trials(decoder, rest...); });
+    Placement placement = {};
+    if (!placed.is_none())
+        placement = {tables.read<u32>(placed, "sources"), tables.read<float>(placed, "priors"),
+                     number<bool>(placed, "has_repeats")};
+    with_soft_noise(channel, [&](const auto &noise) {
+        with_trials(noise, first_frame, tally,
+                    [&](auto... rest) { run_soft_trials(decoder, placement, rest...); });
+    });
 }
 
 inline FieldMatrix read_field_matrix(TableReader &tables, nb::handle matrix) {

@@ -29,7 +29,7 @@ static void bind(nb::module_ &module) {
     module.def("slide_trials", slide_trials);
     module.def("chase", chase);
     module.def("pass_messages", pass_messages, any, any, any, any, any, any, any, any, any);
-    module.def("soft_trials", soft_trials);
+    module.def("soft_trials", soft_trials, any, any, any, any, any, any, any);
     module.def("peel", peel);
     module.def("peeling_trials", peeling_trials);
     module.def("transform", transform);

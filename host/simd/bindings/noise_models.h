@@ -15,9 +15,17 @@ inline Noise read_noise(nb::handle noise) {
             number<bool>(noise, "has_erasures")};
 }
 
-inline GaussianNoise read_gaussian(nb::handle noise) {
-    return {number<u64>(noise, "key"), number<u32>(noise, "bits"), number<double>(noise, "mean"),
-            number<double>(noise, "deviation")};
+// Calls run with a GaussianNoise or a ModulatedNoise.
+template <class Run> void with_soft_noise(nb::handle noise, Run run) {
+    const u64 key = number<u64>(noise, "key");
+    const u32 bits = number<u32>(noise, "bits");
+    if (nb::hasattr(noise, "mean")) {
+        return run(GaussianNoise{key, bits, number<double>(noise, "mean"),
+                                 number<double>(noise, "deviation")});
+    }
+    run(ModulatedNoise{key, bits, number<u32>(noise, "axes"), number<u32>(noise, "bits_an_axis"),
+                       number<float>(noise, "spacing"), number<bool>(noise, "fades"),
+                       number<bool>(noise, "is_exact")});
 }
 
 inline void errors(nb::handle channel, u64 first_frame, nb::handle errors, nb::handle erased) {
@@ -32,12 +40,13 @@ inline void errors(nb::handle channel, u64 first_frame, nb::handle errors, nb::h
 }
 
 inline void llrs(nb::handle channel, u64 first_frame, nb::handle llrs) {
-    const GaussianNoise noise = read_gaussian(channel);
     const size_t frames = nb::len(llrs);
     float *const out = data<float>(llrs);
-    const nb::gil_scoped_release unlocked;
-    for (size_t row = 0; row < frames; ++row)
-        draw_llrs(noise, first_frame + row, out + row * noise.bits);
+    with_soft_noise(channel, [&](const auto &noise) {
+        const nb::gil_scoped_release unlocked;
+        for (size_t row = 0; row < frames; ++row)
+            draw_llrs(noise, first_frame + row, out + row * noise.bits);
+    });
 }
 
 } // namespace tannery::bindings

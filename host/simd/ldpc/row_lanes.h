@@ -131,8 +131,9 @@ template <class L, class Check> class RowLanes {
             const u32 first = h.starts[layer], degree = h.starts[layer + 1] - first;
             for (u32 i = 0; i < degree; ++i) {
                 const u32 column = h.indices[first + i], shift = shifts[first + i];
-                entries[i] = {posterior.from(column, shift), sums.from(column, shift),
-                              sums.to(column, shift)};
+                entries[i].belief = posterior.from(column, shift);
+                if (!is_layered) entries[i].sum = sums.from(column, shift);
+                entries[i].out = sums.to(column, shift);
             }
             Value *const own = messages + first * padded / L::width;
             if (degree)

@@ -30,36 +30,83 @@ template <class T> struct Received final : Words<T> {
     }
 };
 
-template <class T> struct Trials final : Words<T> {
-    const GaussianNoise noise;
-    const u64 first;
-    const float gain;
-    const Tallies out;
-    std::vector<i16> wide;
+template <class Noise> struct Zeros {
+    const Noise &noise;
+    Placement placement;
+    Frames frames;
+    Tallies out;
+};
 
-    Trials(const SoftDecoder &decoder, const GaussianNoise &noise, Frames frames,
-           const Tallies &out)
-        : Words<T>(frames.count, true), noise(noise), first(frames.first), gain(decoder.rule.gain),
-          out(out), wide(sizeof(T) == 1 ? noise.bits + vector_bytes : 0) {}
+template <class T, class Noise> struct Trials final : Words<T>, Zeros<Noise> {
+    using Zeros<Noise>::noise, Zeros<Noise>::placement, Zeros<Noise>::frames, Zeros<Noise>::out;
+    const float gain;
+    const size_t columns;
+    std::vector<i16> wide;
+    std::vector<float> floats, sums;
+    std::vector<T> sent, priors;
+
+    Trials(const SoftDecoder &decoder, const Zeros<Noise> &zeros)
+        : Words<T>(zeros.frames.count, true), Zeros<Noise>(zeros), gain(decoder.rule.gain),
+          columns(decoder.slices.columns) {
+        if (!placement.sources) return;
+        sent.resize(noise.bits + vector_bytes), priors.resize(columns + vector_bytes);
+        quantize_llrs(placement.priors, columns, gain, priors.data());
+    }
 
     bool fetch(size_t word, T *row) override {
+        const u64 frame = frames.first + word;
+        if (!placement.sources) return draw(frame, row), true;
+        if (placement.has_repeats) {
+            sums.assign(placement.priors, placement.priors + columns);
+            const float *const llrs = draw_floats(frame);
+            for (size_t i = 0; i < noise.bits; ++i) sums[placement.sources[i]] += llrs[i];
+            return quantize_llrs(sums.data(), columns, gain, row);
+        }
+        draw(frame, sent.data());
+        std::copy_n(priors.begin(), columns, row);
+        scatter(sent.data(), placement.sources, noise.bits, row);
+        return true;
+    }
+
+    static TN_APART void scatter(const T *values, const u32 *places, size_t count,
+                                 T *__restrict row) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < count; ++i) row[places[i]] = values[i];
+    }
+
+    const float *draw_floats(u64 frame) {
+        floats.resize(noise.bits);
+        draw_llrs(noise, frame, floats.data());
+        return floats.data();
+    }
+
+    void draw(u64 frame, T *row) {
         if constexpr (sizeof(T) == 4) {
-            draw_llrs(noise, first + word, row);
+            draw_llrs(noise, frame, row);
+        } else if constexpr (std::is_same_v<Noise, ModulatedNoise>) {
+            quantize_llrs(draw_floats(frame), noise.bits, gain, row);
         } else if constexpr (sizeof(T) == 2) {
-            draw_rounded_llrs(noise, first + word, gain, most_channel_value<T>, row);
+            draw_rounded_llrs(noise, frame, gain, most_channel_value<T>, row);
         } else {
-            draw_rounded_llrs(noise, first + word, gain, most_channel_value<T>, wide.data());
+            wide.resize(noise.bits + vector_bytes);
+            draw_rounded_llrs(noise, frame, gain, most_channel_value<T>, wide.data());
             std::copy_n(wide.begin(), noise.bits, row);
         }
-        return true;
     }
 
     void leave(size_t word, const T *row, bool is_satisfied, int) override {
         u32 wrong = 0;
-        for (size_t i = 0, end = row ? noise.bits : 0; i < end; ++i) wrong += row[i] <= 0;
+        for (size_t i = 0, end = row ? columns : 0; i < end; ++i) wrong += row[i] <= 0;
+        if (wrong && placement.sources) {
+            wrong = 0;
+            for (size_t i = 0; i < noise.bits; ++i) wrong += row[placement.sources[i]] <= 0;
+        }
         out.ok[word] = is_satisfied, out.wrong_symbols[word] = out.wrong_bits[word] = wrong;
     }
 };
+
+template <class T> using GaussianTrials = Trials<T, GaussianNoise>;
+template <class T> using ModulatedTrials = Trials<T, ModulatedNoise>;
 
 template <template <class> class Kind, class... Arguments>
 bool run(const SoftDecoder &decoder, const Arguments &...arguments) {
@@ -76,9 +123,14 @@ bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
     return run<Received>(decoder, words, llrs, out, beliefs);
 }
 
-void run_soft_trials(const SoftDecoder &decoder, const GaussianNoise &noise, Frames frames,
-                     const Tallies &out) {
-    run<Trials>(decoder, noise, frames, out);
+void run_soft_trials(const SoftDecoder &decoder, Placement placement, const GaussianNoise &noise,
+                     Frames frames, const Tallies &out) {
+    run<GaussianTrials>(decoder, Zeros<GaussianNoise>{noise, placement, frames, out});
+}
+
+void run_soft_trials(const SoftDecoder &decoder, Placement placement, const ModulatedNoise &noise,
+                     Frames frames, const Tallies &out) {
+    run<ModulatedTrials>(decoder, Zeros<ModulatedNoise>{noise, placement, frames, out});
 }
 
 } // namespace tannery

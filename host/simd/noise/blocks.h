@@ -47,4 +47,13 @@ struct Blocks {
     }
 };
 
+template <int parity> struct EverySecond {
+    static constexpr int of(int i) { return 2 * i + parity; }
+};
+
+template <int parity> TN_FN Vector<u32> every_second(const u32 *words) {
+    return permuted<EverySecond<parity>>(load<Vector<u32>>(words),
+                                         load<Vector<u32>>(words + VectorEstimates::width));
+}
+
 } // namespace tannery

@@ -35,15 +35,6 @@ template <class Take> TN_FN void for_each_piece(const GaussianNoise &noise, u64 
     }
 }
 
-template <int parity> struct EverySecond {
-    static constexpr int of(int i) { return 2 * i + parity; }
-};
-
-template <int parity> TN_FN Vector<u32> every_second(const u32 *words) {
-    return permuted<EverySecond<parity>>(load<Vector<u32>>(words),
-                                         load<Vector<u32>>(words + VectorEstimates::width));
-}
-
 } // namespace
 
 void draw_llrs(const GaussianNoise &noise, u64 frame, float *llrs) {

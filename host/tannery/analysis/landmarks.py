@@ -7,7 +7,7 @@ from typing import Any
 
 from tannery.analysis.thresholds import threshold
 from tannery.bounds import shannon_limit
-from tannery.channels import Channel, as_channel
+from tannery.channels import Analogue, Channel, as_channel
 from tannery.codes.base import Code, as_code
 from tannery.core.errors import TanneryError, brief, choice
 from tannery.core.files import path_text
@@ -71,7 +71,7 @@ def _places(point: Point, kinds: Sequence[str]) -> list[float | None]:
 
 def _radius(code: Code, channel: Channel, decoder: str) -> float | None:
     """The noise whose mean number of errors, or of erasures, is the proven one."""
-    if decoder.startswith("custom") or channel.name == "awgn":
+    if decoder.startswith("custom") or isinstance(channel, Analogue):
         return None
     radius = code.radius_claim(code.fitting_decoder(decoder)).value
     trials = {"weight": 1, "bsc": code.n * code.width * code.field.degree}.get(channel.name, code.n)
@@ -80,7 +80,7 @@ def _radius(code: Code, channel: Channel, decoder: str) -> float | None:
 
 def _threshold(code: Code, channel: Channel, decoder: str) -> float | None:
     predicted = "iterative", "windowed", "peeling", "sum_product"
-    if not decoder.startswith(predicted) or channel.name == "awgn":
+    if not decoder.startswith(predicted) or isinstance(channel, Analogue):
         return None
     p = threshold(code, erasures=channel.name == "erasure").value
     if p is not None and channel.name == "bsc":
@@ -92,6 +92,8 @@ def _capacity(code: Code, channel: Channel, decoder: str) -> float | None:
     rate = (code.k if code.k_is_cheap() else code.least_k()) / (code.n * code.width)
     if not 0 < rate < 1:
         return None
+    if isinstance(channel, Analogue):
+        return shannon_limit(channel.name, rate, modulation=channel.modulation)
     is_weight = channel.name == "weight"
     limit = shannon_limit(
         "qsc" if is_weight else channel.name, rate, code.q ** min(code.width, 256)

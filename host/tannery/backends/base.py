@@ -11,7 +11,8 @@ import numpy as np
 from tannery.backends.chains import Chain, Window
 from tannery.backends.chase import ChaseRule, SoftPlan
 from tannery.backends.codebooks import Codebook
-from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.noise import Noise, SoftNoise
+from tannery.backends.placement import Placement
 from tannery.backends.programs import Program, matrix_program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
@@ -153,7 +154,7 @@ class Backend(ABC):
         """What the channel adds to these frames, and which symbols it erases."""
 
     @abstractmethod
-    def draw_llrs(self, noise: GaussianNoise, first: int, frames: int) -> Array:
+    def draw_llrs(self, noise: SoftNoise, first: int, frames: int) -> Array:
         """What the receiver sees of these frames if they are zero, as float32."""
 
     @abstractmethod
@@ -207,11 +208,30 @@ class Backend(ABC):
         return self.count_errors(plan.field, 1, None, outcome)
 
     def soft_trials(
-        self, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
+        self,
+        h: SparseMatrix,
+        rule: Rule,
+        placement: Placement | None,
+        noise: SoftNoise,
+        first: int,
+        frames: int,
     ) -> Tally:
         """Noise, `pass_messages` and counting, on zero words."""
-        outcome = self.pass_messages(h, rule, self.draw_llrs(noise, first, frames))
+        llrs = self.draw_llrs(noise, first, frames)
+        outcome = self.pass_messages(h, rule, self.combine(placement, llrs) if placement else llrs)
+        if placement:
+            bits, erased = (self.take(part, placement.sources) for part in outcome[:2])
+            outcome = Outcome(bits, erased, outcome.ok, outcome.steps)
         return self.count_errors(h.field, 1, None, outcome)
+
+    def combine(self, placement: Placement, llrs: Array) -> Array:
+        """From the LLRs of the sent bits to those of the columns."""
+        padded = self.xp.zeros((len(llrs), llrs.shape[1] + 1), np.float32)
+        padded[:, :-1] = llrs
+        sums = self.to_device(placement.priors)
+        for copy in placement.copies:
+            sums = sums + self.take(padded, copy)
+        return sums
 
     def peeling_trials(self, h: SparseMatrix, noise: Noise, first: int, frames: int) -> Tally:
         """Noise, `peel` and counting, on zero words."""

@@ -16,7 +16,8 @@ from tannery.backends.chains import Chain, Window
 from tannery.backends.chase import ChaseRule, SoftPlan
 from tannery.backends.codebooks import Codebook
 from tannery.backends.cpu_layout import layout_for
-from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.noise import Noise, SoftNoise
+from tannery.backends.placement import Placement
 from tannery.backends.programs import Program
 from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
 from tannery.backends.tables import Plan
@@ -215,7 +216,7 @@ class CpuBackend(Backend):
         return errors, erased
 
     @nvtx.annotate("draw_llrs", domain="tannery")
-    def draw_llrs(self, noise: GaussianNoise, first: int, frames: int) -> np.ndarray:
+    def draw_llrs(self, noise: SoftNoise, first: int, frames: int) -> np.ndarray:
         llrs = np.empty((frames, noise.bits), np.float32)
         self._kernels.draw_llrs(noise, first, llrs)
         return llrs
@@ -242,13 +243,19 @@ class CpuBackend(Backend):
 
     @nvtx.annotate("soft_trials", domain="tannery")
     def soft_trials(
-        self, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
+        self,
+        h: SparseMatrix,
+        rule: Rule,
+        placement: Placement | None,
+        noise: SoftNoise,
+        first: int,
+        frames: int,
     ) -> Tally:
         tally, layout = (
             _empty_tally(frames),
             layout_for(h, rule, frames, self._kernels.vector_bytes),
         )
-        self._kernels.soft_trials(h, layout, rule, noise, first, tally)
+        self._kernels.soft_trials(h, layout, rule, placement, noise, first, tally)
         return tally
 
     @nvtx.annotate("peeling_trials", domain="tannery")

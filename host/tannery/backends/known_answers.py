@@ -9,7 +9,7 @@ from tannery.backends.binary import BinaryCode
 from tannery.backends.chains import Chain, Window
 from tannery.backends.chase import WEIGHT_ONE, ChaseRule, SoftGroup, SoftPlan
 from tannery.backends.codebooks import Codebook
-from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
+from tannery.backends.noise import GaussianNoise, ModulatedNoise, Noise, NoiseKind
 from tannery.backends.reference import NumpyBackend
 from tannery.backends.sparse import Rule, RuleKind, SparseMatrix
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side
@@ -42,6 +42,7 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
     yield "decoding with a genie", backend.genie(plan, errors, erased, 10)
     llrs = backend.draw_llrs(GaussianNoise(1, 144, 4.0, 2.0), 0, 40)
     yield "Gaussian noise", (llrs,)
+    yield "modulation", (backend.draw_llrs(ModulatedNoise(1, 144, 2, 2, 2.0, True, True), 0, 4),)
     rows, ones = np.arange(288) // 12, np.ones(288, np.uint8)
     h = SparseMatrix.from_entries(finite_field(2), (24, 144), rows, np.append(grid, grid.T), ones)
     yield (

@@ -18,6 +18,7 @@ class Purpose(IntEnum):
     VALUES = 1
     ERASURES = 2
     GAUSSIANS = 3
+    SYMBOLS = 4
 
 
 @dataclass(frozen=True)
@@ -45,3 +46,24 @@ class GaussianNoise:
     bits: int
     mean: float
     deviation: float
+
+
+@dataclass(frozen=True)
+class ModulatedNoise:
+    """The same for scrambled bits on one or two axes. See gpu/algorithms/modulation.h."""
+
+    key: int
+    bits: int
+    axes: int
+    bits_an_axis: int
+    spacing: float  # of neighbouring levels, in deviations of the noise
+    fades: bool
+    # Or else only the nearest levels count. That gives hard decisions, and for two levels is exact.
+    is_exact: bool
+
+    @property
+    def symbols(self) -> int:
+        return -(-self.bits // (self.axes * self.bits_an_axis))
+
+
+SoftNoise = GaussianNoise | ModulatedNoise

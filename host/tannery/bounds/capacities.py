@@ -1,36 +1,55 @@
 """Channel capacities, as the highest rate of a code."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from tannery.bounds.numerics import entropy, for_each, last_true
-from tannery.core.errors import choice, integer
+from tannery.core.errors import TanneryError, choice, integer
+from tannery.core.modulations import MODULATIONS, level_spacing, modulation_name
 
 # The symbols of nearly-MDS codes are this large, and larger ones change no capacity visibly.
 _LARGEST_ALPHABET = 2**4096
-CHANNELS = ("qsc", "bsc", "erasure", "awgn")
+CHANNELS = ("qsc", "bsc", "erasure", "awgn", "rayleigh")
 
 
-def capacity(channel: str, noise: Any, q: int = 2) -> Any:
-    """`q` is the alphabet of qsc. For awgn, `noise` is Es/N0 in dB of BPSK, decoded softly."""
+def capacity(channel: str, noise: Any, q: int = 2, *, modulation: str = "bpsk") -> Any:
+    """`q` is the alphabet of qsc. For awgn and rayleigh, `noise` is Es/N0 in dB.
+
+    There it is the capacity of a decoder that takes each bit's LLR, as in BICM.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.capacity("bsc", 0.11), 2)
+    0.5
+    """
     channel, q = choice("channel", channel, CHANNELS), integer("q", q, 2, _LARGEST_ALPHABET)
-    if channel == "awgn":
-        return for_each(_gaussian_capacity, "noise", noise, -100, 100)
+    modulation = modulation_name(modulation)
+    if channel in _ANALOGUE:
+        return for_each(lambda x: _ANALOGUE[channel](modulation, x), "noise", noise, -100, 100)
+    if modulation != "bpsk":
+        raise TanneryError(f"modulation is for awgn and rayleigh, not {channel}")
     if channel == "erasure":
         return for_each(lambda p: 1 - p, "noise", noise)
     return for_each(lambda p: max(0, 1 - entropy(p, q if channel == "qsc" else 2)), "noise", noise)
 
 
-def shannon_limit(channel: str, rate: Any, q: int = 2) -> Any:
-    """The worst noise that a code of this rate can stand. For awgn that is Eb/N0 in dB."""
-    capacity(channel, 0, q)
+def shannon_limit(channel: str, rate: Any, q: int = 2, *, modulation: str = "bpsk") -> Any:
+    """The worst noise that a code of this rate can stand: for awgn and rayleigh, Eb/N0 in dB.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.shannon_limit("awgn", 0.5), 2)
+    0.19
+    """
+    capacity(channel, 0, q, modulation=modulation)
+    modulation = modulation_name(modulation)
 
     def decibels(r: float) -> float:
-        return last_true(lambda x: _gaussian_capacity(x) < r, -100, 30) - 10 * math.log10(r)
+        least = last_true(lambda x: _ANALOGUE[channel](modulation, x) < r, -100, 100, 47)
+        return least - 10 * math.log10(r * math.prod(MODULATIONS[modulation]))
 
-    if channel == "awgn":
+    if channel in _ANALOGUE:
         return for_each(decibels, "rate", rate, 1e-6, 1 - 1e-9)
     worst = {"erasure": 1, "bsc": 0.5, "qsc": 1 - 1 / q}[channel]
     return for_each(
@@ -38,8 +57,28 @@ def shannon_limit(channel: str, rate: Any, q: int = 2) -> Any:
     )
 
 
-def _gaussian_capacity(decibels: float) -> float:
-    mean, z = 4 * 10 ** (decibels / 10), np.linspace(-12, 12, 2401)
+def _gaussian_capacity(modulation: str, decibels: float) -> float:
+    size = MODULATIONS[modulation][1]
+    levels, z = np.arange(2**size), np.linspace(-12, 12, 1 + 2400 // size**2)
+    # [level sent][level][noise]. A level's mirror image is received as well as it is.
+    sent = levels[: 2 ** (size - 1), None]
+    distances = (levels - sent)[..., None] * level_spacing(modulation, 10 ** (decibels / 10))
+    likelihoods = np.exp((z - distances / 2) * distances)
+    differences = levels ^ levels >> 1 ^ sent ^ sent >> 1
+    is_wrong = differences[:, None] >> np.arange(size)[:, None] & 1
+    losses = np.log1p(is_wrong @ likelihoods / ((1 - is_wrong) @ likelihoods)).mean(axis=(0, 1))
     density = np.exp(-z * z / 2)
-    losses = np.logaddexp(0, -(mean + math.sqrt(2 * mean) * z)) / math.log(2)
-    return float(max(0, 1 - losses @ density / density.sum()))
+    return float(max(0, 1 - losses @ density / density.sum() / math.log(2)))
+
+
+_at_whole_decibels = cache(_gaussian_capacity)
+
+
+def _faded_capacity(modulation: str, decibels: float) -> float:
+    faded = range(round(decibels) - 110, round(decibels) + 16)
+    gains = 10 ** ((np.array(faded) - decibels) / 10)
+    capacities = [_at_whole_decibels(modulation, own) for own in faded]
+    return float(np.average(capacities, weights=gains * np.exp(-gains)))
+
+
+_ANALOGUE = {"awgn": _gaussian_capacity, "rayleigh": _faded_capacity}

@@ -38,6 +38,9 @@ _EXAMPLES = {
     "concatenated(rs(255, 223), bch(18, 8))": "an outer and an inner code",
     "ldpc('h.alist')": "LDPC, from a matrix or its file",
     "ldpc_from_entries([1, 3], [[0, 0, 1], [0, 2, 1]])": "LDPC, from (row, column, value) entries",
+    "nr_ldpc(500, 1000)": "5G NR, with k and n; also takes base_graph, rv and bits_per_symbol",
+    "wifi_ldpc(1944, 972)": "IEEE 802.11n, with n and k",
+    "peg_ldpc(1008, 3, 6)": "random LDPC without short cycles; also from tables of degrees",
     "regular_ldpc(1008, 3, 6)": "random LDPC",
     "irregular_ldpc(1000, {2: 0.3, 3: 0.7}, {6: 1})": "random LDPC, from tables of degrees",
     "random_graph(1024, 255, seed=1)": "random and regular",
@@ -61,7 +64,8 @@ _EXAMPLES = {
     "bsc": "the noise is the probability that a bit is flipped",
     "erasure": "the noise is the probability that a symbol is erased (BEC)",
     "weight(erasures=4)": "the noise is the exact number of wrong symbols",
-    "awgn": "BPSK; the noise is Eb/N0 in dB",
+    "awgn": "the noise is Eb/N0 in dB; modulation is bpsk, qpsk, qam16, qam64 or qam256",
+    "rayleigh(modulation='qam16')": "the same, with a known fade for each symbol",
 }
 
 

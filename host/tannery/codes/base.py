@@ -11,7 +11,7 @@ import nvtx
 
 from tannery.backends import Backend, Outcome, Tally
 from tannery.backends.chase import SoftPlan
-from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.noise import Noise, SoftNoise
 from tannery.backends.programs import Program
 from tannery.backends.tables import Plan
 from tannery.codes import words as checked
@@ -195,7 +195,7 @@ class Code(Expression, ABC):
         raise NotImplementedError
 
     def fused_trials(
-        self, backend: Backend, decoder: Decoder, noise: Noise | GaussianNoise
+        self, backend: Backend, decoder: Decoder, noise: Noise | SoftNoise
     ) -> Trials | None:
         """Noise, decoding and counting on zero words, if the back end has them as one primitive."""
         iteration = self.iteration(decoder)

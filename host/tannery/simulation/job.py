@@ -152,8 +152,9 @@ class Job:
         return min(self.batch_size(backend), backend.cached_words(self.code.n * self.code.width))
 
     def _fused(self, backend: Backend) -> Trials | None:
-        noise = self.link.drawn
-        return self.code.fused_trials(backend, self.decoder, noise) if self._is_plain else None
+        if not self._is_plain or self.link.slices_symbols:
+            return None
+        return self.code.fused_trials(backend, self.decoder, self.link.drawn)
 
     @property
     def _is_plain(self) -> bool:

@@ -8,8 +8,8 @@ import numpy as np
 import nvtx
 
 from tannery.backends import Backend
-from tannery.backends.noise import GaussianNoise, Noise
-from tannery.channels import Channel, Gaussian, as_channel
+from tannery.backends.noise import GaussianNoise, Noise, SoftNoise
+from tannery.channels import Analogue, Channel, as_channel
 from tannery.codes import words as checked
 from tannery.codes.base import Code, as_code
 from tannery.core.arrays import Array, working_on
@@ -34,21 +34,28 @@ class Link:
     instead: Noise | GaussianNoise | None = None  # of the noise that the receiver expects
 
     @cached_property
-    def drawn(self) -> Noise | GaussianNoise:
-        """What a back end draws. Only a soft receiver sees the Gaussian noise itself."""
-        if self.instead:
-            return self.instead
-        if self.is_soft and isinstance(self.channel, Gaussian):
-            return self.channel.soft_noise(self.code, self.noise, self.seed)
-        return self.channel.noise(self.code, self.noise, self.seed)
+    def drawn(self) -> Noise | SoftNoise:
+        """What a back end draws."""
+        return self.instead or self.channel.drawn(self.code, self.noise, self.seed, self.is_soft)
+
+    @property
+    def slices_symbols(self) -> bool:
+        """Whether the receiver gets the signs of the LLRs that are drawn."""
+        return not (self.is_soft or isinstance(self.drawn, Noise))
 
     @nvtx.annotate("channel", domain="tannery")
     def frames(self, backend: Backend, sent: Array | None, first: int, count: int) -> Frames:
-        if isinstance(self.drawn, GaussianNoise):
-            llrs = backend.draw_llrs(self.drawn, first, count)
+        if isinstance(self.drawn, Noise):
+            return self.with_noise(backend, sent, *backend.draw_errors(self.drawn, first, count))
+        llrs, field = backend.draw_llrs(self.drawn, first, count), self.code.field
+        if self.is_soft:
             llrs = llrs if sent is None else backend.xp.where(sent != 0, -llrs, llrs)
             return Frames(sent, llrs, None)
-        return self.with_noise(backend, sent, *backend.draw_errors(self.drawn, first, count))
+        flips = llrs < 0
+        errors = flips[:, :: field.degree].astype(field.dtype)
+        for bit in range(1, field.degree):
+            errors += errors + flips[:, bit :: field.degree]
+        return self.with_noise(backend, sent, errors, None)
 
     def with_noise(
         self, backend: Backend, sent: Array | None, errors: Array, erased: Array | None
@@ -93,7 +100,7 @@ def transmit(
 
     Returns `received`, (..., n), and `erasures`: a (..., n) mask, or None if there is none. With
     `llrs` a binary code's `received` holds LLRs, which are 0 where erased. By default it does so
-    on `awgn`, if the code's default decoder is soft.
+    on `awgn` and `rayleigh`, if the code's default decoder is soft.
 
     >>> import tannery as tn
     >>> code = tn.rs(15, 11)
@@ -103,7 +110,7 @@ def transmit(
     """
     built, channel = as_code(code), as_channel(channel)
     if (llrs := optional_flag("llrs", llrs)) is None:
-        llrs = isinstance(channel, Gaussian) and built.reads_llrs(built.decoders()[0])
+        llrs = isinstance(channel, Analogue) and built.reads_llrs(built.decoders()[0])
     if llrs and (built.q, built.width) != (2, 1):
         raise TanneryError(f"LLRs are of a binary code's bits, and this code is over {built.field}")
     link = Link(built, channel, channel.checked_level(noise, built), seed_value(seed), llrs)

@@ -148,20 +148,20 @@ class Point:
     def net_coding_gain(self, code: Code | str | None = None) -> float | None:
         """In dB: the Eb/N0 that uncoded BPSK needs for this `ber`, less the one that it took.
 
-        It is for `awgn` and `bsc`, and None without a `ber`. `code` is needed only if the point's
-        own text no longer builds it.
+        It is for `bsc`, and `awgn` with BPSK or QPSK, and None without a `ber`.
+        `code` is needed only if the point's own text no longer builds it.
 
         >>> import tannery as tn
         >>> (point,) = tn.simulate("bch(255, 239)", "bsc", 0.002)
         >>> round(point.net_coding_gain())
         1
         """
-        if self.channel not in ("awgn()", "bsc()") or not self.ber:
+        if self.channel not in ("awgn()", "awgn(modulation='qpsk')", "bsc()") or not self.ber:
             return None
         built = _built(self.code) if code is None else as_code(code)
         if code_id(built.identity) != self.code_id:
             raise TanneryError(f"the point was not made with {brief(built)} as that is now")
-        if self.channel == "awgn()":
+        if self.channel != "bsc()":
             return gain_over_uncoded(self.ber, self.noise)
         return gain_on_hard_decisions(self.ber, self.noise, built.rate)
 

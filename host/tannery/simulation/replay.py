@@ -185,8 +185,7 @@ def subgraph_of(code: Code, wrong: np.ndarray) -> Stall | None:
         sides = "even positions' vertices", "odd positions' vertices"
         return Stall(np.where(is_turned, ends[:, ::-1], ends), sides)
     if isinstance(code, Ldpc):
-        h = code.sparse_checks()
-        return Stall(
-            np.stack([h.indices, h.row_of], axis=1)[wrong[h.indices]], ("symbols", "checks")
-        )
+        h = code.h
+        is_wrong = np.isin(h.indices, code.sent_columns[wrong])
+        return Stall(np.stack([h.indices, h.row_of], axis=1)[is_wrong], ("symbols", "checks"))
     return None

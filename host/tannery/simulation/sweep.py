@@ -6,7 +6,7 @@ from typing import Any
 
 from tannery.backends import select_backend
 from tannery.backends.selection import BACKENDS
-from tannery.channels import as_channel
+from tannery.channels import Analogue, as_channel
 from tannery.codes.base import as_code
 from tannery.codes.ldpc.decoders import peeling_advice
 from tannery.core.errors import TanneryError, amount, choice, flag, seed_value, warn
@@ -86,7 +86,7 @@ class Sweep:
         if (
             decoder.name == "peeling"
             and channel.name != "erasure"
-            and (any(levels) or channel.name == "awgn")
+            and (any(levels) or isinstance(channel, Analogue))
         ):
             warn(peeling_advice(self.code.q))
         if choice("count", count, COUNTS) == "message":

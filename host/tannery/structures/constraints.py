@@ -49,6 +49,8 @@ class Constraints:
 def constraints_of(code: Code, erasures: bool) -> Constraints | None:
     """Of an LDPC code, they are those of erasures in any case."""
     if isinstance(code, Ldpc):
+        if code.is_rearranged:
+            return None
         h = code.h
         is_sent = ~np.isin(np.arange(h.columns), code.punctured)
         positions = np.where(is_sent, np.cumsum(is_sent) - 1, -1)

@@ -10,24 +10,13 @@ find the size of a tree.
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
+from tannery.core.compiling import compiled, inlined
 from tannery.structures.constraints import Incidence
 
 _NOTHING, _MEMBER, _CLOSED = range(3)
 _MOST_LACK = 63
-
-
-def _compiled(function: Any) -> Any:
-    try:
-        return numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # there is no folder for the cache
-        return numba.njit(nogil=True)(function)
-
-
-def _inlined(function: Any) -> Any:
-    return numba.njit(inline="always")(function)
 
 
 class Task(NamedTuple):
@@ -39,14 +28,14 @@ class Task(NamedTuple):
     seed: int
 
 
-@_inlined
+@inlined
 def _missing(count: int, need: int, by_parity: bool) -> int:
     if by_parity:
         return count & 1
     return need - count if 0 < count < need else 0
 
 
-@_compiled
+@compiled
 def _peel(graph: Incidence, members: Any, counts: Any) -> int:
     """Moves the part that stalls to the front, leaves only that in `counts`, and gives its size."""
     size, before = len(members), -1
@@ -66,14 +55,14 @@ def _peel(graph: Incidence, members: Any, counts: Any) -> int:
     return size
 
 
-@_compiled
+@compiled
 def _add(graph: Incidence, symbols: Any, counts: Any, change: int) -> None:
     for symbol in symbols:
         for at in range(graph.symbol_starts[symbol], graph.symbol_starts[symbol + 1]):
             counts[graph.symbol_checks[at]] += change
 
 
-@_compiled
+@compiled
 def _is_minimal(graph: Incidence, members: Any, counts: Any) -> bool:
     for left_out in range(len(members)):
         rest = members.copy()
@@ -86,7 +75,7 @@ def _is_minimal(graph: Incidence, members: Any, counts: Any) -> bool:
     return True
 
 
-@_compiled
+@compiled
 def _may_close(graph: Incidence, members: Any, closed: Any) -> bool:
     """In an absorbing set, fewer than half of each symbol's checks are odd."""
     for symbol in members:
@@ -98,7 +87,7 @@ def _may_close(graph: Incidence, members: Any, closed: Any) -> bool:
     return True
 
 
-@_compiled
+@compiled
 def walk(graph: Incidence, task: Task, allowed: Any, roots: Any, found: Any, weights: Any) -> Any:
     """Lists sets of `allowed` symbols in `found`, as far as there is room, each followed by -1.
 
@@ -243,7 +232,7 @@ def walk(graph: Incidence, task: Task, allowed: Any, roots: Any, found: Any, wei
     return total, steps, least_chance
 
 
-@_compiled
+@compiled
 def count_within(graph: Incidence, task: Task, is_damaged: Any, most_stalled: int) -> Any:
     """For each row, the minimal sets among its damaged symbols; -1 if too many symbols stall."""
     totals, counts = np.zeros(len(is_damaged), np.int64), np.zeros(len(graph.needs), np.int32)

@@ -27,7 +27,8 @@ from tannery.backends.cuda import (
 )
 from tannery.backends.cuda.device import Device
 from tannery.backends.cuda.noise import draw_errors, draw_llrs
-from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.noise import GaussianNoise, Noise, SoftNoise
+from tannery.backends.placement import Placement
 from tannery.backends.programs import Program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
@@ -200,14 +201,24 @@ class CudaBackend(Backend):
 
     @nvtx.annotate("soft_trials", domain="tannery")
     def soft_trials(
-        self, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
+        self,
+        h: SparseMatrix,
+        rule: Rule,
+        placement: Placement | None,
+        noise: SoftNoise,
+        first: int,
+        frames: int,
     ) -> Tally:
+        if placement or not isinstance(noise, GaussianNoise):
+            return super().soft_trials(h, rule, placement, noise, first, frames)
+
         def sample() -> tuple[Any, ...]:
             own = replace(noise, mean=2.0, deviation=2.0)
-            return h, _shortened(rule), own, samples.FIRST_FRAME, samples.count_for(h.columns)
+            frames = samples.count_for(h.columns)
+            return h, _shortened(rule), None, own, samples.FIRST_FRAME, frames
 
         self._check(rule, h, ldpc.soft_trials, sample)
-        return ldpc.soft_trials(self.device, h, rule, noise, first, frames)
+        return ldpc.soft_trials(self.device, h, rule, None, noise, first, frames)
 
     @nvtx.annotate("peel", domain="tannery")
     def peel(self, h: SparseMatrix, words: Array, erased: Array) -> Outcome:
@@ -248,11 +259,9 @@ class CudaBackend(Backend):
         return draw_errors(self.device, noise, first, frames)
 
     @nvtx.annotate("draw_llrs", domain="tannery")
-    def draw_llrs(self, noise: GaussianNoise, first: int, frames: int) -> Array:
-        def sample() -> tuple[Any, ...]:
-            return GaussianNoise(noise.key, 301, 2.0, 2.0), samples.FIRST_FRAME, 5
-
-        self._check(self.device, (), draw_llrs, sample)
+    def draw_llrs(self, noise: SoftNoise, first: int, frames: int) -> Array:
+        own = samples.soft_noise_like(noise)
+        self._check(self.device, own, draw_llrs, lambda: (own, samples.FIRST_FRAME, 5))
         return draw_llrs(self.device, noise, first, frames)
 
     @nvtx.annotate("count_errors", domain="tannery")

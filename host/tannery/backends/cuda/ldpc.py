@@ -33,7 +33,13 @@ def pass_messages(device: Device, h: SparseMatrix, rule: Rule, llrs: Array) -> O
 
 
 def soft_trials(
-    device: Device, h: SparseMatrix, rule: Rule, noise: GaussianNoise, first: int, frames: int
+    device: Device,
+    h: SparseMatrix,
+    rule: Rule,
+    placement: None,
+    noise: GaussianNoise,
+    first: int,
+    frames: int,
 ) -> Tally:
     tallies = new_tallies(device, frames)
     ends = {"noise": gaussian(noise, first), "tallies": tallies}

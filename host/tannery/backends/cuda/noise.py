@@ -8,7 +8,7 @@ import numpy as np
 from tannery.backends.cuda import device as limits
 from tannery.backends.cuda.device import Device, team_size
 from tannery.backends.cuda.source import Kernel
-from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
+from tannery.backends.noise import GaussianNoise, ModulatedNoise, Noise, NoiseKind, SoftNoise
 from tannery.core.arrays import Array
 
 SAVED_BYTES = 80
@@ -36,14 +36,17 @@ def draw_errors(
     return errors, erased
 
 
-def draw_llrs(device: Device, noise: GaussianNoise, first: int, frames: int) -> Array:
+def draw_llrs(device: Device, noise: SoftNoise, first: int, frames: int) -> Array:
     llrs = device.xp.empty((frames, noise.bits), np.float32)
-    parameters = {
-        "frames": frames,
-        "noise": gaussian(noise, first),
-        "bits": noise.bits,
-        "llrs": llrs,
-    }
+    parameters = {"frames": frames, "bits": noise.bits, "llrs": llrs}
+    if isinstance(noise, ModulatedNoise):
+        shape = {"axes": noise.axes, "bits_an_axis": noise.bits_an_axis, "exact": noise.is_exact}
+        parameters |= {"first_frame": first, "key": noise.key}
+        parameters |= {"fades": noise.fades, "spacing": noise.spacing}
+        kernel, cost = Kernel.of("draw_symbols", **shape), 400 + (250 << noise.bits_an_axis)
+        device.launch_threads(kernel, frames * noise.symbols, cost, parameters)
+        return llrs
+    parameters["noise"] = gaussian(noise, first)
     # A float64 instruction may take as long as 16 others.
     device.launch_threads(Kernel.of("draw_llrs"), frames * -(-noise.bits // 2), 2500, parameters)
     return llrs

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from tannery.backends.chains import Chain
-from tannery.backends.noise import Noise, NoiseKind
+from tannery.backends.noise import GaussianNoise, Noise, NoiseKind, SoftNoise
 from tannery.backends.tables import Plan
 
 # Frames whose numbers differ in both halves.
@@ -64,3 +64,9 @@ def noise_like(noise: Noise, share: float) -> Noise:
     return replace(
         noise, errors=trials / share, erasures=0.5 / share if noise.has_erasures else -1.0
     )
+
+
+def soft_noise_like(noise: SoftNoise) -> SoftNoise:
+    if isinstance(noise, GaussianNoise):
+        return GaussianNoise(2**40 + 1, 301, 2.0, 2.0)
+    return replace(noise, key=2**40 + 1, bits=301, spacing=2.0)

@@ -1,8 +1,9 @@
-"""The noise of docs/simulation.md, for many frames at once."""
+"""The noise of docs/channels.md, for many frames at once."""
 
 import numpy as np
 
-from tannery.backends.noise import GaussianNoise, Noise, NoiseKind, Purpose
+from tannery.backends.noise import ModulatedNoise, Noise, NoiseKind, Purpose, SoftNoise
+from tannery.backends.reference.modulation import modulated_llrs
 from tannery.core.philox import philox
 
 
@@ -35,8 +36,11 @@ def draw_errors(noise: Noise, first: int, count: int) -> tuple[np.ndarray, np.nd
     return errors, erased if noise.has_erasures else None
 
 
-def draw_llrs(noise: GaussianNoise, first: int, count: int) -> np.ndarray:
+def draw_llrs(noise: SoftNoise, first: int, count: int) -> np.ndarray:
     frames = np.uint64(first) + np.arange(count, dtype=np.uint64)
+    if isinstance(noise, ModulatedNoise):
+        words = philox(noise.key, np.arange(noise.symbols), Purpose.SYMBOLS, frames[:, None])
+        return modulated_llrs(noise, words.astype(np.uint32))
     pairs = -(-noise.bits // 2)
     words = philox(noise.key, np.arange(pairs), Purpose.GAUSSIANS, frames[:, None])
     radius = np.sqrt(exponential(words[..., 0], words[..., 1]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.backends.chains import Chain, Window
-from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.noise import Noise, SoftNoise
 from tannery.codes.base import Encoder, Trials
 from tannery.codes.chase import NO_RADIUS, chase
 from tannery.codes.claims import Claim
@@ -79,7 +79,7 @@ class Coupled(TwoSidedCode):
         return super().decode_batch(backend, decoder, words, erased)
 
     def fused_trials(
-        self, backend: Backend, decoder: Decoder, noise: Noise | GaussianNoise
+        self, backend: Backend, decoder: Decoder, noise: Noise | SoftNoise
     ) -> Trials | None:
         if not (isinstance(decoder, Windowed) and isinstance(noise, Noise)):
             return super().fused_trials(backend, decoder, noise)

@@ -2,13 +2,13 @@
 
 from tannery.codes.ldpc.code import Ldpc
 from tannery.codes.ldpc.constructors import (
-    irregular_ldpc,
     ldpc,
     ldpc_from_entries,
-    regular_ldpc,
     triangulate,
 )
 from tannery.codes.ldpc.decoders import bit_flip, gallager_b, min_sum, peeling, sum_product
+from tannery.codes.ldpc.ensembles import irregular_ldpc, peg_ldpc, regular_ldpc
+from tannery.codes.ldpc.standards import nr_ldpc, wifi_ldpc
 
 __all__ = [
     "Ldpc",
@@ -18,8 +18,11 @@ __all__ = [
     "ldpc",
     "ldpc_from_entries",
     "min_sum",
+    "nr_ldpc",
     "peeling",
+    "peg_ldpc",
     "regular_ldpc",
     "sum_product",
     "triangulate",
+    "wifi_ldpc",
 ]

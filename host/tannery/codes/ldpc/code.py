@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tannery.backends import Backend, Outcome
-from tannery.backends.noise import GaussianNoise, Noise
+from tannery.backends.noise import Noise, SoftNoise
 from tannery.backends.programs import Program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.codes.base import Encoder, SystematicCode, Trials
@@ -30,7 +30,7 @@ from tannery.codes.ldpc.puncturing import Elimination, without_columns
 from tannery.codes.words import Request
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, warn
-from tannery.core.expressions import Call
+from tannery.core.expressions import Call, frozen
 from tannery.core.files import path_text, replacing
 from tannery.core.limits import thread_limit
 from tannery.graphs import Graph
@@ -41,6 +41,9 @@ _BINARY_DECODERS = (sum_product(), min_sum(), gallager_b(), bit_flip(), peeling(
 
 class Ldpc(SystematicCode, HasSparseChecks):
     """A word holds the columns of H that are not punctured."""
+
+    # Whether it holds them in another order or more than once, or some are known to be zero.
+    is_rearranged = False
 
     def __init__(
         self,
@@ -74,7 +77,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         """(k,): the columns of H that hold the message. Punctured ones are counted too."""
         if self._placed:
             return self._placed.message_positions.copy()
-        return self._sent_columns[self.encoder.message_positions]
+        return self.sent_columns[self.encoder.message_positions]
 
     def write_alist(self, path: str | os.PathLike[str]) -> None:
         """Writes H, and in a last comment whatever else `ldpc` needs to read this code again."""
@@ -110,8 +113,8 @@ class Ldpc(SystematicCode, HasSparseChecks):
         if not self._placed:
             return default_encoder(self.sparse_checks())
         program, positions = self._placed
-        sent = program.with_ports(program.inputs, program.outputs[self._sent_columns])
-        return Encoder(sent, np.searchsorted(self._sent_columns, positions))
+        sent = program.with_ports(program.inputs, program.outputs[self.sent_columns])
+        return Encoder(sent, np.searchsorted(self.sent_columns, positions))
 
     def message_batch(self, backend: Backend, words: Array) -> Array:
         if self.hides_message:
@@ -136,16 +139,20 @@ class Ldpc(SystematicCode, HasSparseChecks):
             unknown = xp.zeros(words.shape, bool) if erased is None else erased
             whole = self._unpunctured(backend, words), self._unpunctured(backend, unknown, True)
             return self._punctured(backend, backend.peel(self.h, *whole))
+        llrs = self._unpunctured(backend, self._llrs(decoder, words, erased))
+        return self._punctured(backend, backend.pass_messages(self.h, self._rule(decoder), llrs))
+
+    def _llrs(self, decoder: Decoder, words: Array, erased: Array | None) -> Array:
+        """A hard bit is worth 1."""
         has_erasures = len(self.punctured) or (erased is not None and bool(erased.any()))
         if decoder.name == "bit_flip" and has_erasures:
             raise TanneryError(
                 "bit_flip() takes no erasures or puncturing: use gallager_b() or min_sum()"
             )
-        if not decoder.soft:
-            words = 1 - 2 * words.astype(np.float32)
-            words = words if erased is None else words * ~erased
-        llrs = self._unpunctured(backend, words)
-        return self._punctured(backend, backend.pass_messages(self.h, self._rule(decoder), llrs))
+        if decoder.soft:
+            return words
+        signs = 1 - 2 * words.astype(np.float32)
+        return signs if erased is None else signs * ~erased
 
     def coset_checks(self) -> int:
         if len(self.punctured):
@@ -171,18 +178,17 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return Outcome(self.field.add(found.words, shift), found.erased, ok, found.steps, beliefs)
 
     def fused_trials(
-        self, backend: Backend, decoder: Decoder, noise: Noise | GaussianNoise
+        self, backend: Backend, decoder: Decoder, noise: Noise | SoftNoise
     ) -> Trials | None:
         if len(self.punctured):
             return None
         batch = self.batch_size(backend, 32)
-        if isinstance(noise, GaussianNoise):
-            return Trials(partial(backend.soft_trials, self.h, self._rule(decoder), noise), batch)
-        return (
-            Trials(partial(backend.peeling_trials, self.h, noise), batch)
-            if decoder.name == "peeling"
-            else None
-        )
+        if isinstance(noise, Noise):
+            is_fused = decoder.name == "peeling"
+            return (
+                Trials(partial(backend.peeling_trials, self.h, noise), batch) if is_fused else None
+            )
+        return Trials(partial(backend.soft_trials, self.h, self._rule(decoder), None, noise), batch)
 
     def _rule(self, decoder: Decoder) -> Rule:
         if decoder not in self._rules:
@@ -219,23 +225,24 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return vertices_in_tree(self.graph.girth, least, 2) if least and self.graph else 1
 
     @cached_property
-    def _sent_columns(self) -> np.ndarray:
-        return np.setdiff1d(np.arange(self.h.columns), self.punctured)
+    def sent_columns(self) -> np.ndarray:
+        """(n,): the column of H that each symbol of a word is."""
+        return frozen(np.setdiff1d(np.arange(self.h.columns), self.punctured))
 
     def _unpunctured(self, backend: Backend, words: Array, filling: bool = False) -> Array:
         """With `filling` in the punctured columns."""
         if not len(self.punctured):
             return words
         whole = backend.xp.full((len(words), self.h.columns), filling, words.dtype)
-        whole[:, backend.to_device(self._sent_columns)] = words
+        whole[:, backend.to_device(self.sent_columns)] = words
         return whole
 
     def _punctured(self, backend: Backend, outcome: Outcome) -> Outcome:
         if not len(self.punctured):
             return outcome
-        words, erased = (backend.take(part, self._sent_columns) for part in outcome[:2])
+        words, erased = (backend.take(part, self.sent_columns) for part in outcome[:2])
         beliefs = outcome.beliefs
-        beliefs = None if beliefs is None else backend.take(beliefs, self._sent_columns)
+        beliefs = None if beliefs is None else backend.take(beliefs, self.sent_columns)
         # Punctured symbols that stay unknown do not matter if the rest is a codeword.
         ok = self.check_batch(backend, words) & ~erased.any(axis=1)
         message = None
@@ -257,7 +264,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
 
     @cached_property
     def _recovery(self) -> Program:
-        return self._elimination.recovery(self._sent_columns, self.message_positions)
+        return self._elimination.recovery(self.sent_columns, self.message_positions)
 
     def _warn_if_message_moved(self) -> None:
         """Once, and only for a user's own matrix, since only that takes `message`."""

@@ -1,4 +1,4 @@
-"""LDPC codes from matrices, files and ensembles."""
+"""LDPC codes from matrices and files."""
 
 import os
 from typing import Any
@@ -8,13 +8,11 @@ import numpy as np
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.encoding.triangulation import METHODS, Triangulation, find_triangulation
 from tannery.codes.ldpc.code import Ldpc
-from tannery.codes.ldpc.degrees import degree_sequence, distribution, vertices_an_edge
 from tannery.codes.ldpc.entries import Entries
 from tannery.codes.ldpc.matrix_files import FORMATS, Reading, array_entries, read_matrix
 from tannery.core.arrays import integer_table
 from tannery.core.errors import (
     TanneryError,
-    amount,
     brief,
     choice,
     integer,
@@ -25,9 +23,7 @@ from tannery.core.expressions import Call, constructor
 from tannery.core.files import path_text
 from tannery.core.formats.market import BYTES_PER_ENTRY
 from tannery.core.limits import MAX_LENGTH, require_length
-from tannery.core.philox import RandomSource
 from tannery.fields import finite_field
-from tannery.graphs.random import random_bipartite
 
 
 @constructor
@@ -106,39 +102,6 @@ def ldpc_from_entries(
     return _from_entries(Entries((sizes[0], sizes[1]), *table.T), q, punctured, message, poly)
 
 
-@constructor
-def regular_ldpc(n: int, dv: int, dc: int, seed: int = 0) -> Ldpc:
-    """A random binary code with each bit in dv checks, and dc bits in each check."""
-    n, seed = amount("n", n, 2), seed_value(seed)
-    dc = integer("dc", dc, 2, n)
-    dv = integer("dv", dv, 1, dc - 1)
-    if n * dv % dc:
-        step = dc // np.gcd(dv, dc)
-        raise TanneryError(
-            f"n * dv must be a multiple of dc: take n = {-(-n // step) * step}, not {n}"
-        )
-    require_length(n * dv, "the matrix", BYTES_PER_ENTRY)
-    call = Call("regular_ldpc", n, dv, dc, seed=seed)
-    return _random_code(call, np.full(n, dv), np.full(n * dv // dc, dc), seed)
-
-
-@constructor
-def irregular_ldpc(n: int, lam: dict[int, float], rho: dict[int, float], seed: int = 0) -> Ldpc:
-    """`lam` and `rho` give the fraction of edges at bits, and at checks, of each degree."""
-    n, seed = amount("n", n, 2), seed_value(seed)
-    lam, rho = distribution("lam", lam), distribution("rho", rho)
-    require_length(int(n / vertices_an_edge(lam)), "the matrix", BYTES_PER_ENTRY)
-    bits = degree_sequence(lam, n)
-    edges = int(bits.sum())
-    count = round(edges * vertices_an_edge(rho))
-    if not 0 < count < n:
-        raise TanneryError(f"lam and rho must give between 1 and {n - 1} checks, not {count}")
-    checks = degree_sequence(rho, count, edges)
-    if checks[-1] < 1:
-        raise TanneryError(f"n = {n} is too small for these degrees")
-    return _random_code(Call("irregular_ldpc", n, lam, rho, seed=seed), bits, checks, seed)
-
-
 def triangulate(H: Any, method: str = "practical", seed: int = 0) -> Triangulation:
     """Orders the rows and columns of H, or of an LDPC code's matrix, to be nearly triangular."""
     method, seed = choice("method", method, METHODS), seed_value(seed)
@@ -148,13 +111,6 @@ def triangulate(H: Any, method: str = "practical", seed: int = 0) -> Triangulati
         entries = Entries.of(H)
         H = _from_entries(entries._replace(values=np.sign(entries.values), q=2), 2, None)
     return find_triangulation(H.h, method, seed)
-
-
-def _random_code(call: Call, bits: np.ndarray, checks: np.ndarray, seed: int) -> Ldpc:
-    source = RandomSource(call.name, len(bits), len(checks), int(bits.sum()), seed)
-    rows, columns = random_bipartite(checks, bits, source)
-    shape, ones = (len(checks), len(bits)), np.ones(len(rows), np.uint8)
-    return Ldpc(call, SparseMatrix.from_entries(finite_field(2), shape, rows, columns, ones))
 
 
 def _from_entries(

@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from tannery.codes.ldpc import alist, quasi_cyclic, tables
+from tannery.codes.ldpc import address_tables, alist, quasi_cyclic, tables
 from tannery.codes.ldpc.entries import Entries, shifts_of
 from tannery.core.errors import TanneryError
 from tannery.core.files import start_of, suffix_of
@@ -16,7 +16,7 @@ _ARRAY_READERS = {
     "npz": numpy_files.read_npz_matrix,
     "mat": matlab.read_mat_matrix,
 }
-_TEXT_FORMATS = ("alist", "qc", "dense", "mtx")
+_TEXT_FORMATS = ("alist", "qc", "dense", "mtx", "dvb")
 FORMATS = (*_TEXT_FORMATS, *_ARRAY_READERS)
 
 
@@ -62,6 +62,9 @@ def _binary_format(start: bytes) -> str | None:
 def _read_text(path: str, reading: Reading) -> Entries:
     rows, remarks = data_rows(path), comments(path)
     kind = reading.format or ("mtx" if banner_of(remarks) else suffix_of(path))
+    may_be_dvb = kind not in _TEXT_FORMATS and not reading.z and reading.q in (None, 2)
+    if kind == "dvb" or (may_be_dvb and address_tables.is_table(rows)):
+        return address_tables.read(rows)
     if kind != "mtx":
         rows = tables.without_brackets(rows)
         rows = tables.split_at_semicolons(rows) if len(rows) == 1 else rows

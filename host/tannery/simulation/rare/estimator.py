@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tannery.channels import Modulated
 from tannery.codes.ldpc import Ldpc
 from tannery.core.errors import TanneryError
 from tannery.simulation.counts import Counts, Estimate
@@ -47,8 +48,11 @@ class Rest(NamedTuple):
 
 
 def require_rare_fits(job: Job) -> None:
-    if job.channel.name == "weight":
-        raise TanneryError("rare events are estimated on qsc, bsc, erasure and awgn, not weight")
+    if job.channel.name == "weight" or isinstance(job.channel, Modulated):
+        raise TanneryError(
+            "rare events are estimated on qsc, bsc, erasure, and awgn with BPSK or QPSK, "
+            f"not {job.channel}"
+        )
 
 
 class Estimator:

@@ -38,6 +38,7 @@ class Patterns(NamedTuple):
 
 class BoostedNoise:
     def __init__(self, job: Job) -> None:
+        assert isinstance(job.link.drawn, Noise | GaussianNoise)
         self.job, self.code, self.base = job, job.code, job.link.drawn
         self.is_gaussian = isinstance(self.base, GaussianNoise)
         kind, self.errors, self.erasures = job.channel.process(job.code, job.noise)

@@ -1,0 +1,121 @@
+// A block of the stream becomes one noisy symbol, and the LLRs of its bits. docs/channels.md
+// defines it, and stored results depend on every bit of this file.
+//
+// L::Word holds 32 bits in each lane, and L::Real a float. Only IEEE operations are used, never
+// fused.
+#pragma once
+
+#include "basics.h"
+
+namespace tannery {
+
+template <class L> struct Modulation {
+    using Real = typename L::Real;
+    using Word = typename L::Word;
+
+    // The size of a fade.
+    static TN_FN Real gain(Word fade) {
+        return L::square_root(minus_log(uniform(fade), uniform(fade ^ ~0u)));
+    }
+
+    // Box and Muller's pair, by 62 bits of radius. The angle's top 22 bits make it pi/4 + offset,
+    // and its lowest two give the signs.
+    static TN_FN void draw_normals(Word high, Word low, Word angle, Real *normals) {
+        const Real tail = (L::to_real(high >> 1) + uniform(low)) * 0x1p-31f;
+        const Real radius = L::square_root(minus_log(tail, uniform(high ^ ~0u)));
+        const Real offset = (L::to_real(angle >> 10) - 2097151.5f) * (1.5707963f * 0x1p-22f);
+        const Real square = offset * offset;
+        const Real sine =
+            cubic(square, -0.000195039632f, 0.00833203636f, -0.166666507f, 1) * offset;
+        const Real cosine = cubic(square, -0.00135858439f, 0.0416550212f, -0.499998566f, 1);
+        normals[0] = flipped(radius * (cosine - sine), angle);
+        normals[1] = flipped(radius * (cosine + sine), angle >> 1);
+    }
+
+    // Calls take(j, llr) for each bit of an axis, whose level is in the angle's bits from 2 or 6
+    // on. An LLR is positive if it favours the bit sent.
+    template <int bits, bool is_exact, class Take>
+    static TN_FN void demap(Real spacing, Real normal, Word angle, u32 axis, Take take) {
+        const Word sent = angle >> (2 + 4 * axis) & ((1u << bits) - 1), gray = sent ^ sent >> 1;
+        if constexpr (is_exact && bits == 2) return demap_four(spacing, normal, sent, take);
+        // Of runs of levels, first of one level each, then of two, and so on: the likelihood over
+        // that of the level sent, and the logarithm of its largest term.
+        Real sums[1 << bits] = {}, bests[1 << bits];
+        TN_UNROLL for (int level = 0; level < 1 << bits; ++level) {
+            const Real distance = (float(level) - L::to_real(sent)) * spacing;
+            bests[level] = (normal - distance * 0.5f) * distance;
+            if constexpr (is_exact)
+                sums[level] = exponential(larger(bests[level], L::splat(-80.0f)));
+        }
+        TN_UNROLL for (int bit = bits - 1; bit >= 0; --bit) {
+            Real sum[] = {sums[0], sums[1]}, best[] = {bests[0], bests[1]};
+            TN_UNROLL for (int run = 2; run < 1 << bits; ++run) {
+                const int half = (run ^ run >> 1) & 1;
+                if (run >= 2 << bit) continue;
+                sum[half] = sum[half] + sums[run], best[half] = larger(best[half], bests[run]);
+            }
+            Real llr = best[0] - best[1];
+            if constexpr (is_exact) {
+                // Far out, the nearest level is all that counts.
+                const Real nearness = smaller(best[0], best[1]) + 60.0f;
+                const Real ratio = sum[1] / L::if_negative(nearness, sum[1], sum[0]);
+                llr = L::if_negative(nearness, llr, minus_log(ratio, 1.0f - ratio));
+            }
+            take(bit, flipped(llr, gray >> (bits - 1 - bit)));
+            TN_UNROLL for (int run = 0; run < 1 << (bits - 1); ++run) {
+                sums[run] = sums[2 * run] + sums[2 * run + 1];
+                bests[run] = larger(bests[2 * run], bests[2 * run + 1]);
+            }
+        }
+    }
+
+  private:
+    // The same in closed form, which is quicker.
+    template <class Take>
+    static TN_FN void demap_four(Real spacing, Real normal, Word sent, Take take) {
+        const Real product = ((L::to_real(sent) - 1.5f) * spacing + normal) * spacing;
+        const Real size = magnitude(product), square = spacing * spacing, beyond = size - square;
+        // Likelihoods: of the two inner levels, and of the two on the nearer side and on the other.
+        const Real inner = decay(size), near = decay(magnitude(beyond)), far = decay(size + square);
+        const Real for_side =
+            size + larger(beyond, L::splat(0.0f)) + small_log((near - far) / (near + far + 2.0f));
+        const Real lack = inner - inner * inner;
+        take(0, flipped(for_side, L::to_bits(product) >> 31 ^ sent >> 1 ^ 1u));
+        take(1, flipped(beyond - small_log(lack / (2.0f - lack)), sent ^ sent >> 1));
+    }
+
+    static TN_FN Real magnitude(Real x) { return L::from_bits(L::to_bits(x) & 0x7FFFFFFFu); }
+    static TN_FN Real decay(Real x) { return exponential(0.0f - smaller(x, L::splat(20.0f))); }
+    // ln((1 + x) / (1 - x)), for x up to 1/3 in size.
+    static TN_FN Real small_log(Real x) {
+        return cubic(x * x, 0.3399778f, 0.3963377f, 0.6667356f, 2) * x;
+    }
+    static TN_FN Real uniform(Word word) { return (L::to_real(word >> 1) + 0.5f) * 0x1p-31f; }
+    static TN_FN Real flipped(Real value, Word by_low_bit) {
+        return L::from_bits(L::to_bits(value) ^ by_low_bit << 31);
+    }
+    static TN_FN Real cubic(Real x, float a, float b, float c, float d) {
+        return ((x * a + b) * x + c) * x + d;
+    }
+
+    // -ln u, where `rest` is 1 - u with the digits that u has lost.
+    static TN_FN Real minus_log(Real u, Real rest) {
+        const u32 root_half = 0x3F3504F3;
+        const Word bits = L::to_bits(u) + (0x3F800000 - root_half);
+        const Real halvings = 127.0f - L::to_real(bits >> 23);
+        const Real mantissa = L::from_bits((bits & 0x7FFFFFu) + root_half);
+        const Real deficit = L::if_zero(halvings, rest, 1.0f - mantissa);
+        return small_log(deficit / (2.0f - deficit)) + halvings * 0.69314718f;
+    }
+
+    static TN_FN Real exponential(Real x) {
+        // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
+        const Real rounded = x * 1.44269502f + 12582912.0f;
+        const Real rest = x - (rounded - 12582912.0f) * 0.69314718f, square = rest * rest;
+        const Real even = (square * 0.0419f + 0.4999886f) * square + 1.0f;
+        const Real odd = (square * 0.008369f + 0.1666652f) * square + 1.0f;
+        return L::from_bits(L::to_bits(odd * rest + even) + (L::to_bits(rounded) << 23));
+    }
+};
+
+} // namespace tannery

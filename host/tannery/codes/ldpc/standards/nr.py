@@ -1,0 +1,97 @@
+"""5G NR: sections 5.3.2, 5.4.2 and 7.2.2 of 3GPP TS 38.212."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tannery.codes.ldpc.standards.base_matrices import base_matrices
+from tannery.codes.ldpc.standards.code import StandardLdpc
+from tannery.core.errors import TanneryError, amount, integer
+from tannery.core.expressions import Call, constructor
+
+
+class _BaseGraph(NamedTuple):
+    message_blocks: int
+    starts: tuple[int, ...]  # in the circular buffer, by redundancy version
+
+
+_GRAPHS = {1: _BaseGraph(22, (0, 17, 33, 56)), 2: _BaseGraph(10, (0, 13, 25, 43))}
+_CORE_ROWS, _PUNCTURED_BLOCKS, _LARGEST_LIFTING = 4, 2, 384
+# Each lifting size, with the index of its set.
+_LIFTINGS = {
+    least << doublings: index
+    for index, least in enumerate((2, 3, 5, 7, 9, 11, 13, 15))
+    for doublings in range(8)
+    if least << doublings <= _LARGEST_LIFTING
+}
+_LEAST_K, _MOST_N, _MOST_TRANSMISSIONS = 12, 2**20, 16
+_BITS_PER_SYMBOL = (1, 2, 4, 6, 8, 10)
+
+
+@constructor
+def nr_ldpc(
+    k: int,
+    n: int,
+    base_graph: int | None = None,
+    rv: int | Sequence[int] = 0,
+    bits_per_symbol: int = 1,
+) -> StandardLdpc:
+    """One code block of 5G NR, from k bits to n, with its rate matching and without a CRC.
+
+    By default `base_graph` is the standard's choice for a payload of k bits. `rv` is the redundancy
+    version; with a list, a word is those transmissions of n bits each, decoded together.
+    `bits_per_symbol` sets the bit interleaver, and 1 means none.
+
+    >>> import tannery as tn
+    >>> code = tn.nr_ldpc(500, 1000)
+    >>> code, code.decode(code.encode([1] * 500)).message.all().item()
+    (nr_ldpc(500, 1000, base_graph=2, rv=0, bits_per_symbol=1), True)
+    """
+    k, versions = amount("k", k, _LEAST_K, 22 * _LARGEST_LIFTING), _versions(rv)
+    # The standard lets a receiver pass over a first transmission with a rate above 0.95.
+    n = amount(f"n, for k = {k},", n, -(-20 * k // (19 * len(versions))), _MOST_N)
+    width = integer("bits_per_symbol", bits_per_symbol)
+    if width not in _BITS_PER_SYMBOL:
+        raise TanneryError(f"bits_per_symbol must be 1, 2, 4, 6, 8 or 10, not {width}")
+    if n % width:
+        raise TanneryError(f"n must be a multiple of bits_per_symbol = {width}, not {n}")
+    number = _base_graph(k, n, base_graph)
+    graph = _GRAPHS[number]
+    used = 22 if number == 1 else 6 + 2 * (k > 192) + (k > 560) + (k > 640)
+    size = min(size for size in _LIFTINGS if used * size >= k)
+    shifts = base_matrices("nr.txt")[f"base graph {number}"][_LIFTINGS[size]]
+
+    columns = np.arange(_PUNCTURED_BLOCKS * size, shifts.shape[1] * size)
+    buffer = columns[(columns < k) | (columns >= graph.message_blocks * size)]
+    starts = np.searchsorted(buffer, columns[[graph.starts[own] * size for own in versions]])
+    selected = buffer[(starts[:, None] + np.arange(n)) % len(buffer)]
+    blocks, places = np.divmod(selected.reshape(-1, width, n // width).mT.ravel(), size)
+
+    # Blocks of filler say nothing, and nor does a row whose own parity is not sent.
+    is_kept = np.arange(shifts.shape[1]) * size < k
+    is_kept[graph.message_blocks : graph.message_blocks + _CORE_ROWS] = is_kept[blocks] = True
+    shifts = np.where(shifts < 0, -1, shifts % size)[is_kept[graph.message_blocks :]][:, is_kept]
+    sent = (np.cumsum(is_kept) - 1)[blocks] * size + places
+    rv = versions[0] if len(versions) == 1 else versions
+    call = Call("nr_ldpc", k, n, base_graph=number, rv=rv, bits_per_symbol=width)
+    return StandardLdpc(call, shifts, size, _CORE_ROWS, k, sent)
+
+
+def _versions(rv: Any) -> list[int]:
+    listed = rv.tolist() if isinstance(rv, np.ndarray) else rv
+    listed = listed if isinstance(listed, list | tuple) else [listed]
+    integer("the number of redundancy versions", len(listed), 1, _MOST_TRANSMISSIONS)
+    return [integer("rv", own, 0, 3) for own in listed]
+
+
+def _base_graph(k: int, n: int, wanted: int | None) -> int:
+    is_second = k <= 292 or (k <= 3824 and 100 * k <= 67 * n) or 4 * k <= n
+    number = 1 + is_second if wanted is None else integer("base_graph", wanted, 1, 2)
+    if k > (most := _GRAPHS[number].message_blocks * _LARGEST_LIFTING):
+        why = ", which the standard takes for rates up to 1/4," * (wanted is None)
+        raise TanneryError(
+            f"with base graph 2{why} k must be from {_LEAST_K} to {most:,}, not {k:,}: "
+            "split the message, or pass base_graph=1"
+        )
+    return number
