@@ -56,10 +56,14 @@ template <class L> struct Modulation {
             }
             Real llr = best[0] - best[1];
             if constexpr (is_exact) {
-                // Far out, the nearest level is all that counts.
-                const Real nearness = smaller(best[0], best[1]) + 60.0f;
-                const Real ratio = sum[1] / L::if_negative(nearness, sum[1], sum[0]);
-                llr = L::if_negative(nearness, llr, minus_log(ratio, 1.0f - ratio));
+                // A half too far for a float's range is represented by its nearest level.
+                TN_UNROLL for (int half = 0; half < 2; ++half) {
+                    const Real nearness = best[half] + 60.0f;
+                    sum[half] = L::if_negative(nearness, L::splat(1.0f), sum[half]);
+                    best[half] = L::if_negative(nearness, best[half], L::splat(0.0f));
+                }
+                const Real ratio = sum[1] / sum[0];
+                llr = best[0] - best[1] + minus_log(ratio, 1.0f - ratio);
             }
             take(bit, flipped(llr, gray >> (bits - 1 - bit)));
             TN_UNROLL for (int run = 0; run < 1 << (bits - 1); ++run) {

@@ -129,7 +129,7 @@ def test_refusals(text, message):
 
 
 def address_table(n, k, rng):
-    """Made up, in the shape of DVB-S2's: row r begins with r mod q, and the checks have one degree."""
+    """Made up, in the shape of those of DVB-S2: all checks have one degree."""
     q, widths = (n - k) // 360, [12] * (k // 1080) + [3] * (k // 540)
     classes = iter(rng.permutation(np.arange(sum(widths)) % q))
     return [[next(classes) + q * own for own in rng.choice(360, w, False)] for w in widths]

@@ -148,7 +148,7 @@ def test_capacities(rng):
 
 def test_names_and_refusals():
     assert (repr(tn.awgn("BPSK")), tn.awgn("64-QAM")) == ("awgn()", tn.awgn("qam64"))
-    with pytest.raises(tn.TanneryError, match="modulation must.*qam256"):
+    with pytest.raises(tn.TanneryError, match=r"modulation must.*qam256"):
         tn.awgn("8psk")
     with pytest.raises(tn.TanneryError, match=r"needs GF\(2\^m\)"):
         tn.simulate("parity(4, q=3)", "rayleigh", 3)

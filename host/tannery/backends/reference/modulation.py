@@ -44,9 +44,12 @@ def _of_levels(
     sums, llrs = [_exponential(np.maximum(own, -80)) for own in bests], []
     for shift in range(size):
         (best_zero, best_one), (zeros, ones) = _halves(np.maximum, bests), _halves(np.add, sums)
-        is_near = (np.minimum(best_zero, best_one) >= -60) & noise.is_exact
-        ratio = ones / np.where(is_near, zeros, ones)
-        for_zero = np.where(is_near, _minus_log(ratio, 1 - ratio), best_zero - best_one)
+        for_zero = best_zero - best_one
+        if noise.is_exact:
+            zero_is_far, one_is_far = best_zero < -60, best_one < -60
+            ratio = np.where(one_is_far, 1, ones) / np.where(zero_is_far, 1, zeros)
+            for_zero = np.where(zero_is_far, best_zero, 0) - np.where(one_is_far, best_one, 0)
+            for_zero += _minus_log(ratio, 1 - ratio)
         llrs.append(np.where((sent ^ sent >> 1) >> shift & 1, -for_zero, for_zero))
         bests = list(map(np.maximum, bests[::2], bests[1::2]))
         sums = list(map(np.add, sums[::2], sums[1::2]))
