@@ -246,6 +246,12 @@ struct PackedCodebook {
     const u16 *codewords;
 };
 
+struct SyndromeTrellis {
+    u32 sections, values, states;
+    const u32 *columns, *ended;
+};
+
+void weigh_paths(const SyndromeTrellis &trellis, size_t count, const u16 *costs, u16 *totals);
 void weigh_words(const BinaryCodebook &book, size_t count, const u8 *words, const u8 *erased,
                  u16 *costs);
 void pick_words(const PackedCodebook &book, size_t count, const u16 *costs, u8 *chosen, u8 *is_tie);

@@ -6,7 +6,7 @@ import pytest
 
 from helpers import galois_field
 from tannery.backends import host_backend
-from tannery.fields import finite_field, row_reduce
+from tannery.fields import finite_field, invert_in_place, row_reduce
 
 
 def test_polynomials_are_those_of_galois():
@@ -36,12 +36,15 @@ def test_row_reduction_agrees_with_galois(q, rng):
 
 
 @pytest.mark.parametrize("q", [2, 256])
-def test_reduction_by_panels_gives_the_same_form(q, rng):
+def test_inversion_in_place_keeps_the_row_operations(q, rng):
     field = finite_field(q)
     matrix = field.matmul(rng.integers(0, q, (300, 270)), rng.integers(0, q, (270, 500)))
     matrix[:, 100:260] = 0
-    plain = row_reduce(field, matrix)
-    by_panels = row_reduce(field, matrix, product=partial(host_backend(field).product, field))
-    assert len(plain[1]) == 270
-    for ours, theirs in zip(by_panels, plain, strict=True):
-        np.testing.assert_array_equal(ours, theirs)
+    reduced, pivots = row_reduce(field, matrix)
+    held = matrix.T.astype(field.dtype, order="C")
+    found, order = invert_in_place(field, held, partial(host_backend(field).product, field))
+    assert len(pivots) == 270
+    np.testing.assert_array_equal(found, pivots)
+    combined = field.matmul(held[pivots].T, matrix[order[:270]])
+    combined[270:] = field.add(combined[270:], matrix[order[270:]])
+    np.testing.assert_array_equal(combined, reduced)

@@ -82,9 +82,9 @@ def test_lps_graphs_are_ramanujan(p, q, bipartite):
     ids=["bipartite", "one-sided", "disconnected", "uneven"],
 )
 def test_lanczos_bounds_the_dense_answer_closely(graph, monkeypatch):
-    monkeypatch.setattr(spectrum, "_MOST_DENSE_VERTICES", 0)
+    monkeypatch.setattr(spectrum, "MOST_DENSE_VERTICES", 0)
     found = spectrum.leading_values(graph.edges, graph.bipartite)
-    assert 0 < found.second + found.error - dense_second_eigenvalue(graph) < 1e-5
+    assert 0 < found.bound - dense_second_eigenvalue(graph) < 1e-5
 
 
 @pytest.mark.parametrize(

@@ -31,4 +31,17 @@ inline void pick_cheapest(nb::handle source, nb::handle costs, nb::handle chosen
     pick_words(book, count, in, out, ties);
 }
 
+inline void weigh_trellis(nb::handle source, nb::handle costs, nb::handle totals) {
+    TableReader tables;
+    const SyndromeTrellis trellis = {number<u32>(source, "sections"), number<u32>(source, "values"),
+                                     number<u32>(source, "states"),
+                                     tables.read<u32>(source, "columns"),
+                                     tables.read<u32>(source, "ended")};
+    const size_t count = nb::len(costs);
+    const u16 *in = data<const u16>(costs);
+    u16 *out = data<u16>(totals);
+    const nb::gil_scoped_release unlocked;
+    weigh_paths(trellis, count, in, out);
+}
+
 } // namespace tannery::bindings

@@ -35,6 +35,7 @@ static void bind(nb::module_ &module) {
     module.def("transform", transform);
     module.def("weigh_symbols", weigh_symbols, any, any, any, any);
     module.def("pick_cheapest", pick_cheapest);
+    module.def("weigh_paths", weigh_trellis);
 }
 
 } // namespace tannery::bindings

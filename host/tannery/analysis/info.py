@@ -15,7 +15,7 @@ from tannery.codes.base import Code, as_code
 from tannery.codes.claims import Claim, best
 from tannery.codes.decoders import Decoder
 from tannery.core.expressions import shortened
-from tannery.core.tables import Table
+from tannery.core.tables import Table, rounded_up
 from tannery.graphs import Graph
 
 
@@ -60,6 +60,7 @@ class Info(Mapping[str, Any]):
 
 def table_of(report: Info) -> Table:
     figures = report.as_dict()
+    figures["gamma"] = report.gamma and rounded_up(report.gamma)
     rows = [
         (name, *_cells(figures[name], report.sources.get(name), report.notes.get(name)))
         for name in report
@@ -189,11 +190,15 @@ def _size_claims(code: Code, exact: bool) -> dict[str, Claim]:
 def _graph_claims(graph: Graph | None) -> dict[str, Claim]:
     if graph is None:
         return {"gamma": Claim(None, "")}
-    claims = {"gamma": Claim(graph.gamma, "the second eigenvalue over the first, rounded up")}
+    gamma, source = graph.gamma_with_source
+    claims = {"gamma": Claim(gamma, source, "at least the second eigenvalue over the first")}
     if graph.degree:
-        bound = 2 * math.sqrt(graph.degree - 1)
-        note = f"λ = {graph.second_eigenvalue:.6g}, and 2√(Δ-1) = {bound:.6g}"
-        is_ramanujan = graph.gamma < 1 and graph.second_eigenvalue <= bound * (1 + 1e-12)
+        bound, most = 2 * math.sqrt(graph.degree - 1), gamma * graph.degree
+        note = f"λ <= {rounded_up(most)}, and 2√(Δ-1) = {bound:.6g}"
+        # Between an estimate and its bound, it stays open.
+        is_ramanujan: bool | None = gamma < 1 and most <= bound * (1 + 1e-7)
+        if not is_ramanujan and graph.degree > 2 and graph.second_eigenvalue <= bound:
+            is_ramanujan = None
         claims["ramanujan"] = Claim(is_ramanujan, "", note)
     return claims | {"girth": Claim(graph.girth, "")}
 

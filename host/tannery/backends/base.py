@@ -16,6 +16,7 @@ from tannery.backends.placement import Placement
 from tannery.backends.programs import Program, matrix_program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
+from tannery.backends.trellis import Trellis
 from tannery.core.arrays import Array, is_on_device
 from tannery.core.errors import TanneryError
 from tannery.fields import Field
@@ -164,6 +165,13 @@ class Backend(ABC):
     @abstractmethod
     def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
         """The first codeword whose [word][position][value] costs are least, and whether it ties."""
+
+    @abstractmethod
+    def weigh_paths(self, trellis: Trellis, costs: Array) -> Array:
+        """For each uint16 [word][section][value] cost: the least total of a codeword with it.
+
+        Costs and totals are at most `UNREACHABLE`.
+        """
 
     # Compiled back ends fuse what follows where that pays. Here is what it means.
 

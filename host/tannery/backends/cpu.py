@@ -21,6 +21,7 @@ from tannery.backends.placement import Placement
 from tannery.backends.programs import Program
 from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
 from tannery.backends.tables import Plan
+from tannery.backends.trellis import Trellis
 from tannery.core.errors import TanneryError, choice, warn_once
 
 TARGETS = ("avx512", "avx512bw", "avx2gfni", "avx2", "neon", "portable")
@@ -205,6 +206,16 @@ class CpuBackend(Backend):
 
         self._in_pieces(run, len(costs), len(book.codewords))
         return chosen, is_tie
+
+    @nvtx.annotate("weigh_paths", domain="tannery")
+    def weigh_paths(self, trellis: Trellis, costs: np.ndarray) -> np.ndarray:
+        totals = np.empty(costs.shape, np.uint16)
+
+        def run(rows: slice) -> None:
+            self._kernels.weigh_paths(trellis, *_rows(rows, costs, totals))
+
+        self._in_pieces(run, len(costs), trellis.branches // 4, lanes=16)
+        return totals
 
     @nvtx.annotate("draw_errors", domain="tannery")
     def draw_errors(

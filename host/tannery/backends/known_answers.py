@@ -13,6 +13,7 @@ from tannery.backends.noise import GaussianNoise, ModulatedNoise, Noise, NoiseKi
 from tannery.backends.reference import NumpyBackend
 from tannery.backends.sparse import Rule, RuleKind, SparseMatrix
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side
+from tannery.backends.trellis import Trellis
 from tannery.core.arrays import Array
 from tannery.fields import finite_field
 
@@ -58,6 +59,7 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
     costs = backend.weigh_symbols(book, bits[:, :8], None)
     book = Codebook(h.field, book.codewords[::4, :6])
     yield "exhaustive decoding", (costs, *backend.pick_cheapest(book, costs))
+    yield "trellis", (backend.weigh_paths(Trellis.of(bits[:4, :6], 1), costs[:4]),)
 
 
 def _binary_results(

@@ -7,6 +7,7 @@ from tannery.bounds.capacities import capacity, shannon_limit
 from tannery.bounds.distance import (
     barg_zemor_2002,
     barg_zemor_2003,
+    barg_zemor_theorem_6,
     gilbert_varshamov,
     singleton,
     sipser_spielman,
@@ -18,11 +19,13 @@ from tannery.bounds.ensembles import (
     triangulation_gap,
 )
 from tannery.bounds.exponents import (
+    barg_zemor_2003_exponent,
     barg_zemor_f2,
     barg_zemor_f3,
     concatenation_exponent,
     forney_exponent,
     near_capacity_exponent,
+    random_coding_curvature,
     random_coding_exponent,
     upsilon,
 )
@@ -31,8 +34,10 @@ from tannery.bounds.vertex_expansion import theorem_6_4_3, theorem_f2, theorem_f
 __all__ = [
     "barg_zemor_2002",
     "barg_zemor_2003",
+    "barg_zemor_2003_exponent",
     "barg_zemor_f2",
     "barg_zemor_f3",
+    "barg_zemor_theorem_6",
     "capacity",
     "concatenation_exponent",
     "erasure_threshold",
@@ -40,6 +45,7 @@ __all__ = [
     "gilbert_varshamov",
     "iterative_threshold",
     "near_capacity_exponent",
+    "random_coding_curvature",
     "random_coding_exponent",
     "shannon_limit",
     "singleton",

@@ -42,6 +42,14 @@ def sipser_spielman(rate: Any, q: int = 2) -> Any:
     return for_each(lambda r: inverse_entropy((1 - r) / 2, q) ** 2, "rate", rate)
 
 
+def barg_zemor_theorem_6(rate: Any) -> Any:
+    """Of binary replicated expander codes, by Theorem 6 of Barg and Zémor (2002).
+
+    Iterative decoding corrects up to a quarter of it.
+    """
+    return for_each(lambda r: (1 - r) / 2 * inverse_entropy((1 - r) / 2), "rate", rate)
+
+
 def barg_zemor_2002(rate: Any) -> Any:
     """Of binary replicated expander codes: δ_BZ2 in Table 4.1 of Skachek's thesis."""
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tannery.bounds.numerics import Curve, last_true
+from tannery.codes.encoding.row_choice import selected_shares
 from tannery.codes.encoding.triangulation import METHODS
 from tannery.codes.ldpc.degrees import Distribution, distribution, vertices_an_edge
 from tannery.core.errors import TanneryError, choice, integer
@@ -76,7 +77,7 @@ def chain_threshold(degree: int, t: int, blocks: int) -> float:
 def triangulation_gap(lam: dict[int, float], rho: dict[int, float], method: str = "CHT") -> float:
     """The gap over n that a greedy algorithm of Richardson and Urbanke reaches for large n.
 
-    BH and BHT select rows of every degree alike, which is the best only for regular ensembles.
+    BH and BHT select rows by their degree, in the best way (the paper's Corollaries 3 and 4).
     """
     method = choice("method", method, METHODS)
     lam, rho = distribution("lam", lam), distribution("rho", rho)
@@ -100,9 +101,8 @@ def _polynomial(table: Distribution) -> Curve:
 
 def _declared_by_b(columns: Distribution, rows: Distribution) -> float:
     """The share of the columns that algorithm B declares known (the paper's Lemma 3)."""
-    by_column, open_rows = _polynomial(columns), 1 - _polynomial(rows)(1 - _GRID)
-    selected = 1 - last_true(lambda kept: bool((by_column(kept * open_rows) < _GRID).all()), 0, 1)
-    known = selected * (1 - vertices_an_edge(rows))
+    shares = selected_shares(columns, rows)
+    known = sum(part * shares[d] * (1 - 1 / d) for d, part in rows.items()) / sum(rows.values())
     untouched = sum(part / d * (1 - known) ** d for d, part in columns.items())
     return 1 - untouched / sum(part / d for d, part in columns.items())
 

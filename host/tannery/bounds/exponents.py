@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tannery.bounds.numerics import entropy, for_each, inverse_entropy, maximize
-from tannery.core.errors import TanneryError, real
+from tannery.core.errors import TanneryError, integer, real
 
 
 def random_coding_exponent(rate: Any, p: float) -> Any:
@@ -24,14 +24,43 @@ def forney_exponent(rate: Any, p: float) -> Any:
     return _best_inner_rate(rate, p, lambda r, inner: 1 - r / inner)
 
 
-def barg_zemor_f2(rate: Any, p: float) -> Any:
-    """Of replicated expander codes: their Theorem 2."""
-    return _best_inner_rate(rate, p, lambda r, inner: (inner - r) / 2)
+def barg_zemor_f2(rate: Any, p: float, *, degree: int | None = None) -> Any:
+    """Of replicated expander codes: their Theorem 2.
+
+    With a `degree`, less what a Ramanujan graph of that degree costs (thesis, Section 3.4.2).
+    """
+    gamma = _ramanujan_gamma(degree)
+    return _best_inner_rate(rate, p, lambda r, inner: (inner - r) / 2 - gamma)
 
 
-def barg_zemor_f3(rate: Any, p: float) -> Any:
-    """Of plain expander codes: their Theorem 3."""
-    return _best_inner_rate(rate, p, lambda r, inner: inverse_entropy(inner - r) / 2)
+def barg_zemor_f3(rate: Any, p: float, *, degree: int | None = None) -> Any:
+    """Of plain expander codes: their Theorem 3, or with a `degree` the thesis's (3.16)."""
+    gamma = _ramanujan_gamma(degree)
+    return _best_inner_rate(rate, p, lambda r, inner: inverse_entropy(inner - r) / 2 - gamma)
+
+
+def barg_zemor_2003_exponent(rate: Any, p: float, *, degree: int | None = None) -> Any:
+    """Of the 2003 construction (thesis, Section 3.5). For large degrees it is Forney's.
+
+    `degree` is that of the Ramanujan graph, and α takes the least value that it allows.
+    """
+    p, gamma = real("p", p, 1e-300, 0.5), _ramanujan_gamma(degree)
+
+    def factor(r: float, inner: np.ndarray) -> Any:
+        delta, distance = 1 - r / inner, inverse_entropy(1 - inner)
+        odds = np.minimum(distance / (1 - distance), math.sqrt(p / (1 - p)))
+        alpha, slope = 2 * gamma / delta, np.log2(odds * (1 - p) / p)
+        kept = 1 - slope * alpha / np.maximum(_random_coding(inner, p), 1e-300)
+        return delta / (1 + alpha) * np.where(alpha < 1, kept, 1 - alpha)
+
+    return _best_inner_rate(rate, p, factor)
+
+
+def random_coding_curvature(p: float) -> float:
+    """c in c ε², the random coding exponent at 1 - ε times capacity (thesis Proposition 3.5.2)."""
+    p = real("p", p, 1e-300, 0.5 - 1e-6)
+    excess = (1 - float(entropy(p))) / math.log2((1 - p) / p)
+    return excess**2 / (2 * p * (1 - p) * math.log(2))
 
 
 def concatenation_exponent(beta: float, inner_error: float) -> float:
@@ -67,6 +96,10 @@ def near_capacity_exponent(capacity: float, epsilon: float, t: float = 1) -> flo
     return upsilon() * (2 * real("t", t, 1) - 1) * capacity * math.log(2) / 2 * epsilon**3
 
 
+def _ramanujan_gamma(degree: int | None) -> float:
+    return 0.0 if degree is None else 2 * math.sqrt(integer("degree", degree, 2) - 1) / degree
+
+
 def _random_coding(rates: np.ndarray, p: float) -> Any:
     from scipy.special import rel_entr
 
@@ -75,7 +108,7 @@ def _random_coding(rates: np.ndarray, p: float) -> Any:
     distance = inverse_entropy(1 - rates)
     packing = (rel_entr(distance, p) + rel_entr(1 - distance, 1 - p)) / math.log(2)
     exponent = np.where(rates <= 1 - entropy(math.sqrt(p) / roots), straight, packing)
-    return np.where(rates < 1 - entropy(p), exponent, 0)
+    return np.where(rates < 1 - entropy(p), np.maximum(exponent, 0), 0)
 
 
 def _best_inner_rate(rate: Any, p: float, factor: Callable[[float, np.ndarray], Any]) -> Any:
@@ -84,8 +117,9 @@ def _best_inner_rate(rate: Any, p: float, factor: Callable[[float, np.ndarray], 
     def best(r: float) -> float:
         if r >= (limit := 1 - entropy(p)):
             return 0.0
-        return maximize(
+        found = maximize(
             lambda inner: _random_coding(inner, p) * factor(r, inner), r, limit, zooms=6
-        )[1]
+        )
+        return max(found[1], 0.0)
 
     return for_each(best, "rate", rate)

@@ -13,12 +13,15 @@ from tannery.cli.output import print_json, print_table
 def design(
     rate: Annotated[float, Option(help="The least rate.")],
     max_length: Annotated[int | None, count_option("In symbols; 262,144 by default.")] = None,
-    max_field: Annotated[int | None, Option(help="The largest q; 256 by default.")] = None,
+    max_field: Annotated[
+        int | None, Option(help="The largest q: 256, or 2,048 for linear_time.")
+    ] = None,
     errors: Annotated[float | None, Option(help="A fraction of worst-case symbol errors.")] = None,
     channel: Annotated[str | None, Option(help="qsc (the default), bsc or erasure.")] = None,
     noise: Annotated[float | None, Option(help="The channel's noise level.")] = None,
     epsilon: Annotated[float | None, Option(help="Show the papers' recipes for this gap.")] = None,
     count: Annotated[int, Option(help="How many codes to list.")] = 5,
+    family: Annotated[str | None, Option(help="Only expander, nearly_mds or linear_time.")] = None,
     json: Json = False,
 ) -> None:
     """Find codes for a rate and a goal."""
@@ -31,6 +34,7 @@ def design(
         noise=noise,
         epsilon=epsilon,
         count=count,
+        family=family,
     )
     if json:
         for candidate in found.candidates:
@@ -43,7 +47,7 @@ def design(
     if found.candidates:
         goal = (
             ("predicted noise", "gap to capacity")
-            if errors is None
+            if noise is not None
             else ("error fraction", "gap to Singleton")
         )
         print_table(

@@ -7,13 +7,14 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome, host_backend
 from tannery.backends.sparse import SparseMatrix
-from tannery.codes.base import Code, SystematicCode, as_code
+from tannery.codes.base import Code, as_code
 from tannery.codes.checks import Checks, HasSparseChecks, at_each, require_entries_fit, stacked
 from tannery.codes.claims import Claim, best, errors_within
 from tannery.codes.constituents import Constituent
 from tannery.codes.decoders import Decoder, Iterative, as_decoder, gmd
 from tannery.codes.digits import from_digits, to_digits
 from tannery.codes.gmd import decode_blocks, gmd_radius, search_thresholds
+from tannery.codes.systematic import SystematicCode
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, brief, flag
 from tannery.core.expressions import Call, constructor

@@ -1,17 +1,14 @@
 """The result of decoding a batch."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tannery.backends import Outcome
 from tannery.codes import words as checked
 from tannery.codes.decoders import Decoder
+from tannery.codes.family import Family
 from tannery.core.arrays import Array, working_on
-
-if TYPE_CHECKING:
-    from tannery.codes.base import Code
 
 
 class Decoded:
@@ -23,7 +20,7 @@ class Decoded:
 
     def __init__(
         self,
-        code: "Code",
+        code: Family,
         outcome: Outcome,
         shape: tuple[int, ...],
         backend: str,

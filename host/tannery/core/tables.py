@@ -1,5 +1,6 @@
 """Tables for people, which the command prints and a notebook shows."""
 
+import decimal
 from collections.abc import Sequence
 from html import escape
 from typing import Any, NamedTuple
@@ -33,3 +34,9 @@ def shown(value: Any) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def rounded_up(value: float, digits: int = 6) -> str:
+    """To so many significant digits, for a figure that is a bound from above."""
+    context = decimal.Context(digits, decimal.ROUND_CEILING)
+    return f"{context.create_decimal(repr(float(value))).normalize():f}"

@@ -9,38 +9,48 @@ from tannery.fields.field import Field
 Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 _PANEL = 128
+_COLUMNS_AT_ONCE = 2048
 
 
 def row_reduce(
-    field: Field, matrix: np.ndarray, columns: int | None = None, product: Product | None = None
+    field: Field, matrix: np.ndarray, columns: int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The reduced row echelon form and its pivot columns, chosen among the first `columns`.
-
-    A large matrix is reduced a panel at a time, so that nearly all the work is in `product`.
-    """
+    """The reduced row echelon form and its pivot columns, chosen among the first `columns`."""
     reduced = np.array(matrix, field.dtype)
-    columns = reduced.shape[1] if columns is None else columns
-    if product is None or len(reduced) <= _PANEL:
-        return reduced, _eliminate(field, reduced, columns)[0]
-    pivots: list[int] = []
-    for start in range(0, columns, _PANEL):
-        rank = len(pivots)
-        if rank == len(reduced):
+    return reduced, _eliminate(field, reduced, reduced.shape[1] if columns is None else columns)[0]
+
+
+def invert_in_place(
+    field: Field, transposed: np.ndarray, product: Product
+) -> tuple[np.ndarray, np.ndarray]:
+    """Reduces a [column][row] matrix. Returns the pivot columns, and where each row came from.
+
+    The j-th pivot column, which would be a unit vector, keeps instead how much of the j-th row has
+    gone into each row. Nearly all the work is in `product`, a panel at a time.
+    """
+    order, pivots = np.arange(transposed.shape[1]), list[int]()
+    for start in range(0, len(transposed), _PANEL):
+        if (rank := len(pivots)) == len(order):
             break
-        panel = reduced[rank:, start : min(start + _PANEL, columns)].copy()
-        found, order = _eliminate(field, panel, panel.shape[1])
-        if not len(found):
+        panel = transposed[start : start + _PANEL, rank:].T.copy()
+        found, origins = _eliminate(field, panel, panel.shape[1])
+        if not (size := len(found)):
             continue
-        moved = np.flatnonzero(order != np.arange(len(order)))
-        reduced[rank + moved] = reduced[rank + order[moved]]
-        rows, rest = slice(rank, rank + len(found)), reduced[:, start:]
-        square = np.hstack([rest[rows, found], np.eye(len(found), dtype=field.dtype)])
-        _eliminate(field, square, len(found))
-        scaled = product(square[:, len(found) :], rest[rows])
-        rest[:] = field.subtract(rest, product(rest[:, found], scaled))
-        rest[rows] = scaled
+        moved = np.flatnonzero(origins != np.arange(len(origins)))
+        for array in (transposed, order):
+            array[..., rank + moved] = array[..., rank + origins[moved]]
+        rows, identity = slice(rank, rank + size), np.eye(size, dtype=field.dtype)
+        factors = transposed[start + found]
+        inverse = row_reduce(field, np.hstack([factors[:, rows], identity]))[0][:, size:]
+        transposed[start + found] = 0
+        transposed[start + found, rows] = identity
+        for first in range(0, len(transposed), _COLUMNS_AT_ONCE):
+            part = transposed[first : first + _COLUMNS_AT_ONCE]
+            scaled = product(part[:, rows], inverse)
+            part[:] = field.subtract(part, product(scaled, factors))
+            part[:, rows] = scaled
         pivots.extend(start + found)
-    return reduced, np.array(pivots, np.int64)
+    return np.array(pivots, np.int64), order
 
 
 def _eliminate(field: Field, matrix: np.ndarray, columns: int) -> tuple[np.ndarray, np.ndarray]:

@@ -12,11 +12,11 @@ def shortest_cycle(edges: np.ndarray, bipartite: bool) -> list[int]:
     Breadth-first searches from many roots advance together. Each visits only vertices above
     its root, which still finds every cycle from its lowest vertex.
     """
+    edges, roots = _with_roots(edges)
     tails, heads = edges.ravel(), edges[:, ::-1].ravel()
     order = np.argsort(tails, kind="stable")
     starts = np.concatenate([[0], np.cumsum(np.bincount(tails))])
     search = _Search(starts, heads[order].astype(np.int64), order // 2)
-    roots = np.unique(edges[:, 0])
     best: list[int] = []
     done, count = 0, 1
     while done < len(roots) and len(best) != (4 if bipartite else 3):
@@ -26,6 +26,24 @@ def shortest_cycle(edges: np.ndarray, bipartite: bool) -> list[int]:
         done += count
         count = max(1, min(2 * count, count * _MOST_PAIRS // max(pairs, 1)))
     return best
+
+
+def _with_roots(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Vertices among which is the lowest of each cycle.
+
+    Long cycles make long searches, but then few edges lie outside a spanning forest. Every cycle
+    has one of those, so their ends are numbered first, and are the only roots.
+    """
+    from scipy import sparse
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    size = int(edges.max()) + 1
+    if len(edges) > 1.25 * size:
+        return edges, np.unique(edges[:, 0])
+    numbers = np.arange(1, len(edges) + 1)
+    forest = minimum_spanning_tree(sparse.csr_matrix((numbers, tuple(edges.T)), (size, size)))
+    is_root = np.isin(np.arange(size), edges[~np.isin(numbers, forest.data), 0])
+    return np.argsort(np.argsort(~is_root, kind="stable"))[edges], np.arange(is_root.sum())
 
 
 class _Search:

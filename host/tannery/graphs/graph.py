@@ -14,6 +14,7 @@ from tannery.graphs import cycles, spectrum
 
 # The peak of building a graph and the tables of a code on it.
 BYTES_PER_EDGE = 120
+_OF_COMPLETE = "the graph is complete"
 
 
 class Incidence:
@@ -49,6 +50,9 @@ class Graph(Expression):
 
     Edges are sorted. A bipartite graph numbers each side from 0, and lists the left end first.
     """
+
+    # A bound that the construction gives, and why.
+    proven_gamma: tuple[float, str] | None = None
 
     def __init__(self, call: Call, u: np.ndarray, v: np.ndarray, bipartite: bool) -> None:
         self.call = call
@@ -98,8 +102,22 @@ class Graph(Expression):
 
     @property
     def gamma(self) -> float:
-        """The second eigenvalue over the first, rounded up by its numerical error."""
-        return min(1.0, (self._spectrum.second + self._spectrum.error) / self._spectrum.first)
+        """A bound from above on the second eigenvalue over the first."""
+        return self.gamma_with_source[0]
+
+    @property
+    def gamma_with_source(self) -> tuple[float, str]:
+        if self.proven_gamma and self.n > spectrum.MOST_DENSE_VERTICES:
+            return self.proven_gamma
+        return min(1.0, self._spectrum.bound / self._spectrum.first), self._spectrum.source
+
+    @cached_property
+    def sharp_gamma(self) -> float:
+        """For decoders, whose results must not depend on how tight a bound is."""
+        own = self._spectrum
+        if own.bound > own.second * (1 + 1e-6) and self.n > spectrum.MOST_DENSE_VERTICES:
+            own = spectrum.leading_values(self.edges, self.bipartite, is_patient=True)
+        return min(1.0, own.bound / own.first)
 
     @cached_property
     def girth(self) -> int | None:
@@ -127,7 +145,9 @@ class Graph(Expression):
     @cached_property
     def _spectrum(self) -> spectrum.Spectrum:
         if self.is_complete:
-            return spectrum.Spectrum(len(self.edges) ** 0.5, 0.0, 0.0)
+            return spectrum.Spectrum(len(self.edges) ** 0.5, 0.0, 0.0, _OF_COMPLETE)
+        if not self.bipartite and self.degree == self.n - 1:
+            return spectrum.Spectrum(self.n - 1.0, 1.0, 1 + 1e-10, _OF_COMPLETE)
         return spectrum.leading_values(self.edges, self.bipartite)
 
 
@@ -151,7 +171,9 @@ def double_cover(graph: Graph) -> Graph:
     graph = as_graph(graph)
     require_length(2 * len(graph.edges), "the double cover", BYTES_PER_EDGE)
     ends = graph.joined_edges()
-    return Graph(Call("double_cover", graph), ends.ravel(), ends[:, ::-1].ravel(), bipartite=True)
+    cover = Graph(Call("double_cover", graph), ends.ravel(), ends[:, ::-1].ravel(), bipartite=True)
+    cover.proven_gamma = None if graph.bipartite else graph.proven_gamma
+    return cover
 
 
 @constructor

@@ -49,7 +49,11 @@ def lps_graph(p: int, q: int) -> Graph:
             f"lps_graph({p}, {q}) is not a simple graph; any q above {2 * p**0.5:.0f} gives one"
         )
     kept = np.full(v.shape, True) if bipartite else u < v
-    return Graph(Call("lps_graph", p, q), u[kept], v[kept], bipartite)
+    graph = Graph(Call("lps_graph", p, q), u[kept], v[kept], bipartite)
+    if q * q > 4 * p:
+        bound = 2 * math.sqrt(p) / (p + 1) * (1 + 1e-14)
+        graph.proven_gamma = bound, "the theorem of Lubotzky, Phillips and Sarnak"
+    return graph
 
 
 def _odd_prime(name: str, value: int) -> int:

@@ -9,8 +9,9 @@ import numpy as np
 from tannery.backends import Backend, Outcome, Tally
 from tannery.backends.noise import GaussianNoise, Noise, NoiseKind
 from tannery.channels import Channel
-from tannery.codes.base import Code, Trials
+from tannery.codes.base import Code
 from tannery.codes.decoders import Decoder
+from tannery.codes.family import Trials
 from tannery.core.arrays import Array
 from tannery.core.philox import derive_key
 from tannery.simulation.counts import Failures

@@ -1,5 +1,6 @@
 """A proposed code, and the limits that it must keep."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -44,3 +45,7 @@ def reed_solomon(degree: int, checks: int) -> str:
 
 def field_for(degree: int) -> int:
     return 1 << (degree - 1).bit_length()
+
+
+def typical_gamma(vertices: int, degree: int) -> float:
+    return 2.02 * math.sqrt((1 - degree / vertices) / degree)

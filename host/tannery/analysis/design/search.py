@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from tannery.analysis.design.candidate import Budget, Candidate
+from tannery.analysis.design.linear_time import MOST_VERTICES
 from tannery.analysis.design.random_noise import RandomNoise
 from tannery.analysis.design.recipes import Recipe, recipes
 from tannery.analysis.design.worst_case import WorstCase
@@ -10,6 +11,7 @@ from tannery.bounds.numerics import last_true
 from tannery.core.errors import TanneryError, choice, integer, real
 
 DEFAULT_BUDGET = Budget(length=2**18, field=256)
+FAMILIES = ("expander", "nearly_mds", "linear_time")
 _MOST_CHECKED = 3
 _LEAST_RATE = 0.01
 
@@ -39,12 +41,19 @@ def design(
     noise: float | None = None,
     epsilon: float | None = None,
     count: int = 5,
+    family: str | None = None,
 ) -> Design:
     """Codes for one goal: a fraction of worst-case `errors`, or a `noise` level of a `channel`.
 
-    With `epsilon` it gives the papers' recipes for that gap to the Singleton bound.
+    With `epsilon` it gives the papers' recipes for that gap to the Singleton bound. `family` keeps
+    to "expander", "nearly_mds" or "linear_time", and with no goal gives its largest radius.
     """
     rate, count = real("rate", rate, _LEAST_RATE, 0.999), integer("count", count, 1, 100)
+    family = None if family is None else choice("family", family, FAMILIES)
+    if family == "linear_time" and max_field is None:
+        max_field = MOST_VERTICES  # its field must hold all its symbols
+    if family and (errors, noise, channel, epsilon) == (None, None, None, None):
+        errors = 1e-9
     budget = Budget(
         DEFAULT_BUDGET.length if max_length is None else integer("max_length", max_length, 1),
         DEFAULT_BUDGET.field
@@ -54,8 +63,10 @@ def design(
     printed = [] if epsilon is None else recipes(rate, real("epsilon", epsilon, 1e-4, 1))
     goal: Goal
     if errors is not None and noise is None and channel is None:
-        goal = WorstCase(real("errors", errors, 0, 0.5))
+        goal = WorstCase(real("errors", errors, 0, 0.5), family)
     elif noise is not None and errors is None:
+        if family not in (None, "expander"):
+            raise TanneryError(f"the family {family} is designed for errors, and not for noise")
         goal = RandomNoise(
             choice("channel", channel or "qsc", ("qsc", "bsc", "erasure")),
             real("noise", noise, 0, 1),

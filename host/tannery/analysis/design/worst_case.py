@@ -13,9 +13,12 @@ from tannery.analysis.design.candidate import (
     field_for,
     graph_code,
     reed_solomon,
+    typical_gamma,
 )
+from tannery.analysis.design.linear_time import MOST_VERTICES, linear_time_codes
 from tannery.codes.base import as_code
 from tannery.codes.expander.theorems import vertex_fraction
+from tannery.core.tables import rounded_up
 
 _DEGREES = (4, 7, 8, 15, 16, 31, 32, 48, 63, 64, 96, 127, 128, 192, 255, 256, 384, 511, 768, 1023)
 # Past this, γ takes long to compute.
@@ -23,8 +26,8 @@ _MOST_VERTICES = 4096
 
 
 class WorstCase:
-    def __init__(self, fraction: float) -> None:
-        self.fraction = fraction
+    def __init__(self, fraction: float, family: str | None) -> None:
+        self.fraction, self.family = fraction, family
 
     def suffices(self, candidate: Candidate) -> bool:
         return candidate.tolerates >= self.fraction
@@ -34,11 +37,19 @@ class WorstCase:
         return round(candidate.tolerates * candidate.n), -candidate.width * math.log(candidate.q)
 
     def candidates(self, rate: float, budget: Budget) -> Iterator[Candidate]:
+        if self.family == "linear_time":
+            longest = min(budget.length, budget.field, MOST_VERTICES)
+            for n in {longest, 1 << longest.bit_length() - 1}:
+                for degree in [d for d in _DEGREES if d <= n][-6:]:
+                    yield from linear_time_codes(n, degree, rate)
+            return
         for degree in (degree for degree in _DEGREES if degree <= budget.field):
             for family, most in (
                 ("nearly_mds", budget.length),
                 ("expander", budget.length // degree),
             ):
+                if self.family not in (None, family):
+                    continue
                 most = min(most, _MOST_VERTICES, MOST_EDGES // degree)
                 sizes = np.geomspace(degree, max(most, 1), 12 * (most >= degree))
                 for vertices in dict.fromkeys(map(round, sizes.tolist())):
@@ -48,11 +59,12 @@ class WorstCase:
         code = as_code(candidate.code)
         errors = (code.radius_claim(code.fitting_decoder(candidate.decoder)).value or 0) // 2
         assert code.graph
+        gamma = rounded_up(code.graph.gamma, 4)
         return dataclasses.replace(
             candidate,
             tolerates=errors / code.n,
             gap=(1 - candidate.rate) / 2 - errors / code.n,
-            checked=f"built: γ = {code.graph.gamma:.4f}, so any {errors:,} errors are corrected",
+            checked=f"built: γ <= {gamma}, so any {errors:,} errors are corrected",
         )
 
 
@@ -62,7 +74,7 @@ def _best_split(family: str, vertices: int, degree: int, rate: float) -> Iterato
     elements = degree - left if family == "nearly_mds" else np.full(len(left), degree)
     right = np.floor(degree - left - rate * elements + 1e-9).astype(int)
     left, right, elements = left[right > 0], right[right > 0], elements[right > 0]
-    gamma = 2.02 * math.sqrt((1 - degree / vertices) / degree)
+    gamma = typical_gamma(vertices, degree)
     if not len(left) or gamma >= 1:
         return
     beta = vertex_fraction((left + 1) / degree, (right + 1) / degree, gamma, 0.5)

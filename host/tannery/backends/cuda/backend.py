@@ -32,6 +32,7 @@ from tannery.backends.placement import Placement
 from tannery.backends.programs import Program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
+from tannery.backends.trellis import Trellis
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, first_line
 from tannery.fields import Field
@@ -247,6 +248,15 @@ class CudaBackend(Backend):
 
         self._check(book, (), codebooks.pick_cheapest, sample)
         return codebooks.pick_cheapest(self.device, book, costs)
+
+    @nvtx.annotate("weigh_paths", domain="tannery")
+    def weigh_paths(self, trellis: Trellis, costs: Array) -> Array:
+        def sample() -> tuple[Any, ...]:
+            own = samples.uniform(trellis.sections * trellis.values, 9, costs.dtype)[:2]
+            return trellis, own.reshape(-1, *costs.shape[1:])
+
+        self._check(trellis, (), codebooks.weigh_paths, sample)
+        return codebooks.weigh_paths(self.device, trellis, costs)
 
     @nvtx.annotate("draw_errors", domain="tannery")
     def draw_errors(self, noise: Noise, first: int, frames: int) -> tuple[Array, Array | None]:

@@ -1,4 +1,4 @@
-"""Exhaustive decoding of short codes. See gpu/kernels/codebook/."""
+"""Exhaustive decoding, by codewords or on a trellis. See gpu/kernels/codebook/."""
 
 import numpy as np
 
@@ -7,7 +7,11 @@ from tannery.backends.cuda.device import Device, Table, team_size
 from tannery.backends.cuda.graph_tables import sliced
 from tannery.backends.cuda.schedule import aligned
 from tannery.backends.cuda.source import Kernel
+from tannery.backends.trellis import Trellis
 from tannery.core.arrays import Array
+
+# Larger trellises go to global memory, so many bytes of them at a time.
+_MOST_SHARED, _MOST_GLOBAL = 24 * 1024, 2**29
 
 
 def weigh_symbols(device: Device, book: Codebook, words: Array, erased: Array | None) -> Array:
@@ -62,3 +66,30 @@ def pick_cheapest(device: Device, book: Codebook, costs: Array) -> tuple[Array, 
     cost = 12 * book.length * count / team + 100
     device.launch_threads(Kernel.of("codebook/pick_cheapest"), words * team, cost, parameters)
     return chosen, is_tie
+
+
+def weigh_paths(device: Device, trellis: Trellis, costs: Array) -> Array:
+    costs, totals = device.contiguous(costs), device.xp.empty(costs.shape, np.uint16)
+    states = max(trellis.states, 32)
+    size = (trellis.sections + 1) * states
+    is_shared = 2 * size <= _MOST_SHARED
+    words = max(1, len(costs) if is_shared else min(len(costs), _MOST_GLOBAL // (2 * size)))
+    parameters = {
+        "sections": trellis.sections,
+        "values": trellis.values,
+        "states": states,
+        "columns": device.table(trellis, "columns"),
+        "ended": device.table(trellis, "ended"),
+        "layers": None if is_shared else device.xp.empty((words, size), np.uint16),
+    }
+    for first in range(0, len(costs), words):
+        own = {"costs": costs[first : first + words], "totals": totals[first : first + words]}
+        device.launch(
+            Kernel.of("codebook/weigh_paths"),
+            len(own["costs"]),
+            5 * size * trellis.values,
+            parameters | own,
+            threads=min(states, 256),
+            shared_bytes=aligned(4 * trellis.values) + aligned(2 * size) * is_shared,
+        )
+    return totals

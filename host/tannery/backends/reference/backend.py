@@ -5,7 +5,7 @@ import nvtx
 
 from tannery.backends.base import Backend, Outcome
 from tannery.backends.programs import Program
-from tannery.backends.reference import algebraic, chase, codebook, ldpc, noise, table
+from tannery.backends.reference import algebraic, chase, codebook, ldpc, noise, table, trellis
 from tannery.backends.tables import AlgebraicCode, Group, Plan
 from tannery.fields import Field
 
@@ -78,6 +78,7 @@ class NumpyBackend(Backend):
     weigh_symbols = staticmethod(
         nvtx.annotate("weigh_symbols", domain="tannery")(codebook.weigh_symbols)
     )
+    weigh_paths = staticmethod(nvtx.annotate("weigh_paths", domain="tannery")(trellis.weigh_paths))
     pick_cheapest = staticmethod(
         nvtx.annotate("pick_cheapest", domain="tannery")(codebook.pick_cheapest)
     )

@@ -12,10 +12,10 @@ from tannery.backends.chase import SoftGroup, SoftPlan
 from tannery.backends.programs import ProgramBuilder
 from tannery.backends.sparse import SparseMatrix
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side, SyndromeTable
-from tannery.codes.base import Encoder, SystematicCode
 from tannery.codes.chase import NO_RADIUS, chase
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder, iterative
+from tannery.codes.systematic import Encoder, SystematicCode
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError
 from tannery.core.expressions import Call

@@ -8,7 +8,6 @@ import numpy as np
 from tannery.backends import Backend, Outcome
 from tannery.backends.chains import Chain, Window
 from tannery.backends.noise import Noise, SoftNoise
-from tannery.codes.base import Encoder, Trials
 from tannery.codes.chase import NO_RADIUS, chase
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent, as_constituent
@@ -18,6 +17,8 @@ from tannery.codes.decoders import Decoder, iterative
 from tannery.codes.expander.constructors import as_regular
 from tannery.codes.expander.sides import SideCodes
 from tannery.codes.expander.two_sided import MOST_CHEAP_CHECKS, TwoSidedCode
+from tannery.codes.family import Trials
+from tannery.codes.systematic import Encoder
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, amount, brief, flag, integer
 from tannery.core.expressions import Call, constructor

@@ -14,9 +14,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tannery.codes.base import Encoder
 from tannery.codes.coupled.halves import Half
 from tannery.codes.encoding.gap import TriangularSystem, require_dense_part_fits
+from tannery.codes.systematic import Encoder
 from tannery.fields import row_reduce
 
 

@@ -5,6 +5,7 @@ function of the free symbols, the Schur complement. Its pivot columns give the p
 other free symbols are the message.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -12,13 +13,16 @@ import numpy as np
 
 from tannery.backends import Backend, host_backend
 from tannery.backends.programs import Program, ProgramBuilder
-from tannery.codes.base import Encoder
+from tannery.codes.systematic import Encoder
+from tannery.core.errors import TanneryError
 from tannery.core.limits import require_memory
 from tannery.core.philox import RandomSource
-from tannery.fields import Field, row_reduce
+from tannery.fields import Field, invert_in_place, row_reduce
 
 # This many columns more than rows make a singular φ unlikely even over GF(2).
 _SPARE_COLUMNS = 64
+# What the slabs of the elimination take beside the matrix.
+_WORKING_COLUMNS = 6000
 _SLAB_BYTES = 2**26
 
 
@@ -54,59 +58,89 @@ class TriangularSystem:
         forward = self._builder.build(free, residues)
         if preferred is None:
             preferred = free[RandomSource("gap", self.n).permutation(len(free))]
-        columns, solution = _solve_dense_part(forward, preferred[: self.gap + _SPARE_COLUMNS])
-        positions = np.setdiff1d(free, columns)
-
-        blocks = forward.blocks[self._is_solving]
-        if len(columns):  # substitute, cancel what is left of the other checks, substitute again
-            self._builder.add(residues, columns, self.field.negative(solution))
-        program = self._builder.build(positions, np.arange(self.n))
-        blocks = np.vstack([program.blocks, blocks]) if len(columns) else blocks
-        return Encoder(replace(program, blocks=blocks), positions)
+        candidates, used = preferred[: self.gap + _SPARE_COLUMNS], len(forward.coefficients)
+        # The dense part is solved where the program will keep it.
+        coefficients = np.empty(used + self.gap * (self.gap + _SPARE_COLUMNS), self.field.dtype)
+        coefficients[:used] = forward.coefficients
+        columns, checks = _solve_dense_part(forward, candidates, coefficients[used:])
+        positions, rank, slot = np.setdiff1d(free, columns), len(columns), len(forward.slots)
+        program = forward.with_ports(positions, np.arange(self.n))
+        if rank:  # substitute, cancel what is left of the other checks, substitute again
+            dense = slot, rank, slot + rank, rank, used, 1, rank
+            program = replace(
+                program,
+                blocks=np.vstack([forward.blocks, dense, forward.blocks[self._is_solving]]),
+                slots=np.concatenate([forward.slots, residues[checks], columns]).astype(np.uint32),
+                coefficients=coefficients[: used + rank**2],
+            )
+        return Encoder(program, positions)
 
 
 def require_dense_part_fits(field: Field, gap: int) -> None:
-    require_memory(
-        8 * gap**2 * field.dtype.itemsize, f"the encoder's dense part, with a gap of {gap:,},"
-    )
+    try:
+        require_memory(
+            gap * (gap + _WORKING_COLUMNS) * field.dtype.itemsize,
+            f"the encoder's dense part, with a gap of {gap:,},",
+        )
+    except TanneryError as error:
+        raise TanneryError(
+            f"{error}. product, staircase, linear_time, spielman, nr_ldpc and wifi_ldpc encode "
+            "directly, and a simulation of zero words on qsc, bsc or erasure needs no encoder"
+        ) from None
 
 
-def _solve_dense_part(forward: Program, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Free columns that span the Schur complement, and the matrix from residues to their values."""
+def _solve_dense_part(
+    forward: Program, candidates: np.ndarray, room: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Free columns that span the Schur complement, and as many independent checks.
+
+    `room` is left with the [check][column] matrix from those checks' residues to the columns.
+    """
     field, gap = forward.field, len(forward.outputs)
     if gap == 0:
-        return np.empty(0, np.int64), np.empty((0, 0), field.dtype)
+        return np.empty(0, np.int64), np.empty(0, np.int64)
     backend, backward = host_backend(field), forward.transposed()
-    identity = np.eye(gap, dtype=field.dtype)
     while True:
-        part = _in_slabs(backend, backward.with_ports(backward.inputs, candidates), identity)
-        reduced, pivots = row_reduce(
-            field, np.hstack([part, identity]), len(candidates), partial(backend.product, field)
-        )
-        combinations = reduced[:, len(candidates) :]
-        extra = _missing_columns(backend, backward, combinations[len(pivots) :])
+        dense = room[: len(candidates) * gap].reshape(len(candidates), gap)
+        program, size = backward.with_ports(backward.inputs, candidates), _slab(backward)
+        for start in range(0, gap, size):
+            units = np.eye(min(size, gap - start), gap, start, field.dtype)
+            dense[:, start : start + size] = backend.transform(program, units).T
+        pivots, order = invert_in_place(field, dense, partial(backend.product, field))
+        extra = _missing_columns(backend, backward, _vanishing(dense, pivots, order, size))
         if not len(extra):
-            return candidates[pivots], combinations[: len(pivots)]
+            break
         candidates = np.concatenate([candidates[pivots], extra])
+    rank = len(pivots)
+    for place, pivot in enumerate(pivots):
+        room[place * rank : (place + 1) * rank] = field.negative(dense[pivot, :rank])
+    return candidates[pivots], order[:rank]
 
 
-def _missing_columns(backend: Backend, backward: Program, vanishing: np.ndarray) -> np.ndarray:
+def _vanishing(
+    dense: np.ndarray, pivots: np.ndarray, order: np.ndarray, size: int
+) -> Iterator[tuple[int, np.ndarray]]:
+    """The combinations of checks that vanish on φ, in slabs, each with the number of its first."""
+    rank = len(pivots)
+    for start in range(rank, len(order), size):
+        own = order[start : start + size]
+        combinations = np.zeros((len(own), len(order)), dense.dtype)
+        combinations[:, order[:rank]] = dense[pivots, start : start + size].T
+        combinations[np.arange(len(own)), own] = 1
+        yield start - rank, combinations
+
+
+def _missing_columns(
+    backend: Backend, backward: Program, vanishing: Iterator[tuple[int, np.ndarray]]
+) -> np.ndarray:
     """Columns on which combinations of checks that vanish on φ do not. None: they are redundant."""
     field, found = backward.field, [np.empty(0, np.int64)]
-    size = _slab(backward)
-    for start in range(0, len(vanishing), size):
-        rows = backend.transform(backward, vanishing[start : start + size])
+    for start, combinations in vanishing:
+        rows = backend.transform(backward, combinations)
         used = np.flatnonzero(rows.any(axis=0))
         used = used[RandomSource("repair", start).permutation(len(used))[: 8 * len(rows) + 64]]
         found.append(backward.outputs[used[row_reduce(field, rows[:, used])[1]]])
     return np.unique(np.concatenate(found))
-
-
-def _in_slabs(backend: Backend, program: Program, inputs: np.ndarray) -> np.ndarray:
-    size = _slab(program)
-    return np.vstack(
-        [backend.transform(program, inputs[i : i + size]) for i in range(0, len(inputs), size)]
-    )
 
 
 def _slab(program: Program) -> int:

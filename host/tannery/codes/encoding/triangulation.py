@@ -3,12 +3,14 @@
 Encoded words depend on the triangulation, so the practical method must never change.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.encoding.gap import TriangularSystem
+from tannery.codes.encoding.row_choice import selected_shares
 from tannery.core.philox import RandomSource
 
 METHODS = ("practical", "AH", "AHT", "BH", "BHT", "CHT")
@@ -148,7 +150,9 @@ def _initial_columns(
     if algorithm == "A":
         choices = [[column] for column in source.permutation(len(columns)).tolist()]
     else:
-        picks = zip(source.permutation(len(rows)).tolist(), source.uniform(len(rows)), strict=True)
+        picks = zip(
+            _in_order_of_choice(rows, columns, source), source.uniform(len(rows)), strict=True
+        )
         choices = [np.roll(rows[row], int(u * len(rows[row])))[1:].tolist() for row, u in picks]
     trial, declared = _Residual(rows, columns, source), []
     trial.declare([])
@@ -158,3 +162,17 @@ def _initial_columns(
         trial.declare(choice)
         declared += choice
     return declared
+
+
+def _in_order_of_choice(
+    rows: list[list[int]], columns: list[list[int]], source: RandomSource
+) -> list[int]:
+    """A random order, whose first rows have each degree in the share that the paper chooses."""
+    order = source.permutation(len(rows))
+    by_column, by_row = (
+        {d: float(d * count) for d, count in Counter(map(len, own)).items() if d}
+        for own in (columns, rows)
+    )
+    shares = selected_shares(by_column, by_row) if by_row else {}
+    rates = np.array([max(shares.get(len(rows[row]), 0), 1e-9) for row in order])
+    return order[np.argsort(np.arange(1, len(rows) + 1) / rates, kind="stable")].tolist()

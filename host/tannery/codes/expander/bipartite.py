@@ -4,7 +4,6 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.backends.programs import ProgramBuilder
-from tannery.codes.base import Encoder
 from tannery.codes.chase import NO_RADIUS, Chase, chase
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent
@@ -13,6 +12,7 @@ from tannery.codes.expander import guarantees
 from tannery.codes.expander.sides import SideCodes, common_field
 from tannery.codes.expander.two_sided import MOST_CHEAP_CHECKS, TwoSidedCode
 from tannery.codes.gmd import search_thresholds
+from tannery.codes.systematic import Encoder
 from tannery.core.arrays import Array
 from tannery.core.expressions import Call
 from tannery.graphs import Graph

@@ -63,7 +63,7 @@ class Generalized(ExpanderCode):
     @cached_property
     def subgraph(self) -> Subgraph:
         (u, v), degree = self.graph.edges.T, self.inner.n
-        slack = self.graph.gamma ** (2 / 3) * degree
+        slack = self.graph.sharp_gamma ** (2 / 3) * degree
         weak_neighbours = np.bincount(u, self.is_weak[v])
         # With γ = 0 every vertex is exactly average, and none stands out.
         crowded = (weak_neighbours >= self.is_weak.mean() * degree + slack / 2) & (slack > 0)

@@ -6,7 +6,6 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.backends.sparse import SparseMatrix
-from tannery.codes.base import Encoder, SystematicCode
 from tannery.codes.checks import HasSparseChecks, stacked
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder
@@ -14,6 +13,7 @@ from tannery.codes.encoding.by_vertex import triangulate_by_vertex
 from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.sides import SideCodes, common_field
 from tannery.codes.expander.two_sided import MOST_CHEAP_CHECKS
+from tannery.codes.systematic import Encoder, SystematicCode
 from tannery.core.arrays import Array
 from tannery.core.expressions import Call
 from tannery.graphs import Graph, double_cover

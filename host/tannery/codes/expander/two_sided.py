@@ -6,11 +6,11 @@ from tannery.backends import Backend
 from tannery.backends.chase import SoftPlan
 from tannery.backends.sparse import SparseMatrix
 from tannery.backends.tables import Plan
-from tannery.codes.base import Encoder, SystematicCode
 from tannery.codes.checks import HasSparseChecks, stacked
 from tannery.codes.decoders import Decoder, Iterative
 from tannery.codes.encoding.by_vertex import triangulate_by_vertex
 from tannery.codes.expander.sides import SideCodes
+from tannery.codes.systematic import Encoder, SystematicCode
 from tannery.core.arrays import Array
 
 # Up to this many checks, the rank takes well under a second.

@@ -10,11 +10,11 @@ from tannery.backends import Backend, Outcome
 from tannery.backends.noise import Noise, SoftNoise
 from tannery.backends.programs import Program
 from tannery.backends.sparse import Rule, SparseMatrix
-from tannery.codes.base import Encoder, SystematicCode, Trials
 from tannery.codes.checks import HasSparseChecks
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder
 from tannery.codes.expander.theorems import vertices_in_tree
+from tannery.codes.family import Trials
 from tannery.codes.ldpc import alist
 from tannery.codes.ldpc.cosets import Cosets
 from tannery.codes.ldpc.decoders import (
@@ -27,6 +27,7 @@ from tannery.codes.ldpc.decoders import (
 )
 from tannery.codes.ldpc.encoders import default_encoder, encoder_with_message, may_stand_first
 from tannery.codes.ldpc.puncturing import Elimination, without_columns
+from tannery.codes.systematic import Encoder, SystematicCode
 from tannery.codes.words import Request
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, warn

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tannery.backends.sparse import SparseMatrix
-from tannery.codes.base import Encoder
 from tannery.codes.encoding.triangulation import Triangulation, find_triangulation
+from tannery.codes.systematic import Encoder
 from tannery.core.errors import TanneryError
 
 # The largest gap that is worth paying to have the message at the front of the word.

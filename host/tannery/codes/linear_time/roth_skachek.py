@@ -1,6 +1,5 @@
 """The linear-time nearly-MDS code of Roth and Skachek (2006), Section V."""
 
-import bisect
 from functools import cached_property
 from typing import Any
 
@@ -16,11 +15,15 @@ from tannery.codes.expander.constructors import as_regular
 from tannery.codes.expander.sides import SideCodes, common_field
 from tannery.codes.linear_time.interleaved import Interleaved
 from tannery.codes.linear_time.spielman import (
+    DEFAULT_DEGREE,
+    checked_degree,
     decode_message,
     fitting_dimension,
     grs_over,
+    least_field,
     reencoded,
     spielman_over,
+    unless_default,
 )
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, brief, choice, integer, seed_value
@@ -113,16 +116,10 @@ class LinearTime(Code):
         theorem = terms.radius(decoder.most_steps)
         main = max(theorem.value or 0, (self.main.distance - 1) * (decoder.most_steps > 0))
         allowed = errors_within(self.middle.radius_claim(iterative()))
-        gamma, delta = self.side_graph.gamma, self.side.distance / self.side.n
-
-        def leaves_too_much(damage: int) -> bool:
-            margin = delta / 2 - (1 - gamma) * damage / (2 * self.n)
-            return margin <= 1e-9 or damage / 2 * (gamma / margin) ** 2 >= allowed + 1
-
-        side = (
-            max(self.side.distance, bisect.bisect_left(range(self.n), True, key=leaves_too_much))
-            - 1
-        )
+        # A side vertex holds one symbol of each interleaved word, but many of Spielman's code.
+        allowed //= 1 if isinstance(self.middle, Interleaved) else self.side.k
+        gamma = self.side_graph.gamma
+        side = int(side_radius(self.n, self.side.n, self.side.distance, gamma, allowed))
         note = f"step D4 allows {main}, and step D2 with the middle code {side}"
         if theorem.value is None:
             return Claim(
@@ -156,6 +153,16 @@ class LinearTime(Code):
         return backend.take(edges, self.graph.right_edges[:, : self.main.k].ravel())
 
 
+def side_radius(n: int, degree: int, distance: Any, gamma: float, allowed: Any) -> Any:
+    """The most damage after which step D2 leaves at most `allowed` vertices wrong. Takes arrays.
+
+    By Lemma 5.1, damage 2 x² leaves at most (γ x / (δ / 2 - (1 - γ) x² / n))² of them.
+    """
+    slope = gamma / np.sqrt(allowed + 1)
+    x = distance / degree / (slope + np.sqrt(slope**2 + 2 * (1 - gamma) * distance / (degree * n)))
+    return np.maximum(distance, np.minimum(np.ceil(2 * x**2 - 1e-6), n)).astype(int) - 1
+
+
 @constructor
 def linear_time(
     n: int = 1024,
@@ -165,21 +172,25 @@ def linear_time(
     middle: str = "spielman",
     seed: int = 0,
     graphs: Any = None,
+    *,
+    degree: int = DEFAULT_DEGREE,
 ) -> LinearTime:
     """A code of n symbols, each the main and the side edges of one vertex.
 
     The three Reed-Solomon codes default to a ready-made set. `middle` is "spielman", or "rs" for
     interleaved Reed-Solomon codes of length n. `graphs` is the main and the side graph, by default
-    random ones.
+    random ones. `degree` is that of Spielman's code.
     """
     n, seed = integer("n", n, 2), seed_value(seed)
     middle = choice("middle", middle, ("spielman", "rs"))
+    if (degree := checked_degree(degree)) != DEFAULT_DEGREE and middle == "rs":
+        raise TanneryError('degree is that of Spielman\'s code, and does not go with middle="rs"')
     given = {"main": main, "coset": coset, "side": side}
     if all(code is None for code in given.values()):
-        q = max(256, 1 << (n - 1).bit_length()) if middle == "rs" else 256
+        q = max(256, 1 << (n - 1).bit_length()) if middle == "rs" else least_field(degree)
         given = {"main": rs(255, 127, q), "coset": rs(255, 239, q), "side": rs(128, 64, q)}
     codes = [coerce(name, code, ReedSolomon, "made by rs or grs") for name, code in given.items()]
-    middle_code = _middle_code(middle, n, codes[1], codes[2], seed)
+    middle_code = _middle_code(middle, n, codes[1], codes[2], seed, degree)
     if graphs is None:
         integer("n", n, max(codes[0].n, codes[2].n))
         built = [random_graph(n, codes[0].n, seed), random_graph(n, codes[2].n, seed ^ 1)]
@@ -188,11 +199,15 @@ def linear_time(
         graphs = built = [as_regular(graph, "linear_time") for graph in graphs] if is_pair else []
         if [graph.n for graph in built] != [n, n]:
             raise TanneryError(f"graphs must be two graphs with n = {n} vertices a side")
-    call = Call("linear_time", n, *codes, middle=middle, seed=seed, graphs=graphs)
+    call = Call(
+        "linear_time", n, *codes, middle=middle, seed=seed, graphs=graphs, **unless_default(degree)
+    )
     return LinearTime(call, built, codes, middle_code)
 
 
-def _middle_code(kind: str, n: int, coset: ReedSolomon, side: ReedSolomon, seed: int) -> Code:
+def _middle_code(
+    kind: str, n: int, coset: ReedSolomon, side: ReedSolomon, seed: int, degree: int
+) -> Code:
     """It maps the n syndromes of `coset` to n messages of `side`."""
     checks = coset.n - coset.k
     if kind == "rs":
@@ -207,11 +222,11 @@ def _middle_code(kind: str, n: int, coset: ReedSolomon, side: ReedSolomon, seed:
             f"Spielman's code has rate 1/4, so side must have k = {4 * checks}, four times the "
             f"checks of coset, unlike {brief(side)}"
         )
-    fitting = fitting_dimension(n * checks)
+    fitting = fitting_dimension(n * checks, degree)
     while fitting % checks:
-        fitting = fitting_dimension(fitting + 1)
+        fitting = fitting_dimension(fitting + 1, degree)
     if fitting != n * checks:
         raise TanneryError(
             f"Spielman's code must halve evenly: take n = {fitting // checks}, not {n}"
         )
-    return spielman_over(side.field, fitting, seed)
+    return spielman_over(side.field, fitting, seed, degree)

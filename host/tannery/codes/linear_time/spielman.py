@@ -1,60 +1,24 @@
 """Spielman's codes of rate 1/4 (1996), with Reed-Solomon codes at the vertices of their graphs."""
 
-from functools import cached_property
-
-import numpy as np
+import bisect
 
 from tannery.backends import Backend, Outcome
-from tannery.backends.tables import Group, Plan, Side
 from tannery.codes.base import Code
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import ReedSolomon, grs
+from tannery.codes.constituents.base import MAX_CHECKS
 from tannery.codes.decoders import Decoder, Iterative, iterative
+from tannery.codes.linear_time.error_reduction import ErrorReduction, ProvenReduction
 from tannery.codes.linear_time.interleaved import Interleaved
+from tannery.codes.linear_time.reduction_bounds import Reduction
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, integer, seed_value
 from tannery.core.expressions import Call, constructor
 from tannery.core.limits import require_length
 from tannery.fields import Field, finite_field
-from tannery.graphs import random_graph
 
-DEGREE = 32
-# Each edge has two vertices, so these make half as many checks as there are edges.
-CHECKS_A_VERTEX = DEGREE // 4
-
-
-class ErrorReduction:
-    """The message lies on a graph's edges, and each vertex adds the parity of its edges."""
-
-    def __init__(self, k: int, vertex_code: ReedSolomon, seed: int) -> None:
-        self.k, self.vertex_code, self.seed = k, vertex_code, seed
-
-    @cached_property
-    def _edges(self) -> np.ndarray:
-        """[side][vertex][position]"""
-        graph = random_graph(self.k // DEGREE, DEGREE, self.seed)
-        return np.array([graph.right_edges, graph.left_edges])
-
-    @cached_property
-    def _plan(self) -> Plan:
-        own_checks = np.arange(self.k, self.k * 3 // 2, dtype=np.uint32).reshape(
-            2, -1, CHECKS_A_VERTEX
-        )
-        groups = (
-            Group(self.vertex_code.kernel, edges) for edges in np.dstack([self._edges, own_checks])
-        )
-        return Plan(
-            self.vertex_code.field, tuple(Side(self.k * 3 // 2, (group,)) for group in groups)
-        )
-
-    def checks(self, backend: Backend, messages: Array) -> Array:
-        blocks = backend.take(messages, self._edges).reshape(-1, DEGREE)
-        parities = self.vertex_code.encode_batch(backend, blocks)[:, DEGREE:]
-        return parities.reshape(len(messages), self.k // 2)
-
-    def reduce(self, backend: Backend, words: Array, erased: Array, steps: int) -> Outcome:
-        """`words` are the message followed by its checks."""
-        return backend.iterate(self._plan, words, erased, steps)
+DEFAULT_DEGREE = 32
+_MOST_BASE_DIMENSION = 256
 
 
 class Spielman(Code):
@@ -62,11 +26,13 @@ class Spielman(Code):
 
     takes_genie = False
 
-    def __init__(self, call: Call, k: int, field: Field, seed: int) -> None:
-        self.call, self.field, self.n, self._k = call, field, 4 * k, k
-        self._first = ErrorReduction(k, grs_over(field, DEGREE + CHECKS_A_VERTEX, DEGREE), seed)
-        self._second = ErrorReduction(2 * k, self._first.vertex_code, seed ^ 1)
-        self._middle = _code_of_rate_quarter(call, k // 2, field, seed)
+    def __init__(self, call: Call, k: int, field: Field, seed: int, degree: int) -> None:
+        self.call, self.field, self.n, self._k, self.degree = call, field, 4 * k, k, degree
+        vertex_code = grs_over(field, degree * 5 // 4, degree)
+        # The default degree is too small for the proof, so there the decoder corrects more freely.
+        kind = ErrorReduction if degree == DEFAULT_DEGREE else ProvenReduction
+        self._first, self._second = kind(k, vertex_code, seed), kind(2 * k, vertex_code, seed ^ 1)
+        self._middle = _code_of_rate_quarter(call, k // 2, field, seed, degree)
 
     @property
     def k(self) -> int:
@@ -104,11 +70,26 @@ class Spielman(Code):
         return _front(self._first.reduce(backend, next(joined), next(joined), steps), k)
 
     def distance_claims(self) -> list[Claim]:
-        return [Claim(2 * CHECKS_A_VERTEX + 1, "the codes at an edge's two vertices")]
+        radius = self.radius_claim(iterative())
+        by_radius = [] if radius.value is None else [Claim(radius.value + 1, "the radius")]
+        return [Claim(self.degree // 2 + 1, "the codes at an edge's two vertices"), *by_radius]
 
     def radius_claim(self, decoder: Decoder) -> Claim:
-        note = "Spielman's constant fraction needs more expansion than can be certified here"
-        return Claim(None, "", note)
+        """The damage that is left in z must be within the radius of the code of half the size."""
+        assert isinstance(decoder, Iterative)
+        if self.degree == DEFAULT_DEGREE:
+            return Claim(None, "", "needs a larger degree, such as degree=256")
+        steps, inner = decoder.most_steps, self._middle.radius_claim(decoder).value
+        first, second = (
+            Reduction(own.vertices, self.degree, own.graph.gamma)
+            for own in (self._first, self._second)
+        )
+
+        def is_too_much(damage: int) -> bool:
+            return not first.clears(damage, steps) or second.leaves(damage, steps) > inner
+
+        radius = max(0, bisect.bisect_left(range(self.k), True, key=is_too_much) - 1)
+        return Claim(radius, "the mixing of each level's graphs, as in Roth-Skachek Theorem 4.1")
 
 
 def decode_message(
@@ -138,33 +119,57 @@ def grs_over(field: Field, n: int, k: int) -> ReedSolomon:
     return grs(n, k, field.order, poly=field.keywords.get("poly"))
 
 
-def _code_of_rate_quarter(call: Call, k: int, field: Field, seed: int) -> Code:
+def _code_of_rate_quarter(call: Call, k: int, field: Field, seed: int, degree: int) -> Code:
     """The recursion ends where a simple graph of this degree no longer fits."""
-    if k >= DEGREE**2:
-        return Spielman(call, k, field, seed)
-    size = max(size for size in range(1, min(field.order // 4, 64) + 1) if k % size == 0)
+    if k >= degree**2:
+        return Spielman(call, k, field, seed, degree)
+    most = min(field.order // 4, 2 * degree, _MOST_BASE_DIMENSION)
+    size = max(size for size in range(1, most + 1) if k % size == 0)
     return Interleaved(grs_over(field, 4 * size, size), k // size)
 
 
-def fitting_dimension(k: int) -> int:
+def fitting_dimension(k: int, degree: int) -> int:
     """The least dimension from k on that can be halved down to the end of the recursion."""
-    unit = DEGREE << max(0, (k // DEGREE**2).bit_length() - 1)
-    return max(DEGREE**2, -(-k // unit) * unit)
+    unit = degree << max(0, (k // degree**2).bit_length() - 1)
+    return max(degree**2, -(-k // unit) * unit)
+
+
+def checked_degree(degree: int) -> int:
+    if (degree := integer("degree", degree, 8, 4 * MAX_CHECKS)) % 4:
+        raise TanneryError(f"degree must be a multiple of 4, not {degree}")
+    return degree
+
+
+def least_field(degree: int) -> int:
+    """The default q."""
+    return max(256, 1 << (degree * 5 // 4 - 1).bit_length())
+
+
+def unless_default(degree: int) -> dict[str, int]:
+    return {} if degree == DEFAULT_DEGREE else {"degree": degree}
 
 
 @constructor
-def spielman(k: int, q: int = 256, seed: int = 0) -> Spielman:
-    """A systematic code of length 4k."""
-    k, seed = integer("k", k, 1), seed_value(seed)
-    return spielman_over(finite_field(integer("q", q, DEGREE + CHECKS_A_VERTEX)), k, seed)
+def spielman(
+    k: int, q: int | None = None, seed: int = 0, *, degree: int = DEFAULT_DEGREE
+) -> Spielman:
+    """A systematic code of length 4k, on graphs of this `degree`. k is at least degree².
+
+    Any degree but the default has a proven radius. q is by default 256, or the least power of 2
+    that holds 5 degree / 4 symbols.
+    """
+    k, seed, degree = integer("k", k, 1), seed_value(seed), checked_degree(degree)
+    q = least_field(degree) if q is None else integer("q", q, degree * 5 // 4)
+    return spielman_over(finite_field(q), k, seed, degree)
 
 
-def spielman_over(field: Field, k: int, seed: int) -> Spielman:
-    integer("q", field.order, DEGREE + CHECKS_A_VERTEX)
-    if k != fitting_dimension(k):
+def spielman_over(field: Field, k: int, seed: int, degree: int) -> Spielman:
+    integer("q", field.order, degree * 5 // 4)
+    if k != (fitting := fitting_dimension(k, degree)):
         raise TanneryError(
-            f"k must be at least {DEGREE**2} and halve evenly at each level: "
-            f"take {fitting_dimension(k)}, not {k}"
+            f"k must be at least {degree**2} and halve evenly at each level: "
+            f"take {fitting}, not {k}"
         )
     require_length(4 * k, "the code", 100)
-    return Spielman(Call("spielman", k, q=field.order, seed=seed), k, field, seed)
+    call = Call("spielman", k, q=field.order, seed=seed, **unless_default(degree))
+    return Spielman(call, k, field, seed, degree)

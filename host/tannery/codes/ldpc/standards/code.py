@@ -9,12 +9,14 @@ from tannery.backends import Backend, Outcome, host_backend
 from tannery.backends.noise import Noise, SoftNoise
 from tannery.backends.placement import Placement
 from tannery.backends.sparse import SparseMatrix
-from tannery.codes.base import Code, Encoder, Trials
+from tannery.codes.base import Code
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder
+from tannery.codes.family import Trials
 from tannery.codes.ldpc.code import Ldpc
 from tannery.codes.ldpc.quasi_cyclic import lifted
 from tannery.codes.ldpc.standards.base_matrices import encoding_program
+from tannery.codes.systematic import Encoder
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, brief, warn
 from tannery.core.expressions import Call, frozen

@@ -1,12 +1,11 @@
-"""The 2003 construction of Barg and Zémor (Skachek's thesis, Section 1.4.4)."""
+"""The code, its decoder's schedule, and its radius."""
 
 import bisect
-from functools import cached_property
 
 import numpy as np
 
 from tannery.backends import Backend, Outcome, host_backend
-from tannery.backends.codebooks import Codebook
+from tannery.codes.barg_zemor.rounds import rounds_for
 from tannery.codes.claims import Claim, errors_within
 from tannery.codes.concatenated import Concatenation
 from tannery.codes.constituents import Constituent, as_constituent
@@ -19,10 +18,6 @@ from tannery.core.errors import TanneryError, brief
 from tannery.core.expressions import Call, constructor
 from tannery.graphs import Graph
 
-# The first round weighs all 2^k codewords of the left code at every vertex.
-MAX_LEFT_DIMENSION = 16
-MAX_LEFT_LENGTH = 1024
-
 
 class BargZemor(Concatenation):
     """The message of the left code at a vertex is the symbols on the vertex's edges."""
@@ -30,6 +25,10 @@ class BargZemor(Concatenation):
     outer: ExpanderCode
     inner: Constituent
     graph: Graph
+
+    def __init__(self, call: Call, outer: ExpanderCode, left: Constituent) -> None:
+        super().__init__(call, outer, left, outer.graph.n)
+        self.rounds = rounds_for(left, self._right)
 
     def decoders(self) -> list[Decoder]:
         return [iterative(first="left")]
@@ -40,12 +39,12 @@ class BargZemor(Concatenation):
         xp, count, right_edges = backend.xp, len(words), self.graph.right_edges
         mask = None if erased is None else erased.reshape(-1, self.inner.n)
         # Round 1: for each edge and symbol, the nearest left codeword that has it there.
-        costs = backend.weigh_symbols(self._left_book, words.reshape(-1, self.inner.n), mask)
+        costs = self.rounds.weigh(backend, words.reshape(-1, self.inner.n), mask)
         costs = costs.reshape(count, self.outer.n, self.outer.q)
         # Round 2: at each right vertex, the codeword of least total weight.
         gathered = xp.take(costs, backend.to_device(right_edges), axis=1)
-        chosen, is_tie = backend.pick_cheapest(
-            self._right_book, gathered.reshape(-1, self._right.n, self.outer.q)
+        chosen, is_tie = self.rounds.pick(
+            backend, gathered.reshape(-1, self._right.n, self.outer.q)
         )
         # Any way to break a tie would favour some codeword, so a tie is an erasure.
         order = np.argsort(right_edges.ravel())
@@ -59,14 +58,6 @@ class BargZemor(Concatenation):
     @property
     def _right(self) -> Constituent:
         return self.outer.right.codes[0]
-
-    @cached_property
-    def _left_book(self) -> Codebook:
-        return Codebook(self.outer.field, self.inner.all_codewords())
-
-    @cached_property
-    def _right_book(self) -> Codebook:
-        return Codebook(self.outer.field, self._right.all_codewords())
 
     def distance_claims(self) -> list[Claim]:
         return [
@@ -83,7 +74,7 @@ class BargZemor(Concatenation):
         steps = max(0, decoder.most_steps - (decoder.first == "right"))
         later = guarantees.expansion(self.graph, self.outer.right, self.outer.left).radius(steps)
         zero = np.zeros((1, self.inner.n), np.uint8)
-        cap = d0 + int(host_backend(self.field).weigh_symbols(self._left_book, zero, None).max())
+        cap = d0 + int(self.rounds.weigh(host_backend(self.field), zero, None).max())
 
         def is_too_much(cost: int) -> bool:
             sigma = cost / (cap * n)
@@ -111,16 +102,10 @@ def barg_zemor(
         raise TanneryError(
             f"left must be binary and right over GF(2^m), not {left.field} and {right.field}"
         )
-    if bits > MAX_LEFT_DIMENSION or left.n > MAX_LEFT_LENGTH:
-        raise TanneryError(
-            f"decoding tries all 2^(m degree) left codewords, so m degree may be at most "
-            f"{MAX_LEFT_DIMENSION} and their length {MAX_LEFT_LENGTH}, not {bits} and {left.n}; "
-            "concatenated(nearly_mds(...), ...) takes larger degrees"
-        )
     if left.k != bits:
         raise TanneryError(
             f"left must have k = {bits}, the bits on a vertex's edges, unlike {brief(left)}"
         )
     sides = SideCodes("aux", graph.left, aux), SideCodes("right", graph.right, right)
     outer = ExpanderCode(Call("expander", graph, aux, right, replicas=1), graph, *sides)
-    return BargZemor(Call("barg_zemor", graph, left, right, aux), outer, left, graph.n)
+    return BargZemor(Call("barg_zemor", graph, left, right, aux), outer, left)
