@@ -2,7 +2,9 @@
 
 import doctest
 import importlib
+import inspect
 import os
+import pydoc
 import re
 import subprocess
 import sys
@@ -45,6 +47,24 @@ def test_every_public_name_is_in_the_manual():
     assert [
         name for name in tn.__all__ + tn.bounds.__all__ if not re.search(rf"[`.]{name}\b", MANUAL)
     ] == []
+
+
+@pytest.mark.parametrize("module", [tn, tn.bounds])
+def test_every_public_name_has_an_example_and_names_its_arguments(module):
+    for value in (getattr(module, name) for name in module.__all__ if name != "bounds"):
+        text, example = inspect.getdoc(value).split(">>>", 1)
+        arguments = inspect.signature(value).parameters if inspect.isfunction(value) else ()
+        assert [own for own in arguments if not re.search(rf"\b{own}\b", text)] == [], value
+        assert "tn." in example
+
+
+def test_help_and_completion_show_only_what_users_need():
+    code = tn.ldpc([[1, 1, 0], [0, 1, 1]])
+    names = [name for name in dir(code) if not name.startswith("_")]
+    assert {"encode", "decode", "n", "k", "parity_check", "write_alist"} < set(names)
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", MANUAL)] == []
+    text = pydoc.render_doc(code, renderer=pydoc.plaintext)
+    assert ("is_codeword(" in text, "_batch" in text) == (True, False)
 
 
 def test_the_version_is_the_one_installed():

@@ -33,7 +33,7 @@ TOO_LARGE = [
     "spielman(268435456)",
     "linear_time(1048576)",
     "concatenated(rs(65535, 65500), bch(65535, 16))",
-    "barg_zemor(random_graph(40, 31), bch(63, 30), bch(31, 21))",
+    "barg_zemor(random_graph(40, 30), bch(63, 30), bch(30, 20))",
     "iterative(1000000000)",
     "staircase(ebch(4096, 4071), 1000)",
 ]

@@ -9,7 +9,10 @@ import pytest
 import tannery as tn
 from helpers import counts
 
-STORED, SECOND = (tn.read_results(Path(__file__).parent / f"stored/format-{n}.csv") for n in (1, 2))
+STORED, SECOND, FAMILIES = (
+    tn.read_results(Path(__file__).parent / f"stored/format-{name}.csv")
+    for name in ("1", "2", "2-families")
+)
 
 
 def test_format_1_opens_whole():
@@ -27,7 +30,9 @@ def test_format_2_opens_whole():
     assert {point.count for point in STORED} == {"codeword"}
 
 
-@pytest.mark.parametrize("stored", STORED[:-1] + SECOND[:-1], ids=lambda point: point.code[:30])
+@pytest.mark.parametrize(
+    "stored", STORED[:-1] + SECOND[:-1] + FAMILIES, ids=lambda point: point.code[:30]
+)
 def test_stored_expressions_and_seeds_give_the_stored_counts(stored):
     (point,) = tn.simulate(
         stored.code,
@@ -62,6 +67,15 @@ def test_stored_expressions_and_seeds_give_the_stored_counts(stored):
             "ldpc([[0, 1, 0, -1], [2, 0, 0, 0]], z=3, punctured=[0], message='first')",
             "21ed866f361b0ef1",
         ),
+        ("staircase(bch(30, 20), 5)", "a1c8fcde4d1e6c14"),
+        ("staircase(ebch(16, 11), 4)", "03d46e1fa36596fe"),
+        ("coupled(random_graph(9, 6), rs(12, 8), 3)", "af0b5e26a662c1f6"),
+        ("nr_ldpc(500, 1000, rv=2, bits_per_symbol=4)", "24af2e0bff6c545c"),
+        ("nr_ldpc(8448, 25344)", "5772eebbbf438762"),
+        ("wifi_ldpc(1944, 972)", "5b93b7a6e59319c8"),
+        ("peg_ldpc(1008, 3, 6)", "b1f689d5911ff592"),
+        ("spielman(512, degree=16)", "06f0ade9e9755885"),
+        ("expander(random_graph(65, 64), ebch(64, 39))", "d5f15fb0e53fcf98"),
     ],
 )
 def test_messages_keep_their_codewords(text, digest):

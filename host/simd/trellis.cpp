@@ -7,15 +7,9 @@ namespace tannery {
 namespace {
 
 struct StateLanes : Lanes<u16> {
-    template <size_t bit> struct Partner {
-        static constexpr int of(size_t lane) { return int(lane ^ bit); }
-    };
-
     // Lane i of the result is lane i ^ column.
-    template <size_t bit = 1> static TN_FN Value exchanged(Value costs, u32 column) {
-        if (column & bit) costs = permuted<Partner<bit>>(costs, costs);
-        if constexpr (2 * bit < width) costs = exchanged<2 * bit>(costs, column);
-        return costs;
+    static TN_FN Value exchanged(Value costs, u32 column) {
+        return picked(costs, lane_numbers<u16>() ^ u16(column % width));
     }
 
     static TN_FN Value read(const u16 *layer, u32 state, u32 column) {

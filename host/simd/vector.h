@@ -74,6 +74,15 @@ template <class Source, class V> TN_FN V permuted(V a, V b) {
     return permuted<Source>(a, b, std::make_index_sequence<lanes_of<V>>());
 }
 
+// Lane i of the result is lane sources[i].
+template <class V> TN_FN V picked(V lanes, V sources) {
+#if defined(__clang__)
+    return __builtin_shufflevector(lanes, sources);
+#else
+    return __builtin_shuffle(lanes, sources);
+#endif
+}
+
 template <class V, size_t... i> TN_FN V lane_numbers(std::index_sequence<i...>) {
     return V{LaneOf<V>(i)...};
 }

@@ -198,26 +198,46 @@ def _erasures_by_name(make: Constructor) -> Constructor:
 @constructor
 @_erasures_by_name
 def qsc(erasures: float = 0.0) -> Channel:
-    """A symbol is erased with probability `erasures`, or else wrong with probability `noise`."""
+    """A symbol is erased with probability `erasures`, or else wrong with probability `noise`.
+
+    >>> import tannery as tn
+    >>> tn.simulate("rs(15, 11)", tn.qsc(erasures=0.1), 0.05)[0].channel
+    'qsc(erasures=0.1)'
+    """
     return _Symmetric("qsc", erasures=real("erasures", erasures, 0, 1))
 
 
 @constructor
 def erasure() -> Channel:
-    """A symbol is erased with probability `noise`."""
+    """A symbol is erased with probability `noise`.
+
+    >>> import tannery as tn
+    >>> tn.simulate("rs(15, 11)", tn.erasure(), 0.3)[0].undetected
+    0
+    """
     return _Erasure("erasure")
 
 
 @constructor
 @_erasures_by_name
 def weight(erasures: int = 0) -> Channel:
-    """Exactly `noise` symbols are wrong, and exactly `erasures` others erased."""
+    """Exactly `noise` symbols are wrong, and exactly `erasures` others erased.
+
+    >>> import tannery as tn
+    >>> tn.simulate("rs(15, 11)", tn.weight(erasures=2), 1, max_frames=100)[0].frame_errors
+    0
+    """
     return _Weight("weight", erasures=integer("erasures", erasures))
 
 
 @constructor
 def bsc() -> Channel:
-    """Each bit of each symbol is flipped with probability `noise`."""
+    """Each bit of each symbol is flipped with probability `noise`.
+
+    >>> import tannery as tn
+    >>> tn.simulate("hamming(3)", tn.bsc(), 0.05)[0].frames
+    1986
+    """
     return _Binary("bsc")
 
 
@@ -238,7 +258,7 @@ def awgn(modulation: str = "bpsk") -> Channel:
 
 @constructor
 def rayleigh(modulation: str = "bpsk") -> Channel:
-    """As `awgn`, but each modulated symbol has its own Rayleigh fade, which the receiver knows.
+    """As `awgn`, but each symbol of the `modulation` has a Rayleigh fade that the receiver knows.
 
     >>> import tannery as tn
     >>> tn.rayleigh("16-QAM")

@@ -3,6 +3,7 @@ import json
 import pytest
 
 import tannery as tn
+from helpers import assert_corrected, damage, random_codewords, splits
 from tannery.analysis.design import random_noise
 
 
@@ -72,3 +73,24 @@ def test_recipes(command):
 def test_goals_that_make_no_sense(goal):
     with pytest.raises(tn.TanneryError):
         tn.design(0.5, **goal)
+
+
+def test_linear_time_codes(command, rng):
+    status, output, _ = command(
+        "design", "--family", "linear_time", "--rate", 0.4, "--max-length", 200, "--json"
+    )
+    best = tn.design(0.4, max_length=200, family="linear_time").candidates[0]
+    assert (status, json.loads(output.splitlines()[0])["code"]) == (0, best.code)
+    code = assert_figures_are_true(best)
+    radius = tn.info(code).radius
+    assert (best.rate >= 0.4, radius // 2 / code.n) == (True, best.tolerates)
+    assert radius > 0.5 * (1 - best.rate) * code.n
+    sent = random_codewords(code, 4, rng)
+    assert_corrected(code, sent, *damage(code, sent, *splits(radius, 4), rng))
+
+
+def test_one_family():
+    found = tn.design(0.4, errors=0.01, max_length=1000, family="expander")
+    assert {candidate.width for candidate in found.candidates} == {1}
+    with pytest.raises(tn.TanneryError, match="designed for errors"):
+        tn.design(0.4, noise=0.1, family="linear_time")

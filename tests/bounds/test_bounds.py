@@ -154,3 +154,51 @@ def test_the_command_prints_and_draws(kind, command, tmp_path):
     rows = [json.loads(line) for line in out.splitlines()]
     assert [row.pop("rate") for row in rows] == [0.25, 0.5]
     assert next(iter(rows[0])) in (tmp_path / "b.svg").read_text()
+
+
+@pytest.mark.parametrize("method", ["BH", "BHT"])
+def test_rows_are_selected_by_their_degree(method):
+    lam, rho = {3: 0.5, 6: 0.5}, {5: 0.3, 12: 0.7}
+    found = tn.triangulate(tn.irregular_ldpc(20_000, lam, rho), method).gap / 20_000
+    predicted = bounds.triangulation_gap(lam, rho, method)
+    assert found == pytest.approx(predicted, rel=0.1)
+    # Corollaries 3 and 4, by a plain search over the shares of the two degrees.
+    columns, rows = (lam, rho) if method == "BH" else (rho, lam)
+    x, roots = np.linspace(0.002, 1, 500)[:, None, None], np.ogrid[0:1:161j, 0:1:161j]
+    parts = [(item, root**2) for item, root in zip(rows.items(), roots, strict=True)]
+    y = sum(part * (1 - share) * (1 - (1 - x) ** (d - 1)) for (d, part), share in parts)
+    clears = (sum(part * y ** (d - 1) for d, part in columns.items()) < x).all(axis=0)
+    q = sum(part * share * (d - 1) / d for (d, part), share in parts)[clears].min()
+    known, bits = sum((1 - (1 - q) ** d) * part / d for d, part in columns.items()), 0.25
+    rate = 1 - (0.3 / 5 + 0.7 / 12) / bits
+    assert predicted == pytest.approx(known / bits - rate * (method == "BH"), abs=4e-3)
+
+
+def test_theorem_6_reaches_the_papers_distance():
+    assert bounds.barg_zemor_theorem_6(0) == pytest.approx(0.055, abs=1e-4)
+    rates = np.linspace(0.1, 0.9, 5)
+    assert (bounds.sipser_spielman(rates) < bounds.barg_zemor_theorem_6(rates)).all()
+    assert (bounds.barg_zemor_theorem_6(rates) < bounds.barg_zemor_2002(rates)).all()
+
+
+@pytest.mark.parametrize(
+    ("exponent", "limit"),
+    [
+        (bounds.barg_zemor_f2, bounds.barg_zemor_f2),
+        (bounds.barg_zemor_2003_exponent, bounds.forney_exponent),
+    ],
+)
+def test_exponents_need_a_degree_that_grows_near_capacity(exponent, limit):
+    capacity = bounds.capacity("bsc", 0.05)
+    assert exponent(0.3, 0.05, degree=2**44) == pytest.approx(limit(0.3, 0.05), rel=1e-3)
+    # For f2, Proposition 3.4.2 is sharp: half the gap must pass 2 / √Δ.
+    least = 16 / (0.02 * capacity) ** 2
+    assert exponent(0.98 * capacity, 0.05, degree=round(0.9 * least)) == 0
+    if exponent is limit:
+        assert exponent(0.98 * capacity, 0.05, degree=round(1.1 * least)) > 0
+
+
+def test_the_exponent_is_quadratic_near_capacity():
+    rate = (1 - 1e-3) * bounds.capacity("bsc", 0.1)
+    expected = bounds.random_coding_curvature(0.1) * 1e-6
+    assert bounds.random_coding_exponent(rate, 0.1) == pytest.approx(expected, rel=2e-3)

@@ -59,6 +59,11 @@ def towards_other_codewords(code, inner, sent, errors, depth, rng):
             "bch(30, 15)",
         ),
         (
+            "barg_zemor(random_graph(51, 51), ebch(64, 51), bch(51, 12), parity(51))",
+            "iterative",
+            "ebch(64, 51)",
+        ),
+        (
             "barg_zemor(random_graph(4, 4), ebch(32, 16), rs(4, 2, q=16), rs(4, 3, q=16))",
             "iterative",
             "ebch(32, 16)",
@@ -217,7 +222,10 @@ def test_uneven_degrees_take_a_code_for_each_vertex(backend, rng):
             "generalized(random_graph(9, 7), rs(7, 3), rs(7, 3), rs(7, 5), 1.2)",
             "eta must be between",
         ),
-        ("barg_zemor(random_graph(40, 31), bch(63, 30), bch(31, 21))", "at most 16"),
+        (
+            "barg_zemor(random_graph(40, 30), bch(63, 30), bch(30, 20))",
+            "left is decoded .* 30 message bits and 33 check bits",
+        ),
         ("barg_zemor(random_graph(9, 7), bch(15, 5), hamming(3))", "must have k = 7"),
         (
             "expander(from_edges([[0, 0], [0, 1], [1, 0], [1, 1], [1, 2]]), parity(2))",

@@ -1,11 +1,14 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
 import tannery as tn
 from helpers import built, galois_field
 from tannery.codes.encoding import gap
-from tannery.codes.encoding.triangulation import Triangulation
+from tannery.codes.encoding.triangulation import Triangulation, find_triangulation
 from tannery.core import limits
+from tannery.fields import linalg
 
 # Equation (1) of Richardson and Urbanke.
 EXAMPLE = np.array(
@@ -112,6 +115,19 @@ def test_the_headline_code_at_full_size(rng):
 
 def test_a_dense_part_that_would_not_fit_is_refused(monkeypatch):
     code = tn.regular_ldpc(30_000, 10, 20)
-    monkeypatch.setattr(limits, "memory_limit", lambda: 2**27)
-    with pytest.raises(tn.TanneryError, match=r"gap of \d,\d+, needs about \d\.\d GiB"):
+    monkeypatch.setattr(limits, "memory_limit", lambda: 2**26)
+    with pytest.raises(tn.TanneryError, match=r"gap of \d,\d+, needs about .* encode directly"):
         code.encode([])
+
+
+@pytest.mark.slow
+def test_the_dense_part_is_held_once(monkeypatch):
+    monkeypatch.setattr(gap, "_SLAB_BYTES", 0)
+    monkeypatch.setattr(linalg, "_COLUMNS_AT_ONCE", 128)
+    h = tn.regular_ldpc(12_000, 10, 20).h
+    system = find_triangulation(h).system(h)
+    tracemalloc.start()
+    system.encoder()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert system.gap**2 < peak < 2 * system.gap**2

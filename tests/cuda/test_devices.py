@@ -189,6 +189,7 @@ def test_a_machine_without_a_gpu_gets_no_warning(host):
 
 
 BARG_ZEMOR = "barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))"
+ON_TRELLIS = "barg_zemor(random_graph(6, 6), bch(23, 18), rs(6, 4))"
 LDPC = "regular_ldpc(96, 3, 6)"
 CHASE = "product(ebch(16, 11))", "awgn", "chase"
 # A kernel, a fault to put into it, and a job that needs it.
@@ -210,6 +211,7 @@ FAULTS = [
     ("substitute", ("u32 i = part;", "u32 i = part + 1;"), ("rs(7, 3)", "qsc", None, True)),
     ("weigh_symbols", (") & word.known[i]", ")"), (BARG_ZEMOR, "bsc", None)),
     ("pick_cheapest", ("!= 0xFFFF;", "== 0;"), (BARG_ZEMOR, "bsc", None)),
+    ("weigh_paths", ("layer[state ^ column]", "layer[state]"), (ON_TRELLIS, "bsc", None)),
     ("draw_symbols", ("axis ? normals[1] :", "axis ? normals[0] :"), (LDPC, "awgn('qam16')", None)),
     ("scale_llrs", ("medians[word] = median;", "medians[word] = 1;"), CHASE),
     ("sweep_chase", ("metric += key >> 16 & mask;", ""), CHASE),

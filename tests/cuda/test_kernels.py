@@ -261,6 +261,7 @@ def test_every_kernel_compiles_for_each_architecture_without_local_memory(host):
         ("product(ebch(32, 26))", "erasure", {}),
         ("product(ebch(32, 26))", "bsc", {"decoder": "iterative(genie=True)"}),
         ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "bsc", {}),
+        ("barg_zemor(random_graph(18, 18), bch(23, 18), bch(18, 8))", "bsc", {}),
         ("nearly_mds(random_graph(9, 7), rs(7, 5))", "qsc(erasures=0.1)", {}),
         ("regular_ldpc(96, 3, 6)", "erasure", {"decoder": "peeling"}),
         ("product(ebch(256, 239))", "awgn", {"decoder": "chase(1)"}),

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import tannery as tn
+from tannery.core.tables import rounded_up
 from tannery.graphs import spectrum
 
 
@@ -123,3 +124,42 @@ def test_girth_agrees_with_networkx(other):
 def test_impossible_graphs_are_refused(text, cause):
     with pytest.raises(tn.TanneryError, match=cause):
         tn.parse(text)
+
+
+@pytest.mark.parametrize("steps", [3, 10, 30])
+def test_a_bound_that_is_cut_short_still_holds(steps, monkeypatch):
+    for name, value in {"MOST_DENSE_VERTICES": 0, "_WORK": 0, "_LEAST_STEPS": steps}.items():
+        monkeypatch.setattr(spectrum, name, value)
+    for seed in range(10):
+        # Two random graphs with one edge between them hide an eigenvalue near the first.
+        joined = nx.disjoint_union(*(nx.random_regular_graph(5, 80, seed + i) for i in (0, 20)))
+        joined.add_edge(0, 80)
+        for graph in (tn.random_graph(200, 5, seed), tn.from_networkx(joined)):
+            found = spectrum.leading_values(graph.edges, graph.bipartite)
+            assert found.bound >= dense_second_eigenvalue(graph)
+    graph = tn.random_graph(200, 5, 9)
+    assert graph.sharp_gamma == pytest.approx(dense_second_eigenvalue(graph) / 5, rel=1e-6)
+
+
+def test_gamma_says_where_it_comes_from():
+    assert tn.lps_graph(5, 17).gamma == pytest.approx(2 * 5**0.5 / 6)
+    assert "Lubotzky" in tn.double_cover(tn.lps_graph(13, 17)).gamma_with_source[1]
+    assert tn.from_networkx(nx.complete_graph(9)).gamma == pytest.approx(1 / 8)
+    report = tn.info("expander(random_graph(2100, 7), hamming(3))")
+    assert "chance below 1e-09" in report.sources["gamma"]
+    assert [rounded_up(x) for x in (0.1234561, 0.25, 10)] == ["0.123457", "0.25", "10"]
+    assert f"<td>{rounded_up(report.gamma)}</td>" in report._repr_html_()
+
+
+@pytest.mark.slow
+def test_a_long_ring():
+    graph = tn.from_networkx(nx.cycle_graph(30_000))
+    assert graph.girth == 30_000
+    assert math.cos(2 * math.pi / 30_000) <= graph.gamma <= 1
+
+
+def test_the_girth_of_graphs_with_few_cycles():
+    for seed in range(30):
+        g = nx.gnm_random_graph(60, 45 + seed, seed)
+        g.remove_nodes_from(list(nx.isolates(g)))
+        assert (tn.from_networkx(g).girth or math.inf) == nx.girth(g)

@@ -25,10 +25,15 @@ _TRIALS_AT_ONCE = 32
 def smallest_failure(
     code: Code | str, decoder: Decoder | str | None = None, *, seconds: float = 10.0, seed: int = 0
 ) -> np.ndarray:
-    """The lightest word found that does not decode to the zero word. A lighter one may exist.
+    """The lightest (n,) word found that `decoder` does not take to zero. A lighter one may exist.
 
-    Added to any codeword, it defeats the decoder too. For `peeling`, which only fills erasures,
-    the word is 1 at the symbols to erase.
+    Added to any word of `code`, it defeats the decoder too. For `peeling`, which only fills
+    erasures, it is 1 at the symbols to erase. The search starts from `seed`, and takes at most
+    `seconds`.
+
+    >>> import tannery as tn
+    >>> tn.smallest_failure("hamming(3)", seconds=1).sum().item()
+    2
     """
     code = as_code(code)
     search = _Search(

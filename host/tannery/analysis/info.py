@@ -23,6 +23,11 @@ class Info(Mapping[str, Any]):
     """Figures by name, as items or as attributes. A figure that is not known is None.
 
     `sources` names the theorem behind each, and `notes` says why one does not apply.
+
+    >>> import tannery as tn
+    >>> report = tn.info("rs(15, 11)")
+    >>> report.radius, report.sources["radius"]
+    (4, 'decoding to half the distance')
     """
 
     def __init__(self, claims: dict[str, Claim]) -> None:
@@ -101,10 +106,15 @@ def info(
     exact: bool = False,
     search: bool = False,
 ) -> Info:
-    """The figures of docs/guarantees.md. `radius` is that of `decoder`, or of the default one.
+    """The parameters of `code`, and what is proven. `radius` is for `decoder`, or the default.
 
-    `exact` computes k even where that is slow, and `search` adds the smallest failure found,
-    and the structures that make the error floor.
+    `exact` computes k even where that is slow, and `search` adds the smallest failure found, and
+    the structures that make the error floor. docs/guarantees.md lists the figures.
+
+    >>> import tannery as tn
+    >>> report = tn.info("product(rs(15, 11))")
+    >>> report.distance_lower, report.radius
+    (25, 14)
     """
     code = as_code(code)
     chosen = code.fitting_decoder(decoder)

@@ -30,10 +30,14 @@ def plot(
     *,
     ax: Any = None,
 ) -> Any:
-    """Draws curves of "fer", "ber" or "ser", on `ax` if given, and returns Matplotlib's figure.
+    """Draws `points` under a `title`, on `ax` if given, and returns Matplotlib's figure.
 
-    With a `path` it also saves that, as PNG, SVG or PDF. `overlay` lists any of "radius",
-    "threshold" and "capacity", to be drawn as vertical lines.
+    `rate` is "fer", "ber" or "ser". With a `path` it also saves the figure, as PNG, SVG or PDF.
+    `overlay` lists any of "radius", "threshold" and "capacity", to be drawn as vertical lines.
+
+    >>> import tannery as tn
+    >>> points = tn.simulate("rs(15, 11)", "qsc", [0.05, 0.1])
+    >>> figure = tn.plot(points, "curve.png", title="RS(15,11)")
     """
     listed, kinds = list(points), [overlay] if isinstance(overlay, str) else overlay
     if not all(isinstance(point, Point) for point in listed):

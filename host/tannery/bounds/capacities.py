@@ -16,9 +16,10 @@ CHANNELS = ("qsc", "bsc", "erasure", "awgn", "rayleigh")
 
 
 def capacity(channel: str, noise: Any, q: int = 2, *, modulation: str = "bpsk") -> Any:
-    """`q` is the alphabet of qsc. For awgn and rayleigh, `noise` is Es/N0 in dB.
+    """The highest code rate that `channel` allows at `noise`. `q` is the alphabet of qsc.
 
-    There it is the capacity of a decoder that takes each bit's LLR, as in BICM.
+    For awgn and rayleigh, noise is Es/N0 in dB, and the capacity is that of a decoder that takes
+    the LLR of each bit of the `modulation`, as in BICM.
 
     >>> import tannery as tn
     >>> round(tn.bounds.capacity("bsc", 0.11), 2)
@@ -36,7 +37,9 @@ def capacity(channel: str, noise: Any, q: int = 2, *, modulation: str = "bpsk") 
 
 
 def shannon_limit(channel: str, rate: Any, q: int = 2, *, modulation: str = "bpsk") -> Any:
-    """The worst noise that a code of this rate can stand: for awgn and rayleigh, Eb/N0 in dB.
+    """The worst noise of `channel` that a code of this `rate` can stand.
+
+    For awgn and rayleigh it is Eb/N0 in dB. `q` and `modulation` are as for `capacity`.
 
     >>> import tannery as tn
     >>> round(tn.bounds.shannon_limit("awgn", 0.5), 2)

@@ -17,15 +17,33 @@ _POINTS = 600
 
 
 def singleton(rate: Any) -> Any:
+    """The relative distance of MDS codes at this `rate`, which no code passes.
+
+    >>> import tannery as tn
+    >>> tn.bounds.singleton([0.25, 0.5]).tolist()
+    [0.75, 0.5]
+    """
     return for_each(lambda r: 1 - r, "rate", rate)
 
 
 def gilbert_varshamov(rate: Any, q: int = 2) -> Any:
+    """The relative distance of random codes over GF(`q`) at this `rate`.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.gilbert_varshamov(0.5), 3)
+    0.11
+    """
     q = integer("q", q, 2)
     return for_each(lambda r: inverse_entropy(1 - r, q), "rate", rate)
 
 
 def zyablov(rate: Any, q: int = 2) -> Any:
+    """The relative distance of concatenated codes over GF(`q`) at this `rate`.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.zyablov(0.5), 3)
+    0.015
+    """
     q = integer("q", q, 2)
 
     def best(r: float) -> float:
@@ -37,21 +55,35 @@ def zyablov(rate: Any, q: int = 2) -> Any:
 
 
 def sipser_spielman(rate: Any, q: int = 2) -> Any:
-    """The distance of expander codes whose constituents meet the Gilbert-Varshamov bound."""
+    """The relative distance at `rate` of expander codes with random constituents over GF(`q`).
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.sipser_spielman(0.5), 4)
+    0.0017
+    """
     q = integer("q", q, 2)
     return for_each(lambda r: inverse_entropy((1 - r) / 2, q) ** 2, "rate", rate)
 
 
 def barg_zemor_theorem_6(rate: Any) -> Any:
-    """Of binary replicated expander codes, by Theorem 6 of Barg and Zémor (2002).
+    """The relative distance at `rate` that Theorem 6 of Barg and Zémor (2002) gives.
 
-    Iterative decoding corrects up to a quarter of it.
+    Iterative decoding of their binary replicated codes corrects up to a quarter of it.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.barg_zemor_theorem_6(0), 3)
+    0.055
     """
     return for_each(lambda r: (1 - r) / 2 * inverse_entropy((1 - r) / 2), "rate", rate)
 
 
 def barg_zemor_2002(rate: Any) -> Any:
-    """Of binary replicated expander codes: δ_BZ2 in Table 4.1 of Skachek's thesis."""
+    """The relative distance of replicated codes at this `rate`: δ_BZ2 in thesis Table 4.1.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.barg_zemor_2002(0.5), 3)
+    0.024
+    """
 
     def bound(r: float) -> float:
         weights = np.linspace(max(inverse_entropy((1 - r) / 2), 1e-12), 0.5, _POINTS)
@@ -62,7 +94,12 @@ def barg_zemor_2002(rate: Any) -> Any:
 
 
 def barg_zemor_2003(rate: Any) -> Any:
-    """Of the 2003 construction and of generalized expander codes: δ in that table."""
+    """The relative distance of the 2003 construction at this `rate`: δ in thesis Table 4.1.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.barg_zemor_2003(0.5), 3)
+    0.026
+    """
 
     def bound(r: float) -> float:
         if r in (0, 1):

@@ -21,7 +21,12 @@ Vertices = Sequence[tuple[float, int, int]]
 
 
 def erasure_threshold(lam: dict[int, float], rho: dict[int, float]) -> float:
-    """The erasure probability up to which peeling clears an LDPC ensemble."""
+    """The erasure probability up to which peeling clears the LDPC ensemble of `lam` and `rho`.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.erasure_threshold({3: 1}, {6: 1}), 4)
+    0.4294
+    """
     bits, checks = _polynomial(distribution("lam", lam)), _polynomial(distribution("rho", rho))
     if lam.get(1):
         return 0.0
@@ -30,7 +35,14 @@ def erasure_threshold(lam: dict[int, float], rho: dict[int, float]) -> float:
 
 
 def iterative_threshold(degree: int, t: int, t_right: int | None = None) -> float:
-    """For a graph code whose vertices correct t errors (or erasures) and never miscorrect."""
+    """The noise that a graph code of this `degree` clears, if it never miscorrects.
+
+    Its vertices correct `t` errors (or erasures), or on the right side `t_right`.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.iterative_threshold(255, 16), 4)
+    0.0919
+    """
     degree = integer("degree", degree, 2, 2**20)
     t = integer("t", t, 0, degree - 1)
     t_right = t if t_right is None else integer("t_right", t_right, 0, degree - 1)
@@ -75,9 +87,13 @@ def chain_threshold(degree: int, t: int, blocks: int) -> float:
 
 
 def triangulation_gap(lam: dict[int, float], rho: dict[int, float], method: str = "CHT") -> float:
-    """The gap over n that a greedy algorithm of Richardson and Urbanke reaches for large n.
+    """The gap over n that a `method` of `triangulate` reaches on long codes of `lam` and `rho`.
 
     BH and BHT select rows by their degree, in the best way (the paper's Corollaries 3 and 4).
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.triangulation_gap({3: 1}, {6: 1}, "BH"), 4)
+    0.1379
     """
     method = choice("method", method, METHODS)
     lam, rho = distribution("lam", lam), distribution("rho", rho)

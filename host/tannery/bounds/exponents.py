@@ -14,35 +14,61 @@ from tannery.core.errors import TanneryError, integer, real
 
 
 def random_coding_exponent(rate: Any, p: float) -> Any:
-    """Gallager's, without expurgation. It is 0 from the capacity on."""
+    """Gallager's at `rate` and crossover `p`, without expurgation. It is 0 from the capacity on.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.random_coding_exponent(0.3, 0.01), 3)
+    0.438
+    """
     p = real("p", p, 0, 0.5)
     return for_each(lambda r: _random_coding(np.array(r), p), "rate", rate)
 
 
 def forney_exponent(rate: Any, p: float) -> Any:
-    """Of concatenated codes: f1 of Barg and Zémor (2002)."""
+    """The exponent of concatenated codes at `rate` and crossover `p`: f1 of Barg and Zémor.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.forney_exponent(0.3, 0.01), 3)
+    0.097
+    """
     return _best_inner_rate(rate, p, lambda r, inner: 1 - r / inner)
 
 
 def barg_zemor_f2(rate: Any, p: float, *, degree: int | None = None) -> Any:
-    """Of replicated expander codes: their Theorem 2.
+    """The exponent of replicated expander codes at `rate` and crossover `p` (Theorem 2 of 2002).
 
     With a `degree`, less what a Ramanujan graph of that degree costs (thesis, Section 3.4.2).
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.barg_zemor_f2(0.3, 0.01), 3)
+    0.024
     """
     gamma = _ramanujan_gamma(degree)
     return _best_inner_rate(rate, p, lambda r, inner: (inner - r) / 2 - gamma)
 
 
 def barg_zemor_f3(rate: Any, p: float, *, degree: int | None = None) -> Any:
-    """Of plain expander codes: their Theorem 3, or with a `degree` the thesis's (3.16)."""
+    """The exponent of plain expander codes at `rate` and crossover `p` (Theorem 3 of 2002).
+
+    With a `degree`, it is the thesis's (3.16).
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.barg_zemor_f3(0.3, 0.01), 4)
+    0.0039
+    """
     gamma = _ramanujan_gamma(degree)
     return _best_inner_rate(rate, p, lambda r, inner: inverse_entropy(inner - r) / 2 - gamma)
 
 
 def barg_zemor_2003_exponent(rate: Any, p: float, *, degree: int | None = None) -> Any:
-    """Of the 2003 construction (thesis, Section 3.5). For large degrees it is Forney's.
+    """The exponent of the 2003 construction at `rate` and crossover `p` (thesis, Section 3.5).
 
-    `degree` is that of the Ramanujan graph, and α takes the least value that it allows.
+    For large degrees it is Forney's. `degree` is that of the Ramanujan graph, and α takes the least
+    value that it allows.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.barg_zemor_2003_exponent(0.3, 0.01, degree=10**6), 3)
+    0.083
     """
     p, gamma = real("p", p, 1e-300, 0.5), _ramanujan_gamma(degree)
 
@@ -57,7 +83,12 @@ def barg_zemor_2003_exponent(rate: Any, p: float, *, degree: int | None = None) 
 
 
 def random_coding_curvature(p: float) -> float:
-    """c in c ε², the random coding exponent at 1 - ε times capacity (thesis Proposition 3.5.2)."""
+    """c in c ε², the exponent at 1 - ε times capacity, at crossover `p` (thesis, 3.5.2).
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.random_coding_curvature(0.1), 3)
+    0.225
+    """
     p = real("p", p, 1e-300, 0.5 - 1e-6)
     excess = (1 - float(entropy(p))) / math.log2((1 - p) / p)
     return excess**2 / (2 * p * (1 - p) * math.log(2))
@@ -66,7 +97,11 @@ def random_coding_curvature(p: float) -> float:
 def concatenation_exponent(beta: float, inner_error: float) -> float:
     """Lemma 3.3.1 of Skachek's thesis: n outer symbols fail with probability at most exp(-n E).
 
-    The outer code corrects fewer than beta n errors. E is 0 unless `inner_error` is below beta.
+    The outer code corrects fewer than `beta` n errors. E is 0 unless `inner_error` is below beta.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.concatenation_exponent(0.1, 0.01), 3)
+    0.144
     """
     from scipy.special import rel_entr
 
@@ -75,7 +110,12 @@ def concatenation_exponent(beta: float, inner_error: float) -> float:
 
 
 def upsilon(eta: float | None = None, varrho: float | None = None, kappa: float = 0.0) -> float:
-    """The constant of the thesis's Example 3.3.3. What is left out is chosen to make it largest."""
+    """The constant of thesis Example 3.3.3 at `eta`, `varrho` and `kappa`. None takes the best.
+
+    >>> import tannery as tn
+    >>> round(1 / tn.bounds.upsilon())
+    1458
+    """
     kappa = real("kappa", kappa, 0, 1 - 1e-9)
     varrho = None if varrho is None else real("varrho", varrho, 1e-9)
 
@@ -91,7 +131,14 @@ def upsilon(eta: float | None = None, varrho: float | None = None, kappa: float 
 
 
 def near_capacity_exponent(capacity: float, epsilon: float, t: float = 1) -> float:
-    """Example 3.3.3, in nats a bit: at rate (1 - ε) capacity, with inner errors of 1 / length^t."""
+    """Thesis Example 3.3.3, in nats a bit, at the rate (1 - `epsilon`) `capacity`.
+
+    An inner word fails with probability 1 / length^`t`.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.near_capacity_exponent(0.8, 0.1), 9)
+    1.9e-07
+    """
     capacity, epsilon = real("capacity", capacity, 0, 1), real("epsilon", epsilon, 0, 1)
     return upsilon() * (2 * real("t", t, 1) - 1) * capacity * math.log(2) / 2 * epsilon**3
 

@@ -9,7 +9,14 @@ from tannery.core.errors import integer, real
 
 
 def theorem_6_4_3(alpha: float, zeta: float, delta_a: float, d_b: int) -> Claim:
-    """For left codes of relative distance delta_a, and right codes of distance at least d_b."""
+    """The thesis's relative distance, as `value`, on an (`alpha`, `zeta`)-expander.
+
+    Left codes have the relative distance `delta_a`, and right codes a distance of at least `d_b`.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.theorem_6_4_3(0.1, 0.9, 0.5, 3).value, 3)
+    0.05
+    """
     source, (alpha, zeta) = "Skachek's thesis, Theorem 6.4.3", _expansion(alpha, zeta)
     delta_a, d_b = real("delta_a", delta_a, 0, 1), integer("d_b", d_b, 1)
     if (excess := zeta + delta_a - 1) <= 0:
@@ -18,7 +25,12 @@ def theorem_6_4_3(alpha: float, zeta: float, delta_a: float, d_b: int) -> Claim:
 
 
 def theorem_f2(alpha: float, zeta: float, degree: int, d: int) -> Claim:
-    """For codes of distance d on both sides."""
+    """As `theorem_6_4_3` for `alpha` and `zeta`, at this `degree` and one distance `d`.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.theorem_f2(0.1, 0.9, 20, 5).value, 3)
+    0.025
+    """
     alpha, zeta = _expansion(alpha, zeta)
     d = integer("d", d, 1, integer("degree", degree, 1))
     source = "Skachek's thesis, Theorem F.2"
@@ -26,6 +38,12 @@ def theorem_f2(alpha: float, zeta: float, degree: int, d: int) -> Claim:
 
 
 def theorem_f3(alpha: float, zeta: float, degree: int, d_a: int, d_b: int) -> Claim:
+    """As `theorem_f2` for `alpha`, `zeta` and `degree`, with the distances `d_a` and `d_b`.
+
+    >>> import tannery as tn
+    >>> round(tn.bounds.theorem_f3(0.1, 0.9, 20, 6, 5).value, 3)
+    0.025
+    """
     (alpha, zeta), degree = _expansion(alpha, zeta), integer("degree", degree, 1)
     d_a, d_b = integer("d_a", d_a, 1, degree), integer("d_b", d_b, 1, degree)
     sides, value = (

@@ -63,7 +63,7 @@ def _curves(kind: str, q: int, p: float) -> dict[str, Callable[[Any], Any]]:
             for name, channel in channels.items()
         }
     any_q = ("gilbert_varshamov", "zyablov", "sipser_spielman")
-    binary = ("barg_zemor_2002", "barg_zemor_2003") if q == 2 else ()
+    binary = ("barg_zemor_2002", "barg_zemor_2003", "barg_zemor_theorem_6") if q == 2 else ()
     return {
         "singleton": formulas.singleton,
         **{name: partial(getattr(formulas, name), q=q) for name in any_q},

@@ -31,7 +31,9 @@ class _Reporter(ProgressBar):
 
 def simulate(
     code: Annotated[str, Argument(metavar="CODE", help="An expression, or a campaign FILE.toml.")],
-    channel: Annotated[str | None, Option(help="qsc, bsc, erasure, weight or awgn.")] = None,
+    channel: Annotated[
+        str | None, Option(help="qsc, bsc, erasure, weight, awgn or rayleigh.")
+    ] = None,
     noise: Annotated[
         str | None, Option(help="A list such as 0.01,0.02, or START:STOP:STEP.")
     ] = None,

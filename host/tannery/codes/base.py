@@ -47,6 +47,7 @@ class Code(Family, metaclass=_ShownToUsers):
     A symbol is `width` elements, which is one but for nearly-MDS and linear-time codes. `graph` is
     its graph, or None.
 
+    >>> import tannery as tn
     >>> code = tn.rs(7, 3)
     >>> code.n, code.k, code.q
     (7, 3, 8)
@@ -74,6 +75,7 @@ class Code(Family, metaclass=_ShownToUsers):
 
         `backend` is "cuda", "cpu", "numpy" or the best of them, and `threads` limits the CPU's.
 
+        >>> import tannery as tn
         >>> tn.rs(7, 3).encode([1, 2, 3]).tolist()
         [1, 2, 3, 0, 0, 1, 3]
         """
@@ -100,6 +102,7 @@ class Code(Family, metaclass=_ShownToUsers):
         decode to a word with the given `syndrome`. `llrs` says whether `received` holds LLRs; by
         default a soft decoder takes floats, and integers of which some are below -1, to be those.
 
+        >>> import tannery as tn
         >>> tn.rs(7, 3).decode([1, 7, 3, 0, 0, 1, 0]).message.tolist()
         [1, 2, 3]
         """
@@ -134,6 +137,7 @@ class Code(Family, metaclass=_ShownToUsers):
     def is_codeword(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """From (..., n) `words` to (...) booleans.
 
+        >>> import tannery as tn
         >>> tn.parity(3).is_codeword([[1, 1, 0], [1, 0, 0]]).tolist()
         [True, False]
         """

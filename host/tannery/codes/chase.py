@@ -50,8 +50,9 @@ def chase(
 ) -> Chase:
     """Chase-Pyndiah decoding of a graph code with binary constituents, or of one such code.
 
-    Each vertex tries all flips of its `positions` least reliable bits. The default needs no tuning
-    and no scale of the LLRs. `alpha` and `beta`, by half-iteration, give Pyndiah's own rule.
+    In each of the `iterations`, each vertex tries all flips of its `positions` least reliable bits.
+    The default needs no tuning and no scale of the LLRs. `alpha` and `beta`, by half-iteration,
+    give Pyndiah's own rule.
 
     >>> import tannery as tn
     >>> llrs = [-0.4, -0.3, 2.0, 1.5, 3.0, 2.5, 1.0, 2.0]  # two weak errors

@@ -205,6 +205,11 @@ def concatenated(outer: Code, inner: Code) -> Concatenated:
     """Each symbol of an `outer` word is the message of an `inner` one.
 
     The inner code is over the same field or over its prime field.
+
+    >>> import tannery as tn
+    >>> code = tn.concatenated(tn.rs(15, 11), tn.hamming(3))
+    >>> code.n, code.k, code.distance_lower
+    (105, 44, 15)
     """
     outer, inner = as_code(outer, "outer"), as_code(inner, "inner")
     prime = outer.field.characteristic
@@ -225,9 +230,14 @@ def concatenated(outer: Code, inner: Code) -> Concatenated:
 def two_stage(
     inner: Decoder | None = None, outer: Decoder | None = None, erase_failures: bool = False
 ) -> Decoder:
-    """Decodes each inner word once, then the outer word. None takes a part's default decoder.
+    """Decodes each word of a concatenation by `inner`, and then the whole by `outer`.
 
-    A failed inner word passes on its message as it stands, or with `erase_failures` an erasure.
+    None takes a part's default decoder. A failed inner word passes on its message as it stands, or
+    with `erase_failures` an erasure.
+
+    >>> import tannery as tn
+    >>> tn.info("concatenated(rs(15, 11), hamming(3))", tn.two_stage()).radius
+    8
     """
     return Decoder(
         "two_stage",

@@ -14,8 +14,15 @@ from tannery.core.arrays import Array, working_on
 class Decoded:
     """What `Code.decode` returns. The arrays live where the received words did.
 
+    `codeword` and `erasures` are (..., n), `message` is (..., k), and `ok` and `steps` are (...).
     Where `ok` is false, `codeword` is where the decoder stopped, and `erasures` marks the symbols
-    that are still unknown. `steps` is the last step that changed the word.
+    that are still unknown. `steps` is the last step that changed the word, and `backend` says what
+    ran.
+
+    >>> import tannery as tn
+    >>> result = tn.repetition(3).decode([[1, 0, 1], [0, 0, 0]])
+    >>> result.message.tolist(), result.steps.tolist()
+    ([[1], [0]], [1, 0])
     """
 
     def __init__(

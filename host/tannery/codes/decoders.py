@@ -46,9 +46,13 @@ def as_decoder(value: Any, name: str = "decoder") -> Decoder:
 def iterative(steps: int | None = None, first: str = "right", *, genie: bool = False) -> Iterative:
     """Decodes all vertices of one side, then of the other, until nothing changes.
 
-    A step is one side, and `steps=None` allows 200. Roth and Skachek begin on the right; Zémor,
-    and Barg and Zémor, on the left. A `genie` rejects every miscorrection, so that a vertex is
-    corrected if 2 errors + erasures is below its distance. That is for simulations only.
+    A step is one side, and `steps=None` allows 200. Roth and Skachek take the "right" side `first`;
+    Zémor, and Barg and Zémor, the "left". A `genie` rejects every miscorrection, so that a vertex
+    is corrected if 2 errors + erasures is below its distance. That is for simulations only.
+
+    >>> import tannery as tn
+    >>> tn.product(tn.rs(7, 5)).decode([1] * 7 + [0] * 42, decoder=tn.iterative(2)).steps.item()
+    1
     """
     steps = None if steps is None else amount("steps", steps, 0, MAX_STEPS)
     return Iterative(steps, choice("first", first, ("right", "left")), flag("genie", genie))
@@ -56,5 +60,10 @@ def iterative(steps: int | None = None, first: str = "right", *, genie: bool = F
 
 @constructor
 def gmd() -> Decoder:
-    """Forney's generalized minimum distance decoder, for concatenated and expander codes."""
+    """Forney's generalized minimum distance decoder, for concatenated and expander codes.
+
+    >>> import tannery as tn
+    >>> tn.info("product(rs(15, 9))", tn.gmd()).radius
+    48
+    """
     return Decoder("gmd")

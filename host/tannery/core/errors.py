@@ -13,7 +13,13 @@ _warned: set[str] = set()
 
 
 class TanneryError(ValueError):
-    """Bad input. The message names the argument, the rule and the value."""
+    """Bad input, as a `ValueError`. The message names the argument, the rule and the value.
+
+    >>> import tannery as tn
+    >>> tn.rs(7, 9)
+    Traceback (most recent call last):
+    tannery.core.errors.TanneryError: k must be between 1 and 6, not 9
+    """
 
 
 def brief(value: object, limit: int = 80) -> str:

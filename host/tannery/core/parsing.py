@@ -37,7 +37,12 @@ class UnknownName(TanneryError):
 
 
 def parse(text: str) -> Any:
-    """The graph, code, decoder or channel that `text` names: the inverse of `repr`."""
+    """The graph, code, decoder or channel that `text` names: the inverse of `repr`.
+
+    >>> import tannery as tn
+    >>> tn.parse("rs(255, 223)")
+    rs(255, 223, q=256, c=1)
+    """
     if not isinstance(text, str):
         raise TanneryError(f"an expression must be text, not {brief(text)}")
     built = _build(syntax_tree(text), 0)

@@ -13,6 +13,11 @@ def from_networkx(g: Any, bipartite: bool | None = None) -> Graph:
 
     It is bipartite if it can be. The sides follow the nodes' `bipartite` attribute (0 is left)
     where they all have one; otherwise the first vertex of each component is on the left.
+
+    >>> import tannery as tn
+    >>> import networkx
+    >>> tn.from_networkx(networkx.petersen_graph()).girth
+    5
     """
     import networkx
 

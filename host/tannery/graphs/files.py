@@ -24,12 +24,18 @@ _BYTES_A_CHARACTER_OF_XML = 60
 def read_graph(
     path: str | os.PathLike[str], bipartite: bool | None = None, *, header: bool | None = None
 ) -> Graph:
-    """A graph from a list of edges, from GraphML, or from a matrix in Matrix Market format.
+    """The graph at `path`: a list of edges, GraphML, or a matrix in Matrix Market format.
 
     With `bipartite=True` a list's two columns are the left and the right side, each numbered by
     itself. Otherwise they name one set of vertices, and by default it is split into two sides if it
     can be. Vertices keep the order of their numbers, or of their names' first use. `header` says
     whether a list's first line is no edge, where the file does not show that.
+
+    >>> import tannery as tn
+    >>> import numpy as np
+    >>> np.savetxt("square.txt", [[0, 1], [1, 2], [2, 3], [3, 0]], "%d")
+    >>> tn.read_graph("square.txt").girth
+    4
     """
     path = path_text("path", path)
     bipartite, header = optional_flag("bipartite", bipartite), optional_flag("header", header)

@@ -49,6 +49,11 @@ class Graph(Expression):
     """A simple graph without isolated vertices. Edge i joins `edges[i, 0]` to `edges[i, 1]`.
 
     Edges are sorted. A bipartite graph numbers each side from 0, and lists the left end first.
+
+    >>> import tannery as tn
+    >>> graph = tn.complete_bipartite(3)
+    >>> graph.n, graph.degree, graph.girth, graph.edges.shape
+    (3, 3, 4, (9, 2))
     """
 
     # A bound that the construction gives, and why.
@@ -157,7 +162,12 @@ def as_graph(value: Any) -> Graph:
 
 @constructor
 def complete_bipartite(n: int, m: int | None = None) -> Graph:
-    """Each of n left vertices joined to each of m right ones; m is n by default."""
+    """Each of `n` left vertices joined to each of `m` right ones; m is n by default.
+
+    >>> import tannery as tn
+    >>> tn.complete_bipartite(2, 3).left_edges.tolist()
+    [[0, 1, 2], [3, 4, 5]]
+    """
     n = integer("n", n, 1)
     m = n if m is None else integer("m", m, 1)
     require_length(n * m, "the graph", BYTES_PER_EDGE)
@@ -167,7 +177,12 @@ def complete_bipartite(n: int, m: int | None = None) -> Graph:
 
 @constructor
 def double_cover(graph: Graph) -> Graph:
-    """The bipartite graph that joins left u to right v wherever `graph` joins u and v."""
+    """The bipartite graph that joins left u to right v wherever `graph` joins u and v.
+
+    >>> import tannery as tn
+    >>> tn.double_cover(tn.from_edges([[0, 1], [1, 2], [2, 0]], bipartite=False)).girth
+    6
+    """
     graph = as_graph(graph)
     require_length(2 * len(graph.edges), "the double cover", BYTES_PER_EDGE)
     ends = graph.joined_edges()
@@ -178,7 +193,12 @@ def double_cover(graph: Graph) -> Graph:
 
 @constructor
 def from_edges(edges: Any, bipartite: bool = True) -> Graph:
-    """The graph with these pairs of vertices as edges; (left, right) pairs if bipartite."""
+    """The graph with these (count, 2) `edges`, which are (left, right) pairs if `bipartite`.
+
+    >>> import tannery as tn
+    >>> tn.from_edges([[0, 0], [0, 1], [1, 0], [1, 1]]).degree
+    2
+    """
     bipartite = flag("bipartite", bipartite)
     pairs = integer_table("edges", edges, 2, MAX_LENGTH).astype(np.int64)
     if pairs.shape[1] != 2 or not len(pairs):

@@ -17,6 +17,11 @@ def lps_graph(p: int, q: int) -> Graph:
 
     If p is a square modulo q, the group is PSL(2, q) and the graph is not bipartite. Otherwise
     it is PGL(2, q), and the graph is bipartite. Either way `n` is q (q^2 - 1) / 2.
+
+    >>> import tannery as tn
+    >>> graph = tn.lps_graph(5, 13)
+    >>> graph.n, graph.degree, graph.girth
+    (1092, 6, 8)
     """
     p, q = _odd_prime("p", p), _odd_prime("q", q)
     if p == q:

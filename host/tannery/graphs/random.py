@@ -15,7 +15,14 @@ from tannery.graphs.graph import BYTES_PER_EDGE, Graph
 
 @constructor
 def random_graph(n: int, degree: int, seed: int = 0, bipartite: bool = True) -> Graph:
-    """A random simple regular graph, with n vertices a side if it is bipartite."""
+    """A random simple graph of one `degree`, drawn by `seed`.
+
+    It has `n` vertices a side if it is `bipartite`, and otherwise n in all.
+
+    >>> import tannery as tn
+    >>> round(tn.random_graph(256, 63).gamma, 2)
+    0.22
+    """
     n, bipartite, seed = amount("n", n, 1), flag("bipartite", bipartite), seed_value(seed)
     most = n if bipartite else n - 1
     degree = integer("degree", degree, 1)

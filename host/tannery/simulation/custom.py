@@ -57,9 +57,14 @@ def custom_decoder(
 ) -> Decoder:
     """Wraps `function(received, erasures)`, which returns words, or words and their `ok`.
 
-    It gets NumPy batches of symbols, or of LLRs if `soft`. Results are stored and resumed under
-    `name`, so give another name to a function that has changed. Without a name they are resumed
-    only if the function, with all that it reads, is certainly the same.
+    It gets NumPy batches of shape (words, n): symbols, or LLRs if `soft`. Results are stored and
+    resumed under `name`, so give another name to a function that has changed. Without a name they
+    are resumed only if the function, with all that it reads, is certainly the same.
+
+    >>> import tannery as tn
+    >>> idle = tn.custom_decoder(lambda received, erasures: received, "idle")
+    >>> tn.simulate("hamming(3)", "weight", 1, decoder=idle)[0].fer
+    1.0
     """
     if not callable(function) or not isinstance(name, str | None):
         raise TanneryError(

@@ -96,11 +96,12 @@ def transmit(
     backend: str = "auto",
     threads: int | None = None,
 ) -> Transmitted:
-    """Sends (..., n) words. Word i meets the noise of frame `first_frame` + i of a simulation.
+    """Sends (..., n) `words` of `code` over `channel`, as a simulation of `noise` and `seed` does.
 
-    Returns `received`, (..., n), and `erasures`: a (..., n) mask, or None if there is none. With
-    `llrs` a binary code's `received` holds LLRs, which are 0 where erased. By default it does so
-    on `awgn` and `rayleigh`, if the code's default decoder is soft.
+    Word i meets the noise of frame `first_frame` + i. Returns `received`, (..., n), and `erasures`:
+    a (..., n) mask, or None if there is none. With `llrs` a binary code's `received` holds LLRs,
+    which are 0 where erased. By default it does so on `awgn` and `rayleigh`, if the code's default
+    decoder is soft. `backend` and `threads` are as for `Code.encode`.
 
     >>> import tannery as tn
     >>> code = tn.rs(15, 11)

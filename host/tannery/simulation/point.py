@@ -72,6 +72,11 @@ class Point:
 
     `method` is "count", or "rare" for an estimate. `stop` says what ended the point.
     `count` says where errors were counted: in the whole "codeword", or in the "message" alone.
+
+    >>> import tannery as tn
+    >>> (point,) = tn.simulate("rs(15, 11)", "qsc", 0.1)
+    >>> point.frames, point.frame_errors, point.stop
+    (578, 100, 'max_errors')
     """
 
     code: str

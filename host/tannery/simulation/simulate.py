@@ -33,12 +33,19 @@ def simulate(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> list[Point]:
-    """One point for each noise level, each ended by the first limit that it reaches.
+    """A `Point` for each level of `noise`, for `code` under `decoder` on `channel`.
 
-    Without `max_frames` and `max_seconds`, a point ends at a million frames. `out` is a result
-    file to append to and resume from, and `client` or `scheduler` a Dask cluster. `rare`
-    estimates rates too low to count. With `count="message"`, only errors in the message count.
-    docs/simulation.md and docs/campaigns.md say more.
+    A point ends at `max_errors` failed frames, `max_frames` or `max_seconds`; without the last two,
+    at a million frames. `rare` estimates rates too low to count. With `count="message"`, only
+    errors in the message count. `random_codewords` sends those instead of the zero word.
+
+    Counts depend on `seed`, and not on `backend`, `threads`, `batch`, or the Dask cluster of a
+    `client` or `scheduler`. `out` is a result file to append to and resume from, and `progress`
+    shows a bar.
+
+    >>> import tannery as tn
+    >>> [round(point.fer, 2) for point in tn.simulate("rs(255, 223)", "qsc", [0.05, 0.06])]
+    [0.13, 0.34]
     """
     sweep = Sweep(
         code,

@@ -43,10 +43,15 @@ def design(
     count: int = 5,
     family: str | None = None,
 ) -> Design:
-    """Codes for one goal: a fraction of worst-case `errors`, or a `noise` level of a `channel`.
+    """The best `count` codes of at least this `rate`, within `max_length` and `max_field`.
 
-    With `epsilon` it gives the papers' recipes for that gap to the Singleton bound. `family` keeps
-    to "expander", "nearly_mds" or "linear_time", and with no goal gives its largest radius.
+    The goal is a fraction of worst-case `errors`, or a `noise` level of a `channel`. With `epsilon`
+    it gives the papers' `recipes` for that gap to the Singleton bound. `family` keeps to
+    "expander", "nearly_mds" or "linear_time", and with no goal gives its largest radius.
+
+    >>> import tannery as tn
+    >>> tn.design(0.5, errors=0.1, max_length=63).candidates[0].code
+    'nearly_mds(random_graph(63, 63), rs(63, 62), rs(63, 32))'
     """
     rate, count = real("rate", rate, _LEAST_RATE, 0.999), integer("count", count, 1, 100)
     family = None if family is None else choice("family", family, FAMILIES)

@@ -89,10 +89,14 @@ class BargZemor(Concatenation):
 def barg_zemor(
     graph: Graph, left: Constituent, right: Constituent, aux: Constituent | None = None
 ) -> BargZemor:
-    """A binary code with a `left` codeword at each left vertex.
+    """A binary code with a `left` codeword at each left vertex of `graph`.
 
     The message bits of that codeword are the symbols on the vertex's edges. They must form a
     codeword of `aux` there, and of `right` at each right vertex. `aux` is `right` by default.
+
+    >>> import tannery as tn
+    >>> tn.barg_zemor(tn.random_graph(40, 26), tn.hamming(5), tn.bch(26, 16)).n
+    1240
     """
     graph = as_regular(graph, "barg_zemor")
     left, right = as_constituent("left", left), as_constituent("right", right)

@@ -116,12 +116,13 @@ def designs(field: Field, n: int, enough: int = MAX_CHECKS) -> dict[int, tuple[i
 
 @constructor
 def bch(n: int, k: int, *, m: int | None = None, poly: int | None = None) -> Bch:
-    """A binary BCH code, shortened if n is not 2^m - 1. It is decoded to half its distance.
+    """A binary BCH code of length `n` and dimension `k`, shortened if n is not 2^m - 1.
 
-    Its roots are in GF(2^m), which has the polynomial `poly`. By default m follows from that, or
-    is the least that will do.
+    It is decoded to half its distance. Its roots are in GF(2^`m`), which has the polynomial `poly`.
+    By default m follows from that, or is the least that will do.
 
-    >>> bch(32400, 32208, m=16, poly=0x1002D).distance  # of DVB-S2
+    >>> import tannery as tn
+    >>> tn.bch(32400, 32208, m=16, poly=0x1002D).distance  # of DVB-S2
     25
     """
     n = integer("n", n, 3, MAX_CONSTITUENT_LENGTH - 1)
@@ -130,13 +131,23 @@ def bch(n: int, k: int, *, m: int | None = None, poly: int | None = None) -> Bch
 
 @constructor
 def ebch(n: int, k: int, *, m: int | None = None, poly: int | None = None) -> Bch:
-    """`bch(n - 1, k)` followed by an overall parity bit."""
+    """`bch(n - 1, k, m=m, poly=poly)` followed by an overall parity bit.
+
+    >>> import tannery as tn
+    >>> tn.ebch(256, 239).distance
+    6
+    """
     return _bch("ebch", integer("n", n, 4, MAX_CONSTITUENT_LENGTH), k, m, poly, extended=True)
 
 
 @constructor
 def hamming(m: int, *, poly: int | None = None) -> Bch:
-    """The binary Hamming code of length 2^m - 1, in cyclic form, with the generator `poly`."""
+    """The binary Hamming code of length 2^`m` - 1, in cyclic form, with the generator `poly`.
+
+    >>> import tannery as tn
+    >>> tn.hamming(3).encode([1, 0, 0, 0]).tolist()
+    [1, 0, 0, 0, 1, 0, 1]
+    """
     m = integer("m", m, 2, 16)
     field = finite_field(2**m, poly)
     return Bch(Call("hamming", m, **field.keywords), 2**m - 1, 2**m - 1 - m, False, field)

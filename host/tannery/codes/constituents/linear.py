@@ -66,10 +66,14 @@ class LongRepetition(Linear):
 
 @constructor
 def linear(H: Any, q: int | None = None, *, poly: int | None = None) -> Linear:
-    """The code with the parity-check matrix H, whose rows may be dependent.
+    """The code with the (checks, n) parity-check matrix `H`, whose rows may be dependent.
 
-    H may also be a constituent code, such as `bch(31, 16)`, to decode it completely. `poly` is
-    the field's polynomial. By default q follows from that, or is 2.
+    H may also be a constituent code, such as `bch(31, 16)`, to decode it completely. `poly` is the
+    field's polynomial. By default `q` follows from that, or is 2.
+
+    >>> import tannery as tn
+    >>> tn.linear([[1, 1, 0], [0, 1, 1]]).decode([1, 0, 1]).codeword.tolist()
+    [1, 1, 1]
     """
     if isinstance(H, Constituent):
         require_table_fits(H.field, H.n, H.n - H.k)
@@ -98,7 +102,12 @@ def linear(H: Any, q: int | None = None, *, poly: int | None = None) -> Linear:
 
 @constructor
 def random_linear(n: int, k: int, seed: int = 0, q: int = 2) -> Linear:
-    """A systematic code whose parity part is drawn uniformly."""
+    """A systematic (`n`, `k`) code over GF(`q`), whose parity part is drawn uniformly by `seed`.
+
+    >>> import tannery as tn
+    >>> tn.random_linear(20, 10).distance
+    3
+    """
     n, seed, field = integer("n", n, 2, MAX_CONSTITUENT_LENGTH), seed_value(seed), finite_field(q)
     k = integer("k", k, 1, n - 1)
     require_table_fits(field, n, n - k)
@@ -109,7 +118,12 @@ def random_linear(n: int, k: int, seed: int = 0, q: int = 2) -> Linear:
 
 @constructor
 def parity(n: int, q: int = 2) -> Linear:
-    """The words whose symbols sum to zero."""
+    """The words of `n` symbols of GF(`q`) that sum to zero.
+
+    >>> import tannery as tn
+    >>> tn.parity(4).encode([1, 0, 0]).tolist()
+    [1, 0, 0, 1]
+    """
     n, field = integer("n", n, 2, MAX_CONSTITUENT_LENGTH), finite_field(q)
     require_table_fits(field, n, 1)
     form = SystematicForm.message_first(field.negative(np.ones((1, n - 1), field.dtype)))
@@ -118,7 +132,12 @@ def parity(n: int, q: int = 2) -> Linear:
 
 @constructor
 def repetition(n: int, q: int = 2) -> Linear:
-    """The words whose symbols are all equal."""
+    """The words of `n` symbols of GF(`q`) that are all equal.
+
+    >>> import tannery as tn
+    >>> tn.repetition(3).decode([1, 0, 1]).message.tolist()
+    [1]
+    """
     n, field = integer("n", n, 2), finite_field(q)
     require_few_checks(n - 1)
     if 2 < field.order < n:

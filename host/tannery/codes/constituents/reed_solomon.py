@@ -95,13 +95,14 @@ class CyclicReedSolomon(ReedSolomon):
 def rs(
     n: int, k: int, q: int | None = None, c: int = 1, *, step: int = 1, poly: int | None = None
 ) -> CyclicReedSolomon:
-    """The Reed-Solomon code whose generator has the roots α^(step (c + i)), for 0 <= i < n - k.
+    """The (`n`, `k`) Reed-Solomon code whose generator's roots are α^(`step` (`c` + i)).
 
-    The message comes first, and the first symbol is the highest coefficient. If n < q - 1 the
+    The message comes first, and the first symbol is the highest coefficient. If n < `q` - 1 the
     code is shortened. `poly` is the field's polynomial. By default q follows from that, or is the
     least power of 2 above n.
 
-    >>> ccsds = rs(255, 223, c=112, step=11, poly=0x187)
+    >>> import tannery as tn
+    >>> ccsds = tn.rs(255, 223, c=112, step=11, poly=0x187)
     >>> ccsds.generator_polynomial[:3].tolist()
     [1, 91, 127]
     """
@@ -134,9 +135,13 @@ def grs(
 ) -> ReedSolomon:
     """The code with the checks sum(word[i] * multipliers[i] * locators[i]^j), 0 <= j < n - k.
 
-    By default the multipliers are 1, and the locators are descending powers of α down to 1,
-    followed by 0 if n = q. By default q follows from `poly`, the field's polynomial, or is the
-    least power of 2 that is at least n.
+    By default the (n,) `multipliers` are 1, and the `locators` are descending powers of α down to
+    1, followed by 0 if `n` = `q`. By default q follows from `poly`, the field's polynomial, or is
+    the least power of 2 that is at least n.
+
+    >>> import tannery as tn
+    >>> tn.grs(256, 224).distance
+    33
     """
     n = integer("n", n, 2, MAX_CONSTITUENT_LENGTH)
     k = integer("k", k, 1, n - 1)

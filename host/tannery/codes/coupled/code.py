@@ -162,9 +162,9 @@ def staircase(code: Constituent, blocks: int) -> Coupled:
 
 @constructor
 def coupled(graph: Graph, code: Constituent, blocks: int) -> Coupled:
-    """A terminated chain whose neighbouring positions are joined by a regular bipartite graph.
+    """A terminated chain whose neighbouring positions are joined by a regular bipartite `graph`.
 
-    A word is (blocks, edges of the graph), flat. A vertex has its edges of the block before and
+    A word is (`blocks`, edges of the graph), flat. A vertex has its edges of the block before and
     then those of the block after, so `code` is twice as long as the degree.
 
     >>> import tannery as tn

@@ -17,10 +17,15 @@ from tannery.graphs.graph import as_graph
 def expander(
     graph: Graph, left: Any, right: Any = None, replicas: int = 1
 ) -> ExpanderCode | OneSidedCode:
-    """The words on the edges that are a codeword of `left` or `right` at every vertex.
+    """The words on the edges of `graph` that are a codeword of `left` or `right` at every vertex.
 
-    Each side takes one code, a list with a code for each vertex, or a table from degrees to
-    codes. A graph that is not bipartite takes `left` alone. An edge holds `replicas` symbols.
+    Each side takes one code, a list with a code for each vertex, or a table from degrees to codes.
+    A graph that is not bipartite takes `left` alone. An edge holds `replicas` symbols.
+
+    >>> import tannery as tn
+    >>> code = tn.expander(tn.random_graph(24, 15), tn.rs(15, 11))
+    >>> code.n, code.k
+    (360, 168)
     """
     graph = as_graph(graph)
     replicas = integer("replicas", replicas, 1, MAX_CONSTITUENT_LENGTH)
@@ -40,7 +45,13 @@ def expander(
 
 @constructor
 def product(a: Constituent, b: Constituent | None = None) -> ExpanderCode:
-    """The arrays whose rows are in `a` and whose columns are in `b`, read row by row."""
+    """The arrays whose rows are in `a` and whose columns are in `b`, read row by row.
+
+    >>> import tannery as tn
+    >>> code = tn.product(tn.ebch(32, 26), tn.hamming(3))
+    >>> code.n, code.k
+    (224, 104)
+    """
     a = as_constituent("a", a)
     b = a if b is None else as_constituent("b", b)
     graph = complete_bipartite(b.n, a.n)

@@ -142,7 +142,14 @@ class Generalized(ExpanderCode):
 def generalized(
     graph: Graph, left: Constituent, strong: Constituent, weak: Constituent, eta: float
 ) -> Generalized:
-    """An expander code whose last floor(eta n) right vertices have the `weak` code."""
+    """An expander code with `left` on one side of `graph`, and two codes on the other.
+
+    The last floor(`eta` n) right vertices have the `weak` code, and the rest the `strong` one.
+
+    >>> import tannery as tn
+    >>> tn.generalized(tn.random_graph(9, 7), "rs(7, 4)", "rs(7, 3)", "rs(7, 6)", 0.2).n
+    63
+    """
     graph, eta = as_regular(graph, "generalized"), real("eta", eta, 0, 1)
     names = {"left": left, "strong": strong, "weak": weak}
     left, strong, weak = codes = tuple(as_constituent(*item) for item in names.items())
@@ -158,5 +165,11 @@ def generalized(
 
 @constructor
 def three_phase() -> Decoder:
-    """The decoder of Figs. 4.1 to 4.3 in Skachek's thesis, for `generalized` codes."""
+    """The decoder of Figs. 4.1 to 4.3 in Skachek's thesis, for `generalized` codes.
+
+    >>> import tannery as tn
+    >>> code = tn.generalized(tn.random_graph(9, 7), "rs(7, 4)", "rs(7, 3)", "rs(7, 6)", 0.2)
+    >>> code.decode([1] * 3 + [0] * 60, decoder=tn.three_phase()).ok.item()
+    True
+    """
     return Decoder("three_phase")

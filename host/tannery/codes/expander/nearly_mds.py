@@ -96,7 +96,14 @@ class NearlyMds(Code, HasSparseChecks):
 
 @constructor
 def nearly_mds(graph: Graph, left: Constituent, right: Constituent | None = None) -> NearlyMds:
-    """A code with a symbol of `left.k` field elements for each left vertex."""
+    """The code of Roth and Skachek with `left` and `right` at the vertices of `graph`.
+
+    A symbol is the message of a left vertex, so a word is (..., graph.n, left.k).
+
+    >>> import tannery as tn
+    >>> tn.nearly_mds(tn.random_graph(80, 63), tn.rs(63, 39), tn.rs(63, 31)).word_shape
+    (80, 39)
+    """
     graph, left = as_bipartite(graph, "nearly_mds"), as_constituent("left", left)
     edge_code = expander(graph, left, right)
     assert isinstance(edge_code, ExpanderCode)

@@ -87,7 +87,6 @@ class Ldpc(SystematicCode, HasSparseChecks):
             file.writelines(f"{line}\n".encode() for line in lines)
 
     def encode(self, messages: Array, backend: str = "auto", threads: int | None = None) -> Array:
-        """(..., k) -> (..., n)"""
         words = super().encode(messages, backend, threads)
         with thread_limit(threads):
             self._warn_if_message_moved()

@@ -40,14 +40,15 @@ def ldpc(
     message: Any = None,
     poly: int | None = None,
 ) -> Ldpc:
-    """The code of a parity-check matrix: an array, a SciPy matrix, or a file (docs/formats.md).
+    """The code of a parity-check matrix. `path_or_matrix` is a file, an array or a SciPy matrix.
 
     `punctured` lists columns that are not sent, and `message` those that hold the message, or is
     "first". With `z`, the matrix holds the shifts of z x z blocks. `poly` is the polynomial of
-    GF(q). The other keywords are for files that do not show their `format`, what their `values`
+    GF(`q`). The other keywords are for files that do not show their `format`, what their `values`
     mean, whether they are `transposed`, or whether their first line is a `header`.
 
-    >>> code = ldpc([[1, 1, 0, 1], [0, 1, 1, 0]], punctured=[0], message="first")
+    >>> import tannery as tn
+    >>> code = tn.ldpc([[1, 1, 0, 1], [0, 1, 1, 0]], punctured=[0], message="first")
     >>> code.encode([1, 0]).tolist()
     [0, 0, 1]
     """
@@ -91,7 +92,14 @@ def ldpc_from_entries(
     message: Any = None,
     poly: int | None = None,
 ) -> Ldpc:
-    """The code of the matrix with this shape and these (row, column, value) entries."""
+    """The code of the matrix with this `shape` and these (row, column, value) `entries`.
+
+    `q`, `punctured`, `message` and `poly` are as for `ldpc`.
+
+    >>> import tannery as tn
+    >>> tn.ldpc_from_entries((1, 3), [(0, 0, 1), (0, 2, 1)]).encode([1, 0]).tolist()
+    [1, 0, 1]
+    """
     sizes = integer_table("shape", shape, 1, MAX_LENGTH + 1).tolist()
     table = integer_table("entries", entries, 2, MAX_LENGTH).astype(np.int64)
     if len(sizes) != 2 or table.shape[1] != 3:
@@ -103,7 +111,15 @@ def ldpc_from_entries(
 
 
 def triangulate(H: Any, method: str = "practical", seed: int = 0) -> Triangulation:
-    """Orders the rows and columns of H, or of an LDPC code's matrix, to be nearly triangular."""
+    """Orders the rows and columns of `H`, or of an LDPC code's matrix, to be nearly triangular.
+
+    Returns the `gap`, and the orders `rows` and `columns`. `method` is "practical", or one of
+    Richardson and Urbanke's "AH", "AHT", "BH", "BHT" and "CHT". `seed` breaks the ties.
+
+    >>> import tannery as tn
+    >>> tn.triangulate(tn.regular_ldpc(1008, 3, 6)).gap
+    21
+    """
     method, seed = choice("method", method, METHODS), seed_value(seed)
     if isinstance(H, str | os.PathLike):
         H = ldpc(H)

@@ -42,7 +42,15 @@ def min_sum(
     bits: int = 32,
     early_stop: bool = True,
 ) -> Decoder:
-    """A check sends max(0, scale * least other magnitude - offset). `bits` is 32 (float) or 8."""
+    """For LDPC codes: a check sends max(0, `scale` * least other magnitude - `offset`).
+
+    `bits` is 32 (float) or 8. `iterations`, `schedule` and `early_stop` are as for `sum_product`.
+
+    >>> import tannery as tn
+    >>> llrs = [-1.0] + [3.0] * 647
+    >>> tn.wifi_ldpc(648, 324).decode(llrs, decoder=tn.min_sum(bits=8)).ok.item()
+    True
+    """
     if integer("bits", bits) not in (8, 32):
         raise TanneryError(f"bits must be 32 or 8, not {bits}")
     return _SoftDecoder(
@@ -60,7 +68,16 @@ def min_sum(
 def sum_product(
     iterations: int = 50, schedule: str = "layered", early_stop: bool = True, *, bits: int = 32
 ) -> Decoder:
-    """Belief propagation, with messages of at most 40. `bits` is 32 (float), or 16 for speed."""
+    """Belief propagation for binary LDPC codes, for at most `iterations`.
+
+    `schedule` is "layered" or "flooding". With `early_stop` a word ends when it meets its checks.
+    `bits` is 32 (float), or 16 for speed. Messages are at most 40.
+
+    >>> import tannery as tn
+    >>> llrs = [-1.0] + [3.0] * 647
+    >>> tn.wifi_ldpc(648, 324).decode(llrs, decoder=tn.sum_product(20)).steps.item()
+    1
+    """
     if integer("bits", bits) not in (16, 32):
         raise TanneryError(f"bits must be 32 or 16, not {bits}")
     return _SoftDecoder(
@@ -74,15 +91,26 @@ def sum_product(
 
 @constructor
 def peeling() -> Decoder:
-    """Fills erasures, over any field. It corrects no errors."""
+    """Fills the erasures of an LDPC code, over any field. It corrects no errors.
+
+    >>> import tannery as tn
+    >>> code = tn.ldpc([[1, 1, 0], [0, 1, 1]])
+    >>> code.decode([1, 0, 0], [0, 1, 1], tn.peeling()).codeword.tolist()
+    [1, 1, 1]
+    """
     return Decoder("peeling")
 
 
 @constructor
 def gallager_b(iterations: int = 50, threshold: int | None = None) -> Decoder:
-    """A bit goes against the channel if `threshold` of its other checks do.
+    """For LDPC codes: a bit goes against the channel if `threshold` of its other checks do.
 
-    By default that is a majority of the bit's other checks and the channel together.
+    By default that is a majority of the bit's other checks and the channel together. It runs for at
+    most `iterations`.
+
+    >>> import tannery as tn
+    >>> tn.peg_ldpc(96, 3, 6).decode([1] + [0] * 95, decoder=tn.gallager_b()).ok.item()
+    True
     """
     threshold = None if threshold is None else integer("threshold", threshold, 1, _MOST_VOTES)
     return Decoder("gallager_b", iterations=_iterations(iterations), threshold=threshold)
@@ -90,7 +118,14 @@ def gallager_b(iterations: int = 50, threshold: int | None = None) -> Decoder:
 
 @constructor
 def bit_flip(iterations: int = 50) -> Decoder:
-    """Sipser and Spielman's: in turn, flip each bit that most of its checks are against."""
+    """Sipser and Spielman's: in turn, flip each bit that most of its checks are against.
+
+    It makes at most `iterations` passes over the bits of an LDPC code.
+
+    >>> import tannery as tn
+    >>> tn.peg_ldpc(96, 3, 6).decode([1] + [0] * 95, decoder=tn.bit_flip()).ok.item()
+    True
+    """
     return Decoder("bit_flip", iterations=_iterations(iterations))
 
 

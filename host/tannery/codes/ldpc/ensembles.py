@@ -18,7 +18,7 @@ _MOST_GROWN_EDGES = 2**20
 
 @constructor
 def regular_ldpc(n: int, dv: int, dc: int, seed: int = 0) -> Ldpc:
-    """A random binary code with each bit in dv checks, and dc bits in each check.
+    """A binary code of length `n`, drawn by `seed`: `dv` checks a bit, and `dc` bits a check.
 
     Short cycles stay, and give an error floor. `peg_ldpc` avoids them.
 
@@ -33,7 +33,9 @@ def regular_ldpc(n: int, dv: int, dc: int, seed: int = 0) -> Ldpc:
 
 @constructor
 def irregular_ldpc(n: int, lam: dict[int, float], rho: dict[int, float], seed: int = 0) -> Ldpc:
-    """`lam` and `rho` give the fraction of edges at bits, and at checks, of each degree.
+    """A random binary code of length `n`, drawn by `seed`, from tables of degrees.
+
+    `lam` and `rho` give the fraction of edges at bits, and at checks, of each degree.
 
     >>> import tannery as tn
     >>> tn.irregular_ldpc(100, {2: 0.4, 3: 0.6}, {5: 1}).parity_check.shape
@@ -47,9 +49,10 @@ def irregular_ldpc(n: int, lam: dict[int, float], rho: dict[int, float], seed: i
 
 @constructor
 def peg_ldpc(n: int, dv: int | dict[int, float], dc: int | dict[int, float], seed: int = 0) -> Ldpc:
-    """A random binary code without short cycles, by progressive edge growth.
+    """A random binary code of length `n` without short cycles, by progressive edge growth.
 
-    `dv` and `dc` are the degrees of bits and of checks, or tables as in `irregular_ldpc`.
+    `dv` and `dc` are the degrees of bits and of checks, or tables as in `irregular_ldpc`. `seed`
+    breaks the ties.
 
     >>> import tannery as tn
     >>> tn.peg_ldpc(1008, 3, 6).graph.girth

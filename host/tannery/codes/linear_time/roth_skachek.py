@@ -175,11 +175,17 @@ def linear_time(
     *,
     degree: int = DEFAULT_DEGREE,
 ) -> LinearTime:
-    """A code of n symbols, each the main and the side edges of one vertex.
+    """The two-graph code of Roth and Skachek. A word is (..., n, main.n + side.n).
 
-    The three Reed-Solomon codes default to a ready-made set. `middle` is "spielman", or "rs" for
-    interleaved Reed-Solomon codes of length n. `graphs` is the main and the side graph, by default
-    random ones. `degree` is that of Spielman's code.
+    The Reed-Solomon codes `main`, `coset` and `side` default to a ready-made set, and `design`
+    finds better ones. `middle` is "spielman", of this `degree`, or "rs" for interleaved
+    Reed-Solomon codes of length `n`. `graphs` is the main and the side graph, by default drawn by
+    `seed`.
+
+    >>> import tannery as tn
+    >>> code = tn.linear_time(256)
+    >>> code.word_shape, round(code.rate, 2)
+    ((256, 383), 0.33)
     """
     n, seed = integer("n", n, 2), seed_value(seed)
     middle = choice("middle", middle, ("spielman", "rs"))

@@ -153,10 +153,14 @@ def unless_default(degree: int) -> dict[str, int]:
 def spielman(
     k: int, q: int | None = None, seed: int = 0, *, degree: int = DEFAULT_DEGREE
 ) -> Spielman:
-    """A systematic code of length 4k, on graphs of this `degree`. k is at least degree².
+    """A systematic code of length 4`k`, on graphs of this `degree` that are drawn by `seed`.
 
-    Any degree but the default has a proven radius. q is by default 256, or the least power of 2
-    that holds 5 degree / 4 symbols.
+    k is at least degree². Any degree but the default has a proven radius. `q` is by default 256, or
+    the least power of 2 that holds 5 degree / 4 symbols.
+
+    >>> import tannery as tn
+    >>> tn.info(tn.spielman(16384, degree=128)).radius
+    251
     """
     k, seed, degree = integer("k", k, 1), seed_value(seed), checked_degree(degree)
     q = least_field(degree) if q is None else integer("q", q, degree * 5 // 4)

@@ -80,7 +80,13 @@ def rows_of(paths: Paths) -> list[Row]:
 
 
 def read_results(paths: Paths) -> list[Point]:
-    """The points of result files. Runs with different seeds are added up."""
+    """The points of one result file or of a list of `paths`. Different seeds are added up.
+
+    >>> import tannery as tn
+    >>> points = tn.simulate("rs(15, 11)", "qsc", 0.1, out="results.csv")
+    >>> tn.read_results("results.csv")[0].frame_errors
+    100
+    """
     points: dict[tuple[object, ...], dict[int, list[Row]]] = {}
     for rows in distinct_rows(rows_of(paths)):
         setting = rows[0].setting

@@ -12,7 +12,7 @@ _LENGTHS, _TWELFTHS = (648, 1296, 1944), (6, 8, 9, 10)
 
 @constructor
 def wifi_ldpc(n: int, k: int) -> StandardLdpc:
-    """A code of IEEE 802.11n: n is 648, 1296 or 1944, and the rate 1/2, 2/3, 3/4 or 5/6.
+    """A code of IEEE 802.11n: `n` is 648, 1296 or 1944, and `k` / n is 1/2, 2/3, 3/4 or 5/6.
 
     >>> import tannery as tn
     >>> tn.wifi_ldpc(648, 540).encode([1, 0] * 270)[:4].tolist()
