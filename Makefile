@@ -15,7 +15,7 @@ INSTALLED := $(VENV)/.installed$(if $(TANNERY_TARGETS),-$(subst $() ,-,$(TANNERY
 SECONDS_EACH ?= 60
 HEADLINE := expander(random_graph(1024,255,seed=1), rs(255,223))
 
-.PHONY: demo test test-slow test-builds lint format bench sanitize fuzz clean
+.PHONY: demo docs pictures test test-slow test-builds lint format bench sanitize fuzz clean
 
 demo: $(INSTALLED)
 	$(BIN)/tannery simulate "$(HEADLINE)" --channel qsc --noise 0.085:0.095:0.002 \
@@ -42,6 +42,17 @@ format: $(VENV)/.extra-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(C_FILES)
+
+docs: $(VENV)/.extra-docs
+	$(BIN)/mkdocs build
+
+pictures: $(INSTALLED)
+	rm -rf build/pictures && mkdir -p build/pictures
+	cd build/pictures && export PATH=$(abspath $(BIN)):$$PATH && \
+		python $(CURDIR)/tests/pages.py $(abspath $(wildcard docs/tutorials/*.md)) && \
+		for file in graph_code_picture one_component; do python $(CURDIR)/examples/$$file.py || exit; done && \
+		for file in $(CURDIR)/examples/*.toml; do tannery simulate $$file || exit; done
+	cp build/pictures/*.png docs/pictures/
 
 bench: $(VENV)/.extra-bench $(VENV)/.extra-dev
 	$(BIN)/python bench/run.py $(ONLY)

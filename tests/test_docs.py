@@ -16,9 +16,11 @@ import pytest
 import one_component
 import paper_numbers
 import tannery as tn
+from pages import run_examples
+import graph_code_picture
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)
 SOURCES = (ROOT / "host").rglob("*.py")
 DOCUMENTED = [path.relative_to(ROOT / "host") for path in SOURCES if ">>>" in path.read_text()]
@@ -28,19 +30,16 @@ DOCUMENTED = [path.relative_to(ROOT / "host") for path in SOURCES if ">>>" in pa
 @pytest.mark.slow
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    names = {"__name__": "__main__"}
-    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M):
-        assert language in ("python", "sh", "toml", "text", "console")
-        if language == "python":
-            exec(compile(text, page.name, "exec"), names)
-        elif language == "toml":
-            Path(text.splitlines()[0].removeprefix("# ")).write_text(text)
-        elif language == "sh":
-            done = subprocess.run(["bash", "-ec", text], capture_output=True, text=True)
-            assert done.returncode == 0, done.stderr
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists()
+    run_examples(page)
+    if page.parent.name == "tutorials":
+        shown = set(re.findall(r"pictures/(\w+\.png)", page.read_text()))
+        assert {path.name for path in tmp_path.glob("*.png")} == shown != set()
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), page
 
 
 def test_every_public_name_is_in_the_manual():
@@ -87,7 +86,8 @@ def test_docstrings(module, tmp_path, monkeypatch):
 def test_the_examples_draw_their_figures(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     one_component.main("one_component.png", bits=2e6)
+    graph_code_picture.main("graph_code.png")
     campaign = (ROOT / "examples" / "product_and_expander.toml").read_text()
     Path("short.toml").write_text(re.sub("max_frames = .*", "max_frames = 20", campaign))
     assert command("simulate", "short.toml")[0] == 0
-    assert len(list(tmp_path.glob("*.png"))) == 2
+    assert len(list(tmp_path.glob("*.png"))) == 3
