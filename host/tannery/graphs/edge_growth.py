@@ -29,7 +29,7 @@ def grown_edges(bits: np.ndarray, checks: np.ndarray, seed: int) -> np.ndarray |
         )
     ]
     order = np.repeat(np.arange(len(bits)), bits)[::-1].copy()
-    scratch = np.full(len(checks), _FAR, np.uint8), np.empty(len(checks), np.uint32)
+    scratch = np.full(len(checks), _FAR, np.uint8), np.empty(len(checks) + 1, np.uint32)
     rooms, state = checks.astype(np.int64), np.array([seed], np.uint64)
     return sides[1] if _grow(order, rooms, np.bincount(rooms), *sides, *scratch, state) else None
 
@@ -107,10 +107,10 @@ def _search(
             for place in range(check_spans[queue[i], 0], check_spans[queue[i], 1]):
                 near = check_bits[place]
                 for edge in range(bit_spans[near, 0], bit_spans[near, 1]):
-                    other = bit_checks[edge]
-                    if depths[other] == _FAR:
-                        queue[count], depths[other] = other, depth
-                        count += 1
+                    # Without a branch, as whether a check is new is a coin toss.
+                    queue[np.uint64(count)] = other = bit_checks[edge]
+                    count += depths[other] == _FAR
+                    depths[other] = min(depths[other], depth)
             if count == len(depths):
                 return count
     return count
