@@ -18,8 +18,8 @@ HEADLINE := expander(random_graph(1024,255,seed=1), rs(255,223))
 .PHONY: demo docs pictures test test-slow test-builds lint format bench sanitize fuzz clean
 
 demo: $(INSTALLED)
-	$(BIN)/tannery simulate "$(HEADLINE)" --channel qsc --noise 0.085:0.095:0.002 \
-		--max-frames 2000 --plot waterfall.png
+	$(BIN)/tannery simulate "$(HEADLINE)" --channel qsc --noise 0.09:0.093:0.0005 \
+		--max-errors 50 --max-frames 2000 --plot waterfall.png
 
 test: $(VENV)/.extra-dev
 	$(PYTEST) -m "not slow"

@@ -48,6 +48,7 @@ SIMULATIONS = (
     Simulation("genie", "product(ebch(256,239))", "bsc", 0.0095, "iterative(20, genie=True)", 128),
     Simulation("chase", "product(ebch(256,239))", "awgn", 3.9, "chase", 16),
     Simulation("staircase", "staircase(bch(228,212), 100)", "bsc", 0.012, None, 16),
+    Simulation("trellis", "barg_zemor(random_graph(64,57), hamming(6), bch(57,51))", "bsc", 0.005, None, 16),
     Simulation("5G", NR, "awgn('qam16')", 3.0, MIN_SUM, 16),
 )
 
@@ -113,13 +114,14 @@ def _counted(backend: Backend, simulation: Simulation) -> Iterator[Figure]:
 
 
 def _at_default_batch(backend: Backend, simulation: Simulation) -> Iterator[Figure]:
-    """The launches are only looked at, and not run."""
+    """The launches of tannery's own kernels are only looked at, and not run."""
     job = _job(simulation, HEADLINE if simulation.scale > 1 else simulation.code)
     job.run(backend, 0, 1, None)
     frames = least_frames(job, backend)
     with _recording(runs_kernels=False) as log:
         job.run(backend, 0, frames, None)
-    name, launches = simulation.name, log.launches
+    name = simulation.name
+    launches = [launch for launch in log.launches if "cupy" not in launch.name]
     fewest = min(launches, key=lambda launch: launch.blocks)
     detail = f"{fewest.name}, at the default batch of {frames:,}"
     yield Figure(f"{name}: fewest blocks in a launch", fewest.blocks, detail, at_least=432)

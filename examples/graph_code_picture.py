@@ -23,7 +23,7 @@ def main(path: str) -> None:
         axes.text(3 * share, -u + share * (u - v), symbol, ha="center", va="center", bbox=box)
     for x, vertex, colour, own in ((0, 0, LEFT, graph.left_edges), (3, 3, RIGHT, graph.right_edges)):
         colours = [colour if other == vertex else "0.3" for other in range(4)]
-        axes.scatter([x] * 4, -np.arange(4), 260, colours, "s", zorder=2)
+        axes.scatter([x] * 4, -np.arange(4), 260, colours, marker="s", zorder=2)
         text = f"{' '.join(map(str, word[own[vertex]]))} is a codeword\nof rs(3, 2)"
         place = {"ha": "left" if x else "right", "va": "center", "color": colour}
         axes.text(x + (0.2 if x else -0.2), -vertex, text, **place)
