@@ -48,7 +48,9 @@ SIMULATIONS = (
     Simulation("genie", "product(ebch(256,239))", "bsc", 0.0095, "iterative(20, genie=True)", 128),
     Simulation("chase", "product(ebch(256,239))", "awgn", 3.9, "chase", 16),
     Simulation("staircase", "staircase(bch(228,212), 100)", "bsc", 0.012, None, 16),
-    Simulation("trellis", "barg_zemor(random_graph(64,57), hamming(6), bch(57,51))", "bsc", 0.005, None, 16),
+    Simulation(
+        "trellis", "barg_zemor(random_graph(64,57), hamming(6), bch(57,51))", "bsc", 0.005, None, 16
+    ),
     Simulation("5G", NR, "awgn('qam16')", 3.0, MIN_SUM, 16),
 )
 

@@ -21,13 +21,18 @@ def main(path: str) -> None:
         share = 0.83 if colour == RIGHT else 0.17
         box = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": colour}
         axes.text(3 * share, -u + share * (u - v), symbol, ha="center", va="center", bbox=box)
-    for x, vertex, colour, own in ((0, 0, LEFT, graph.left_edges), (3, 3, RIGHT, graph.right_edges)):
+    for x, vertex, colour, own in (
+        (0, 0, LEFT, graph.left_edges),
+        (3, 3, RIGHT, graph.right_edges),
+    ):
         colours = [colour if other == vertex else "0.3" for other in range(4)]
         axes.scatter([x] * 4, -np.arange(4), 260, colours, marker="s", zorder=2)
         text = f"{' '.join(map(str, word[own[vertex]]))} is a codeword\nof rs(3, 2)"
         place = {"ha": "left" if x else "right", "va": "center", "color": colour}
         axes.text(x + (0.2 if x else -0.2), -vertex, text, **place)
-    axes.set(xlim=(-1.5, 4.5), ylim=(-3.4, 0.4), title="A symbol on each edge, a code at each vertex")
+    axes.set(
+        xlim=(-1.5, 4.5), ylim=(-3.4, 0.4), title="A symbol on each edge, a code at each vertex"
+    )
     axes.axis("off")
     axes.figure.savefig(path, dpi=110)
 

@@ -106,7 +106,12 @@ SETTINGS = [
     ("concatenated(rs(15, 9), ebch(8, 4))", "qsc(erasures=0.1)", 0.08, "two_stage"),
     ("generalized(random_graph(9, 7), rs(7, 4), rs(7, 3), rs(7, 6), 0.2)", "qsc", 0.2, None),
     ("barg_zemor(random_graph(9, 7), bch(15, 7), hamming(3))", "qsc(erasures=0.1)", 0.12, None),
-    ("barg_zemor(random_graph(7, 6), bch(23, 18), rs(6, 3))", "qsc(erasures=0.1)", 0.04, None),
+    (
+        "barg_zemor(random_graph(7, 6), bch(23, 18), rs(6, 3), rs(6, 5))",
+        "qsc(erasures=0.1)",
+        0.04,
+        None,
+    ),
     ("spielman(64, q=16, degree=8)", "qsc(erasures=0.1)", 0.06, "iterative(5)"),
     ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", "qsc(erasures=0.1)", 0.15, None),
     ("product(ebch(8, 4), bch(12, 8))", "awgn", 2.0, "chase(2, 3)"),

@@ -3,21 +3,18 @@
 import doctest
 import importlib
 import inspect
-import os
 import pydoc
 import re
-import subprocess
-import sys
 from importlib import metadata
 from pathlib import Path
 
 import pytest
 
+import graph_code_picture
 import one_component
 import paper_numbers
 import tannery as tn
 from pages import run_examples
-import graph_code_picture
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -70,6 +67,7 @@ def test_the_version_is_the_one_installed():
     assert tn.__version__ == metadata.version("tannery")
 
 
+@pytest.mark.slow
 def test_the_papers_numbers_are_current():
     assert paper_numbers.table() in MANUAL
 

@@ -73,6 +73,7 @@ def test_each_refusal_comes_before_memory_is_spent(tmp_path):
 
 
 @pytest.mark.skipif(memory_limit() < 2**33, reason="needs 8 GiB")
+@pytest.mark.slow
 def test_a_batch_past_two_to_the_31_elements():
     code = tn.rs(255, 253)
     received = np.zeros((2**31 // 255 + 1000, 255), np.uint8)

@@ -38,42 +38,43 @@ template <class L> struct Modulation {
     static TN_FN void demap(Real spacing, Real normal, Word angle, u32 axis, Take take) {
         const Word sent = angle >> (2 + 4 * axis) & ((1u << bits) - 1), gray = sent ^ sent >> 1;
         if constexpr (is_exact && bits == 2) return demap_four(spacing, normal, sent, take);
-        // Of runs of levels, first of one level each, then of two, and so on: the likelihood over
-        // that of the level sent, and the logarithm of its largest term.
-        Real sums[1 << bits] = {}, bests[1 << bits];
+        // First of one level each, then of two, and so on.
+        Run runs[1 << bits];
         TN_UNROLL for (int level = 0; level < 1 << bits; ++level) {
             const Real distance = (float(level) - L::to_real(sent)) * spacing;
-            bests[level] = (normal - distance * 0.5f) * distance;
-            if constexpr (is_exact)
-                sums[level] = exponential(larger(bests[level], L::splat(-80.0f)));
+            runs[level] = {(normal - distance * 0.5f) * distance, L::splat(1.0f)};
         }
         TN_UNROLL for (int bit = bits - 1; bit >= 0; --bit) {
-            Real sum[] = {sums[0], sums[1]}, best[] = {bests[0], bests[1]};
+            Run halves[] = {runs[0], runs[1]};
             TN_UNROLL for (int run = 2; run < 1 << bits; ++run) {
                 const int half = (run ^ run >> 1) & 1;
-                if (run >= 2 << bit) continue;
-                sum[half] = sum[half] + sums[run], best[half] = larger(best[half], bests[run]);
+                if (run < 2 << bit) halves[half] = joined(halves[half], runs[run]);
             }
-            Real llr = best[0] - best[1];
+            Real llr = halves[0].best - halves[1].best;
             if constexpr (is_exact) {
-                // A half too far for a float's range is represented by its nearest level.
-                TN_UNROLL for (int half = 0; half < 2; ++half) {
-                    const Real nearness = best[half] + 60.0f;
-                    sum[half] = L::if_negative(nearness, L::splat(1.0f), sum[half]);
-                    best[half] = L::if_negative(nearness, best[half], L::splat(0.0f));
-                }
-                const Real ratio = sum[1] / sum[0];
-                llr = best[0] - best[1] + minus_log(ratio, 1.0f - ratio);
+                const Real ratio = halves[1].sum / halves[0].sum;
+                llr = llr + minus_log(ratio, 1.0f - ratio);
             }
             take(bit, flipped(llr, gray >> (bits - 1 - bit)));
             TN_UNROLL for (int run = 0; run < 1 << (bits - 1); ++run) {
-                sums[run] = sums[2 * run] + sums[2 * run + 1];
-                bests[run] = larger(bests[2 * run], bests[2 * run + 1]);
+                if (run < 1 << bit) runs[run] = joined(runs[2 * run], runs[2 * run + 1]);
             }
         }
     }
 
   private:
+    // Of some levels: the largest log-likelihood, and the sum of all likelihoods over the largest.
+    struct Run {
+        Real best, sum;
+    };
+
+    static TN_FN Run joined(Run a, Run b) {
+        const Real gap = a.best - b.best, share = decay(magnitude(gap));
+        const Real main = L::if_negative(gap, b.sum, a.sum),
+                   rest = L::if_negative(gap, a.sum, b.sum);
+        return {larger(a.best, b.best), main + share * rest};
+    }
+
     // The same in closed form, which is quicker.
     template <class Take>
     static TN_FN void demap_four(Real spacing, Real normal, Word sent, Take take) {

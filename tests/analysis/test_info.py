@@ -31,7 +31,12 @@ def short_search(monkeypatch):
     monkeypatch.setattr(failures, "_ATTEMPTS", 4)
 
 
-@pytest.mark.parametrize("text", FAMILIES)
+LONG = ("generalized", "expander(random_graph(16")
+
+
+@pytest.mark.parametrize(
+    "text", [pytest.param(own, marks=[pytest.mark.slow] * own.startswith(LONG)) for own in FAMILIES]
+)
 def test_the_smallest_failure_lies_beyond_the_proven_radius(text, rng):
     code = built(text)
     for decoder in code.decoders():

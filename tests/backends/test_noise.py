@@ -53,7 +53,7 @@ def test_back_ends_draw_the_same_noise(text, channel, level, compiled):
 
 def test_back_ends_draw_the_same_gaussians(compiled):
     code = built("bch(127, 64)")
-    noise = tn.awgn().soft_noise(code, 1.5, 3)
+    noise = tn.awgn().drawn(code, 1.5, 3, is_soft=True)
     engines = [select_backend(name, code.field) for name in (compiled, "numpy")]
     np.testing.assert_array_equal(
         *(e.to_host(e.draw_llrs(noise, 2**40, 300)) for e in engines), strict=True
@@ -62,7 +62,7 @@ def test_back_ends_draw_the_same_gaussians(compiled):
 
 def test_gaussians_are_normal_and_independent():
     code = built("bch(255, 131)")
-    noise = tn.awgn().soft_noise(code, 2.0, 0)
+    noise = tn.awgn().drawn(code, 2.0, 0, is_soft=True)
     assert noise.mean == pytest.approx(4 * 131 / 255 * 10**0.2)
     llrs = select_backend("cpu", code.field).draw_llrs(noise, 0, 4000)
     normals = (llrs.astype(float) - noise.mean) / math.sqrt(2 * noise.mean)

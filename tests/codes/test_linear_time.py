@@ -46,7 +46,13 @@ def test_the_encoder_is_that_of_figure_2(text, rng):
 
 
 @pytest.mark.parametrize(
-    ("text", "least"), [(WITH_RS, 32), (WITH_SPIELMAN, 16), ("linear_time()", 64), (EXPANDING, 300)]
+    ("text", "least"),
+    [
+        (WITH_RS, 32),
+        (WITH_SPIELMAN, 16),
+        pytest.param("linear_time()", 64, marks=pytest.mark.slow),
+        pytest.param(EXPANDING, 300, marks=pytest.mark.slow),
+    ],
 )
 def test_at_the_proven_radius(text, least, rng):
     code = built(text)

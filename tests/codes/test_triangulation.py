@@ -37,6 +37,7 @@ EXAMPLE = np.array(
         ("practical", 0.017),
     ],
 )
+@pytest.mark.slow
 def test_gaps_are_those_of_the_paper(method, share):
     code = built("regular_ldpc(60000, 3, 6)")
     found = tn.triangulate(code.parity_check, method)

@@ -215,13 +215,14 @@ FAULTS = [
     ("draw_symbols", ("axis ? normals[1] :", "axis ? normals[0] :"), (LDPC, "awgn('qam16')", None)),
     ("scale_llrs", ("medians[word] = median;", "medians[word] = 1;"), CHASE),
     ("sweep_chase", ("metric += key >> 16 & mask;", ""), CHASE),
-    ("check_beliefs", ("if (any && lane", "if (lane"), CHASE),
+    ("check_beliefs", ("if (any && lane", "if (!any && is_open && lane"), CHASE),
     ("write_beliefs", ("belief * unit", "belief"), CHASE),
     ("slide_chain", ("atomicOr(last, is_stale);", ""), ("staircase(bch(30, 20), 3)", "bsc", None)),
 ]
 
 
 @pytest.mark.parametrize(("name", "fault", "job"), FAULTS, ids=[fault[0] for fault in FAULTS])
+@pytest.mark.slow
 def test_each_kernel_is_checked_before_it_is_trusted(name, fault, job, host, monkeypatch):
     def broken(kernel):
         source = kernel_source(kernel)

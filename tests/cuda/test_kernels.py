@@ -129,6 +129,7 @@ DECODERS = [
 # The messages leave shared memory first, and then the bits.
 @pytest.mark.parametrize("room", [60_000, 12_000, 0])
 @pytest.mark.parametrize("decoder", [*DECODERS, "gallager_b(8)", "bit_flip", "peeling"])
+@pytest.mark.slow
 def test_ldpc_state_in_shared_and_in_global_memory(decoder, room, cupy, rng, monkeypatch):
     monkeypatch.setattr(selection.cuda_backend().device, "room_for_state", room)
     code, sent = tn.parse(IRREGULAR), random_codewords(built(IRREGULAR), 35, rng)

@@ -107,7 +107,7 @@ SEEDS = {
         b"ldpc([[0, 1, -1], [2, 0, 0]], z=3, punctured=[0], message='first')",
         b"lps_graph(3, 5)",
         b"nr_ldpc(40, 100, rv=[0, 2], bits_per_symbol=2)",
-        b"coupled(complete_bipartite(4), ebch(8, 4), 3)",
+        b"coupled(complete_bipartite(4), parity(8), 3)",
         b"spielman(64, degree=8)",
         b"chase(2, 3, alpha=[0, 0.5], beta=0.6)",
         b"rayleigh('qam16')",

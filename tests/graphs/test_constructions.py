@@ -33,6 +33,7 @@ def test_random_graphs_are_simple_and_regular(n, degree, bipartite):
 
 
 @pytest.mark.parametrize(("n", "bipartite", "graphs"), [(4, True, 90), (5, False, 12)])
+@pytest.mark.slow
 def test_all_small_graphs_are_equally_likely(n, bipartite, graphs):
     drawn = (
         tn.random_graph(n, 2, seed, bipartite).edges.tobytes() for seed in range(6 * graphs + 60)

@@ -143,6 +143,7 @@ def test_a_run_that_is_stopped_resumes(number, path):
     assert [counts(resumed)] == [counts(fresh)] == stored(path)
 
 
+@pytest.mark.slow
 def test_writers_share_a_file(path):
     processes = [start(path, 4_000_000, "--seed", seed) for seed in "001"]
     assert [process.communicate() and process.returncode for process in processes] == [0, 0, 0]

@@ -9,6 +9,9 @@ from tannery.backends.noise import ModulatedNoise
 _F = np.float32
 _LN_2 = _F(0.69314718)
 
+# Of some levels: the largest log-likelihood, and the sum of all likelihoods over the largest.
+_Run = tuple[np.ndarray, np.ndarray]
+
 
 def modulated_llrs(noise: ModulatedNoise, words: np.ndarray) -> np.ndarray:
     """From uint32 [frame][symbol][word] to [frame][bit]."""
@@ -40,20 +43,23 @@ def _of_levels(
 ) -> list[np.ndarray]:
     size = noise.bits_an_axis
     distances = [(level - sent.astype(_F)) * spacing for level in range(2**size)]
-    bests = [(normals - own * _F(0.5)) * own for own in distances]
-    sums, llrs = [_exponential(np.maximum(own, -80)) for own in bests], []
+    runs, llrs = [((normals - own * _F(0.5)) * own, np.ones_like(own)) for own in distances], []
     for shift in range(size):
-        (best_zero, best_one), (zeros, ones) = _halves(np.maximum, bests), _halves(np.add, sums)
+        (best_zero, zeros), (best_one, ones) = (
+            reduce(_joined, [run for i, run in enumerate(runs) if (i ^ i >> 1) % 2 == bit])
+            for bit in (0, 1)
+        )
         for_zero = best_zero - best_one
         if noise.is_exact:
-            zero_is_far, one_is_far = best_zero < -60, best_one < -60
-            ratio = np.where(one_is_far, 1, ones) / np.where(zero_is_far, 1, zeros)
-            for_zero = np.where(zero_is_far, best_zero, 0) - np.where(one_is_far, best_one, 0)
-            for_zero += _minus_log(ratio, 1 - ratio)
+            for_zero += _minus_log(ones / zeros, 1 - ones / zeros)
         llrs.append(np.where((sent ^ sent >> 1) >> shift & 1, -for_zero, for_zero))
-        bests = list(map(np.maximum, bests[::2], bests[1::2]))
-        sums = list(map(np.add, sums[::2], sums[1::2]))
+        runs = list(map(_joined, runs[::2], runs[1::2]))
     return llrs[::-1]
+
+
+def _joined(a: _Run, b: _Run) -> _Run:
+    share = _exponential(-np.minimum(np.abs(a[0] - b[0]), 20))
+    return np.maximum(a[0], b[0]), np.where(a[0] < b[0], b[1] + share * a[1], a[1] + share * b[1])
 
 
 def symbols_of(
@@ -75,14 +81,6 @@ def symbols_of(
 
 def _uniform(words: np.ndarray) -> np.ndarray:
     return ((words >> 1).astype(_F) + _F(0.5)) * _F(2**-31)
-
-
-def _halves(merge: np.ufunc, runs: list[np.ndarray]) -> list[np.ndarray]:
-    """Of the runs whose Gray code ends in 0, and in 1."""
-    return [
-        reduce(merge, [run for i, run in enumerate(runs) if (i ^ i >> 1) % 2 == bit])
-        for bit in (0, 1)
-    ]
 
 
 def _polynomial(x: np.ndarray, highest: float, *others: float) -> np.ndarray:

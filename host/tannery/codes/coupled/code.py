@@ -157,6 +157,7 @@ def staircase(code: Constituent, blocks: int) -> Coupled:
     (True, 0.854)
     """
     code, blocks = _checked(code, blocks)
+    require_length(blocks * (code.n // 2) ** 2, "the chain")
     return Coupled(Call("staircase", code, blocks), complete_bipartite(code.n // 2), code, blocks)
 
 
