@@ -20,15 +20,16 @@ plugins:
         python:
           paths: [host]
           options:
-            extensions: [docs/examples_as_code.py]
+            extensions: [docs/reference.py]
             filters: ["!^_", "!^bounds$"]
             separate_signature: true
             show_bases: false
             show_root_heading: true
             show_source: false
+extra_css: [wide.css]
 exclude_docs: "*.py"
 nav:
-  - index.md
+  - Start: index.md
   - Tutorials: [tutorials/graph.md, tutorials/matrix.md, tutorials/floor.md]
   - Codes:
       - codes.md

@@ -157,6 +157,7 @@ def test_a_long_ring():
     graph = tn.from_networkx(nx.cycle_graph(30_000))
     assert graph.girth == 30_000
     assert math.cos(2 * math.pi / 30_000) <= graph.gamma <= 1
+    assert "too many" in tn.info(tn.expander(graph, tn.parity(2))).notes["distance_upper"]
 
 
 def test_the_girth_of_graphs_with_few_cycles():

@@ -11,6 +11,8 @@ from tannery.codes.expander.sides import SideCodes
 from tannery.fields import row_reduce
 from tannery.graphs import Graph
 
+_MOST_EDGES = 1024
+
 
 def weak_claims(code: Code) -> dict[str, Claim]:
     sides, graph = vertex_codes(code), code.graph
@@ -30,7 +32,11 @@ def weak_claims(code: Code) -> dict[str, Claim]:
         claims["distance_upper_theorem"] = Claim(
             bound, source, "for any graph of this size and degree"
         )
-    for edges in (graph.shortest_cycle, graph.shortest_cycle + _second_cycle(graph)):
+    for needs_two in (False, True):
+        edges = graph.shortest_cycle + (_second_cycle(graph) if needs_two else [])
+        if len(edges) > _MOST_EDGES:
+            note = f"the cycles have {len(edges):,} edges, too many to solve for a codeword"
+            return {"distance_upper": Claim(None, "", note), **claims}
         if (word := _codeword_on(code, sides[: 1 + graph.bipartite], np.array(edges))) is not None:
             upper = Claim(int(np.count_nonzero(word)), "the weight of light_codeword")
             return {

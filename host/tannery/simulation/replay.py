@@ -182,7 +182,7 @@ def subgraph_of(code: Code, wrong: np.ndarray) -> Stall | None:
     if isinstance(code, Coupled):
         ends = code.vertices_of(np.flatnonzero(wrong))
         is_turned = ends[:, :1] // code.graph.n % 2 == 1
-        sides = "even positions' vertices", "odd positions' vertices"
+        sides = "even vertices", "odd vertices"
         return Stall(np.where(is_turned, ends[:, ::-1], ends), sides)
     if isinstance(code, Ldpc):
         h = code.h

@@ -80,7 +80,8 @@ class Expansion:
         if mean > needed:
             return ""
         bound = "2γ" if factor == 2 else "γ"
-        return f"needs √(θδ) > {bound}, but {mean:.4f} is {needed - mean:.4f} short of {needed:.4f}"
+        shown = math.ceil(needed * 1e4) / 1e4
+        return f"needs √(θδ) > {bound}, but {mean:.4f} is {shown - mean:.4f} short of {shown:.4f}"
 
 
 def vertices_in_tree(girth: int | None, own_distance: int, other_distance: int) -> int:

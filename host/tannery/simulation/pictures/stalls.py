@@ -19,6 +19,7 @@ def draw_replay(replay: Replay, path: str) -> None:
         panels = figure.subplot_mosaic(rows, width_ratios=(2, 3), height_ratios=heights)
         history, remains = panels["a"], panels["b"]
         if replay.blocks:
+            figure.subplots_adjust(hspace=0.4)
             _draw_blocks(panels["c"], replay.blocks)
         steps, errors, erasures = np.array(replay.steps).T
         for counts, label, style in ((errors, "errors", "o-"), (erasures, "erasures", "s--")):
