@@ -47,6 +47,8 @@ class Locator {
             locate_two(syndrome[0], syndrome[1], errors);
         } else if (radius == 3) {
             locate_three(syndrome[0], syndrome[1], syndrome[2], errors);
+        } else if (radius == 1) {
+            errors[0] = code.position_of[syndrome[0]];
         } else if (radius) {
             TN_ROLLED for (u32 i = 0; i < radius; ++i) errors[i] = u16(code.length);
             if (!locate_many(syndrome, errors, scratch, barred, barred_count))
