@@ -59,7 +59,8 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
     costs = backend.weigh_symbols(book, bits[:, :8], None)
     book = Codebook(h.field, book.codewords[::4, :6])
     yield "exhaustive decoding", (costs, *backend.pick_cheapest(book, costs))
-    yield "trellis", (backend.weigh_paths(Trellis.of(bits[:4, :6], 1), costs[:4]),)
+    trellis = Trellis.of(backend.to_host(bits)[:4, :6], 1)
+    yield "trellis", (backend.weigh_paths(trellis, costs[:4]),)
 
 
 def _binary_results(
