@@ -26,7 +26,7 @@ template <class V> TN_FN u64 nonzero_bytes(V vector) {
 // (a b + 2^14) >> 15, on 16-bit lanes that are not negative, unless the target has its own.
 template <class V> TN_FN V multiply_rounded(V a, V b) {
     using Unsigned = Packed<u16, sizeof(V)>;
-    return V((multiply_high(Unsigned(a + a), Unsigned(b + b)) + 1) >> 1);
+    return V((multiply_high(Unsigned(a) << 1, Unsigned(b) << 1) + 1) >> 1);
 }
 
 // Calls visit(lane) for each lane in which a mask is set.
