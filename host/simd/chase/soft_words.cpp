@@ -45,6 +45,8 @@ class SoftWord {
     // Returns false at a NaN.
     TN_APART bool read(const float *llrs) {
         using E = VectorEstimates;
+        // The slack holds the last word's beliefs, which would grow from word to word.
+        std::fill_n(&inputs[length], chase_slack, 0);
         median = median_of(llrs);
         i16 *const out = plan.first_edges ? inputs.data() : channel[0].data();
         E::Whole is_nan = {};
