@@ -58,7 +58,7 @@ inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule,
         return decode_hard(h, by_bit, votes, words, in, out);
     }
     const SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
-    void *const values = nb::cast<Array<nb::ndim<2>>>(beliefs, false).data();
+    void *const values = data<void>(beliefs);
     const nb::gil_scoped_release unlocked;
     return decode_softly(decoder, words, in, out, values);
 }

@@ -1,10 +1,10 @@
 // Reads the back end's Python tables as pointers.
 #pragma once
 
+#include <cstring>
 #include <vector>
 
 #include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 
 #include "primitives.h"
 
@@ -12,11 +12,36 @@ namespace tannery {
 
 namespace nb = nanobind;
 
-template <class T> using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+// Through the buffer protocol, which is several times as quick as DLPack. `letters` are those that
+// the struct module has for the kind of item, or null if any will do.
+inline __attribute__((noinline)) void *buffer_of(nb::handle array, bool is_written,
+                                                 const char *letters, size_t item_bytes) {
+    if (array.is_none()) return nullptr;
+    const int needs = PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | (is_written ? PyBUF_WRITABLE : 0);
+    Py_buffer view;
+    if (PyObject_GetBuffer(array.ptr(), &view, needs)) throw nb::python_error();
+    const char *const letter = view.format + (view.format[0] == '<' || view.format[0] == '=');
+    const bool fits =
+        !letters || (std::strchr(letters, *letter) && size_t(view.itemsize) == item_bytes);
+    void *const first = view.buf;
+    PyBuffer_Release(&view);
+    if (!fits) throw nb::type_error("an array for the cpu back end has the wrong type");
+    return first;
+}
 
 // None gives null. A wrong type or layout throws, since nothing is converted.
-template <class T> __attribute__((noinline)) T *data(nb::handle array) {
-    return array.is_none() ? nullptr : nb::cast<Array<T>>(array, false).data();
+template <class T> T *data(nb::handle array) {
+    using Item = std::remove_const_t<T>;
+    constexpr bool is_written = !std::is_const_v<T>;
+    if constexpr (std::is_void_v<Item>) {
+        return buffer_of(array, is_written, nullptr, 0);
+    } else {
+        const char *const letters = std::is_same_v<Item, bool>       ? "?"
+                                    : std::is_floating_point_v<Item> ? "fd"
+                                    : std::is_signed_v<Item>         ? "bhilq"
+                                                                     : "BHILQ";
+        return static_cast<T *>(buffer_of(array, is_written, letters, sizeof(T)));
+    }
 }
 
 inline u8 *flags(nb::handle array) { return reinterpret_cast<u8 *>(data<bool>(array)); }
@@ -30,12 +55,7 @@ class TableReader {
     }
 
     template <class T> __attribute__((noinline)) const T *read(nb::handle owner, const char *name) {
-        if (hold(owner, name).is_none()) return nullptr;
-        if constexpr (std::is_void_v<T>) {
-            return nb::cast<Array<nb::ro>>(held.back(), false).data();
-        } else {
-            return data<const T>(held.back());
-        }
+        return data<const T>(hold(owner, name));
     }
 
   private:

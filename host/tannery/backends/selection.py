@@ -1,6 +1,5 @@
 """Choosing a back end."""
 
-import contextlib
 import importlib
 import math
 import os
@@ -73,8 +72,10 @@ def select_backend(
 def past_faults(attempt: Callable[[], T]) -> T:
     """Repeats an attempt, which selects its back end, if a GPU fails a check on the way."""
     while True:
-        with contextlib.suppress(DeviceFault):
+        try:
             return attempt()
+        except DeviceFault:
+            continue
 
 
 def host_backend(field: Field) -> Backend:

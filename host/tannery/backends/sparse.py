@@ -172,15 +172,15 @@ class Rule:
     limit: float = 1.0
     margins: np.ndarray | None = None
 
-    @property
+    @cached_property
     def is_hard(self) -> bool:
         return self.kind in (RuleKind.GALLAGER, RuleKind.FLIPPING)
 
-    @property
+    @cached_property
     def value_bytes(self) -> int:
         return 4 if not self.gain else 2 if self.kind == RuleKind.SUM_PRODUCT else 1
 
-    @property
+    @cached_property
     def value_type(self) -> type:
         return {1: np.int8, 2: np.int16, 4: np.float32}[self.value_bytes]
 

@@ -1,5 +1,6 @@
 """Decoders are settings. The code that they are given to knows how to run them."""
 
+from functools import cached_property
 from typing import Any
 
 from tannery.core.errors import amount, choice, flag
@@ -22,7 +23,7 @@ class Decoder(Expression):
         self.name = name
         self.settings = settings
 
-    @property
+    @cached_property
     def has_genie(self) -> bool:
         """Whether it, or a part of it, has to know the word that was sent."""
         parts = (part for part in self.settings.values() if isinstance(part, Decoder))

@@ -84,6 +84,8 @@ def _in_pieces(
     backend: Backend, size: int, work: Callable[..., Any], words: Array, *others: Array | None
 ) -> list[Array]:
     xp, count = module_of(words), len(words)
+    if xp is np is backend.xp and count <= size:
+        return list(work(backend, words, *others))
     move = backend.to_host if xp is np else xp.asarray
     results: list[Array] = []
 

@@ -25,7 +25,7 @@ def is_on_device(value: Any) -> bool:
 
 def as_array(name: str, value: Any) -> Array:
     """Another library's tensor is viewed where it is, without a copy."""
-    if is_on_device(value):
+    if type(value) is np.ndarray or is_on_device(value):
         return value
     if isinstance(value, bytes):
         return np.frombuffer(value, np.uint8)
@@ -42,23 +42,25 @@ def as_array(name: str, value: Any) -> Array:
         raise TanneryError(f"{name} must be a rectangular array, not {brief(value)}") from None
 
 
-@contextlib.contextmanager
-def working_on(name: str, value: Any, *others: Any) -> Iterator[Array]:
+def working_on(name: str, value: Any, *others: Any) -> contextlib.AbstractContextManager[Array]:
     """Gives `value` as an array, with its GPU current if it is on one.
 
     Another library may reuse a tensor's memory as soon as the caller drops it, whatever CuPy's
     stream still has to read. So work on such a tensor, or on such `others`, is waited for.
     """
-    array = as_array(name, value)
-    if not is_on_device(array):
-        yield array
-        return
+    if is_on_device(array := as_array(name, value)):
+        return _on_its_device(array, value, *others)
+    return contextlib.nullcontext(array)
+
+
+@contextlib.contextmanager
+def _on_its_device(array: Array, *given: Any) -> Iterator[Array]:
     cupy = sys.modules["cupy"]
     with cupy.cuda.Device(array.device.id):
         try:
             yield array
         finally:
-            if any(map(_is_foreign_gpu_array, (value, *others))):
+            if any(map(_is_foreign_gpu_array, given)):
                 cupy.cuda.get_current_stream().synchronize()
 
 

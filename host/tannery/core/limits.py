@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -44,14 +43,17 @@ def require_length(length: int, what: str, bytes_each: int = 0) -> None:
         raise TanneryError(f"{what} has size {length:,}, and the limit is {MAX_LENGTH:,}")
 
 
-@contextlib.contextmanager
-def thread_limit(threads: int | None) -> Iterator[None]:
+class thread_limit:
     """Set-up that is done on first use, such as an encoder's, keeps to the caller's threads."""
-    token = _limit.set(thread_count(threads))
-    try:
-        yield
-    finally:
-        _limit.reset(token)
+
+    def __init__(self, threads: int | None) -> None:
+        self._threads = thread_count(threads)
+
+    def __enter__(self) -> None:
+        self._token = _limit.set(self._threads)
+
+    def __exit__(self, *_: object) -> None:
+        _limit.reset(self._token)
 
 
 def thread_count(threads: int | None) -> int:
