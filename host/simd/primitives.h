@@ -234,6 +234,20 @@ template <class Symbol>
 void transform_words(const Program<Symbol> &program, const Ports &ports, u32 polynomial,
                      size_t words, const Symbol *in, Symbol *out);
 
+// Short rows. See the methods of Backend in backends/base.py.
+
+struct Shape {
+    size_t rows, length;
+};
+
+template <class Symbol>
+void measure_separations(Shape shape, const Symbol *a, const Symbol *b, const u8 *erased, i64 *out);
+// `positions` is [symbol][bit], the highest first.
+template <class Symbol>
+void join_bits(Shape shape, const u8 *bits, Shape places, const u32 *positions, Symbol *out);
+template <class Symbol>
+void look_up_rows(Shape shape, const u8 *table, size_t count, const Symbol *indices, u8 *out);
+
 // Short codes
 
 struct BinaryCodebook {

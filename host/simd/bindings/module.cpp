@@ -6,6 +6,7 @@
 #include "graph_codes.h"
 #include "ldpc_codes.h"
 #include "programs.h"
+#include "short_rows.h"
 #include "targets/supported.h"
 
 namespace tannery::bindings {
@@ -36,6 +37,9 @@ static void bind(nb::module_ &module) {
     module.def("weigh_symbols", weigh_symbols, any, any, any, any);
     module.def("pick_cheapest", pick_cheapest);
     module.def("weigh_paths", weigh_trellis);
+    module.def("separation", separation, any, any, any, any);
+    module.def("join_digits", join_digits);
+    module.def("table_rows", table_rows);
 }
 
 } // namespace tannery::bindings

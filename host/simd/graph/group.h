@@ -59,6 +59,10 @@ template <class Symbol> class Group {
     // Decodes the vertices whose edges have changed since they were last decoded.
     virtual void decode(Edits &edits) = 0;
     virtual bool is_satisfied(u32 word) const = 0;
+    // The same for all words of the tile.
+    virtual void clear_unsatisfied(u8 *ok) const {
+        for (u32 word = 0; word < tile.words; ++word) ok[word] = ok[word] && is_satisfied(word);
+    }
 
     TN_APART void count_erasures(const List<Change> &edges, int difference) {
         wiring.visit([&](auto wires) {

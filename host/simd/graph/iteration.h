@@ -76,6 +76,14 @@ template <class Symbol> class Iteration {
         return !has_erasures(word);
     }
 
+    void find_codewords(u8 *__restrict ok) const {
+        const u32 *const left = erasures_left.data();
+        for (u32 word = 0, end = tile.words; word < end; ++word) ok[word] = !left[word];
+        for (auto &side : sides) {
+            for (auto &group : side) group->clear_unsatisfied(ok);
+        }
+    }
+
   private:
     // Enough words to fill the lanes, and then no more than the cache likes.
     static u32 tile_words(const Plan &plan, size_t words) {

@@ -40,6 +40,9 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
 
     void read_symbols(const Symbol *) override {
         if (wiring.layout == GroupPlan::columns && code.bits == 1) return read_columns();
+        if (wiring.layout == GroupPlan::rows && code.bits == 1 && code.length < 64 &&
+            size_t(wiring.vertices) * wiring.degree == tile.length)
+            return read_short_rows();
         for (u32 node = 0; node < nodes; ++node) {
             for (int i = 0; i < code.length; i += 64 / sizeof(Symbol))
                 tile.prefetch(size_t(node) * code.length + i);
@@ -89,6 +92,12 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         const u32 *own = &syndromes[size_t(word) * wiring.vertices];
         for (u32 vertex = 0; vertex < wiring.vertices; ++vertex) any |= own[vertex];
         return !any;
+    }
+
+    void clear_unsatisfied(u8 *__restrict ok) const override {
+        if (wiring.vertices > 1) return Base::clear_unsatisfied(ok);
+        const u32 *const own = syndromes.data();
+        for (u32 word = 0, end = nodes; word < end; ++word) ok[word] &= !own[word];
     }
 
   private:
@@ -171,16 +180,27 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         }
     }
 
-    // Eight bits at a time, by a table of their sums.
-    u32 binary_syndrome(const Symbol *row) const {
+    // Eight bits at a time, by a table of their sums. The last eight may overlap those before.
+    TN_FN u32 binary_syndrome(const Symbol *row) const {
+        const int length = code.length;
         u32 syndrome = 0;
-        int i = 0;
-        for (const u32 *sums = byte_syndromes; sizeof(Symbol) == 1 && i + 8 <= code.length;
-             i += 8, sums += 256) {
-            syndrome ^= sums[load<u64>(row + i) * 0x0102040810204080 >> 56];
+        if (sizeof(Symbol) > 1 || length < 8) {
+            TN_ROLLED for (int i = 0; i < length; ++i) syndrome ^=
+                code.bit_syndromes[i] & (0u - row[i]);
+            return syndrome;
         }
-        TN_ROLLED for (; i < code.length; ++i) syndrome ^= code.bit_syndromes[i] & (0u - row[i]);
-        return syndrome;
+        const auto byte_at = [=](int i) { return load<u64>(row + i) * 0x0102040810204080 >> 56; };
+        const u32 *sums = byte_syndromes;
+        for (int i = 0; i + 8 < length; i += 8, sums += 256) syndrome ^= sums[byte_at(i)];
+        return syndrome ^ sums[byte_at(length - 8)];
+    }
+
+    // The rows of all words follow each other.
+    TN_APART void read_short_rows() {
+        const Symbol *row = tile.symbols;
+        u32 *__restrict const out = syndromes.data();
+        for (u32 node = 0, end = nodes; node < end; ++node, row += code.length)
+            out[node] = binary_syndrome(row);
     }
 
     // The columns of a product code are summed a row at a time, in the order of memory.

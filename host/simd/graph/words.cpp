@@ -17,13 +17,16 @@ TN_APART void apply_changes(const List<Change> &changes, int step, Symbol *symbo
 
 TN_APART void list_erasures(const u8 *erased, size_t length, u32 word, List<Change> &erasures) {
     Change *out = erasures.room_for(length + 1);
-    u32 edge = 0;
-    for (; edge + vector_bytes <= length; edge += vector_bytes) {
-        for (u64 bits = nonzero_lanes(load<Vector<u8>>(erased + edge)); bits; bits &= bits - 1) {
-            write_change(out++, edge + __builtin_ctzll(bits), word, 0);
-        }
+    if (length < vector_bytes) {
+        TN_ROLLED for (u32 edge = 0; edge < length; out += erased[edge++] != 0)
+            write_change(out, edge, word, 0);
+        return erasures.end_at(out);
     }
-    TN_ROLLED for (; edge < length; out += erased[edge++] != 0) write_change(out, edge, word, 0);
+    for (u32 edge = 0; edge < length; edge += vector_bytes) {
+        const size_t start = smaller<size_t>(edge, length - vector_bytes); // the last one overlaps
+        u64 bits = nonzero_lanes(load<Vector<u8>>(erased + start)) >> (edge - start);
+        for (; bits; bits &= bits - 1) write_change(out++, edge + __builtin_ctzll(bits), word, 0);
+    }
     erasures.end_at(out);
 }
 
@@ -58,8 +61,7 @@ void decode_words(const Plan &plan, int steps, size_t words, const Symbol *recei
         iteration.run(steps, own_steps, [&](const List<Change> &changes, int step) {
             apply_changes(changes, step, tile.symbols, length, own_steps);
         });
-        for (u32 word = 0; word < tile.words; ++word)
-            ok[first + word] = iteration.is_codeword(word);
+        iteration.find_codewords(ok + first);
     }
 }
 

@@ -258,7 +258,7 @@ class Backend(ABC):
                 outcome.erased[rows, :, None], wrong.dtype.type(field.order - 1), wrong
             )
         tally = Tally(outcome.ok, np.zeros(count, np.int64), np.zeros(count, np.int64))
-        tally.symbol_errors[rows] = np.count_nonzero(wrong.any(axis=2), axis=1)
+        tally.symbol_errors[rows] = self.count_true(wrong.any(axis=2))
         if field.characteristic == 2:
             tally.bit_errors[rows] = np.bitwise_count(wrong).sum(axis=(1, 2))
         return tally
@@ -272,6 +272,26 @@ class Backend(ABC):
         if mask.shape[1] < 256:  # NumPy's own sums are slow on short rows
             return np.einsum("ij->i", mask.view(np.uint8)).astype(np.int64)
         return np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.int64)
+
+    def separation(self, a: Array, b: Array, erased: Array | None) -> Array:
+        """For each row: twice the differences that are not erased, plus the erasures."""
+        if erased is None:
+            return 2 * self.count_true(a != b)
+        return 2 * self.count_true((a != b) & ~erased) + self.count_true(erased)
+
+    def join_digits(self, field: Field, digits: Array, positions: np.ndarray) -> Array:
+        """The elements whose digits stand at [element][digit] `positions`, the highest first."""
+        picked = self.take(digits, positions.ravel()).reshape(len(digits), *positions.shape)
+        elements = picked[:, :, 0].astype(field.dtype)
+        for place in range(1, field.degree):
+            elements *= field.dtype.type(field.characteristic)
+            elements += picked[:, :, place]
+        return elements
+
+    def table_rows(self, table: np.ndarray, words: Array) -> Array:
+        """The words with each element replaced by its row of the table."""
+        rows = self.xp.take(self.to_device(table), words, axis=0)
+        return rows.reshape(len(words), words.shape[1] * table.shape[1])
 
     def take(self, words: Array, positions: np.ndarray) -> Array:
         """The given positions of each word."""

@@ -23,12 +23,14 @@ from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.backends.trellis import Trellis
 from tannery.core.errors import TanneryError, choice, warn_once
+from tannery.fields import Field
 
 TARGETS = ("avx512", "avx512bw", "avx2gfni", "avx2", "neon", "portable")
 
 # A call into C++ handles about this many symbols, so that Ctrl-C is seen soon.
 _SYMBOLS_A_CALL = 2**21
 _CACHED_SYMBOLS = 2**20
+_ALL = slice(None)
 
 
 @cache
@@ -277,13 +279,32 @@ class CpuBackend(Backend):
         self._kernels.peeling_trials(h, noise, first, tally)
         return tally
 
+    def separation(self, a: np.ndarray, b: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+        sums = np.empty(len(a), np.int64)
+        self._kernels.separation(*_rows(_ALL, a, b, erased), sums)
+        return sums
+
+    def join_digits(self, field: Field, digits: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        elements = np.empty((len(digits), len(positions)), field.dtype)
+        inputs = _rows(_ALL, digits, positions.astype(np.uint32))
+        self._kernels.join_digits(*inputs, elements)
+        return elements
+
+    def table_rows(self, table: np.ndarray, words: np.ndarray) -> np.ndarray:
+        rows = np.empty((len(words), words.shape[1] * table.shape[1]), table.dtype)
+        as_bytes = np.ascontiguousarray(table).view(np.uint8)
+        self._kernels.table_rows(as_bytes, *_rows(_ALL, words), rows.view(np.uint8))
+        return rows
+
     def _in_pieces(
         self, run: Callable[[slice], None], count: int, cost: int, lanes: int = 64
     ) -> None:
         """Shares out the rows in whole vectors of words."""
         size = max(1, _SYMBOLS_A_CALL // max(cost, 1) // lanes) * lanes
+        if 0 < count <= size:
+            return run(_ALL)
         pieces = [slice(start, start + size) for start in range(0, count, size)]
-        if self.threads == 1 or len(pieces) == 1:
+        if self.threads == 1:
             for piece in pieces:
                 run(piece)
             return
@@ -312,7 +333,7 @@ def _empty_tally(frames: int) -> Tally:
 
 def _rows(rows: slice, *arrays: np.ndarray | None) -> list[np.ndarray | None]:
     """Contiguous rows of each array. Those of an output are contiguous already, so are views."""
-    views = (None if array is None else array[rows] for array in arrays)
+    views = arrays if rows is _ALL else [None if a is None else a[rows] for a in arrays]
     return [
-        v if v is None or (v.flags.c_contiguous and v.flags.aligned) else v.copy() for v in views
+        v if v is None or ((f := v.flags).c_contiguous and f.aligned) else v.copy() for v in views
     ]

@@ -54,6 +54,7 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
     )
     yield from _binary_results(backend, grid, llrs)
     bits = (llrs < 2).view(np.uint8)
+    yield "short rows", _row_results(backend, bits)
     yield "peeling", backend.peel(h, bits, llrs < 1)
     book = Codebook(h.field, np.unpackbits(np.arange(64, dtype=np.uint8)[:, None], axis=1))
     costs = backend.weigh_symbols(book, bits[:, :8], None)
@@ -61,6 +62,12 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
     yield "exhaustive decoding", (costs, *backend.pick_cheapest(book, costs))
     trellis = Trellis.of(backend.to_host(bits)[:4, :6], 1)
     yield "trellis", (backend.weigh_paths(trellis, costs[:4]),)
+
+
+def _row_results(backend: Backend, bits: Array) -> tuple[Array, ...]:
+    joined = backend.join_digits(finite_field(256), bits, np.arange(144).reshape(18, 8))
+    rows = backend.table_rows(np.arange(768).astype(np.uint8).reshape(256, 3), joined)
+    return joined, rows, backend.separation(bits[:20], bits[20:], None)
 
 
 def _binary_results(

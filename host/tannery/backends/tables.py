@@ -139,10 +139,14 @@ class SyndromeTable:
 
     @cached_property
     def byte_syndromes(self) -> np.ndarray | None:
-        """For a binary code, [8 positions][their bits, the first lowest]."""
+        """For a binary code, [8 positions][their bits, the first lowest].
+
+        The last 8 end with the word, and leave out the positions that the others have.
+        """
         if self.field.order != 2:
             return None
-        columns = self.bit_syndromes[: self.length // 8 * 8].reshape(-1, 8)
+        repeated = [self.length // 8 * 8] * (-self.length % 8)
+        columns = np.insert(self.bit_syndromes.ravel(), repeated, 0).reshape(-1, 8)
         sums = np.zeros((len(columns), 1), np.uint32)
         for bit in range(8):
             sums = np.hstack([sums, sums ^ columns[:, bit, None]])

@@ -42,7 +42,7 @@ class Concatenation(Code, HasSparseChecks):
         return self.outer.k_is_cheap()
 
     def encode_batch(self, backend: Backend, messages: Array) -> Array:
-        symbols = from_digits(messages, self.outer.field, self.field)
+        symbols = from_digits(backend, messages, self.outer.field, self.field)
         return self.from_outer(backend, self.outer.encode_batch(backend, symbols))
 
     def message_batch(self, backend: Backend, words: Array) -> Array:
@@ -77,8 +77,7 @@ class Concatenation(Code, HasSparseChecks):
 
     def from_outer(self, backend: Backend, words: Array) -> Array:
         if self._inner_words is not None:
-            blocks = backend.xp.take(backend.to_device(self._inner_words), words, axis=0)
-            return blocks.reshape(len(words), self.n)
+            return backend.table_rows(self._inner_words, words)
         messages = to_digits(backend, words, self.outer.field, self.field).reshape(-1, self.inner.k)
         return self.inner.encode_batch(backend, messages).reshape(len(words), self.n)
 
@@ -91,9 +90,14 @@ class Concatenation(Code, HasSparseChecks):
         )
 
     def to_outer(self, backend: Backend, words: Array) -> Array:
-        messages = self.inner.message_batch(backend, words.reshape(-1, self.inner.n))
+        blocks = words.reshape(-1, self.inner.n)
+        if isinstance(self.inner, Constituent) and self._digits > 1:
+            positions = self.inner.form.message_positions.reshape(-1, self._digits)
+            elements = backend.join_digits(self.outer.field, blocks, positions)
+            return elements.reshape(len(words), self.blocks * len(positions))
+        messages = self.inner.message_batch(backend, blocks)
         digits = messages.reshape(len(words), self.blocks * self.inner.k)
-        return from_digits(digits, self.outer.field, self.field)
+        return from_digits(backend, digits, self.outer.field, self.field)
 
     def lifted(self, backend: Backend, outcome: Outcome) -> Outcome:
         """An outer outcome as an inner one. A block with any part erased is erased whole."""

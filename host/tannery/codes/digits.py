@@ -11,21 +11,14 @@ from tannery.fields import Field
 
 def to_digits(backend: Backend, words: Array, large: Field, small: Field) -> Array:
     """The highest digit of each element comes first."""
-    if large is small:
-        return words
-    digits = backend.xp.take(backend.to_device(_digit_table(large, small)), words, axis=0)
-    return digits.reshape(len(words), words.shape[1] * large.degree)
+    return words if large is small else backend.table_rows(_digit_table(large, small), words)
 
 
-def from_digits(digits: Array, large: Field, small: Field) -> Array:
+def from_digits(backend: Backend, digits: Array, large: Field, small: Field) -> Array:
     if large is small:
         return digits
-    rows = digits.reshape(len(digits), digits.shape[1] // large.degree, large.degree)
-    words = rows[:, :, 0].astype(large.dtype)
-    for place in range(1, large.degree):
-        words *= large.dtype.type(small.order)
-        words += rows[:, :, place]
-    return words
+    positions = np.arange(digits.shape[1]).reshape(-1, large.degree)
+    return backend.join_digits(large, digits, positions)
 
 
 @cache

@@ -21,10 +21,9 @@ def decode_blocks(
     flat = blocks.reshape(-1, inner.n)
     mask = None if erased is None else erased.reshape(-1, inner.n)
     outcome = backend.iterate(inner.plan, flat, mask, 1)
-    doubts = backend.xp.where(
-        outcome.ok, _separation(backend, outcome.words, flat, mask), 2 * inner.n
-    )
-    doubts = doubts.astype(np.min_scalar_type(2 * inner.n))
+    kind = np.min_scalar_type(2 * inner.n)
+    apart = backend.separation(outcome.words, flat, mask).astype(kind)
+    doubts = backend.xp.maximum(apart, ~outcome.ok * kind.type(2 * inner.n))
     return outcome.words.reshape(blocks.shape), doubts.reshape(blocks.shape[:2])
 
 
@@ -59,9 +58,8 @@ def search_thresholds(
         found, has_corrected = attempt(rows, doubts[rows] >= threshold)
         is_settled[rows] = found.ok & ~has_corrected
         own = slice(None) if len(rows) == count else rows  # which spares the copies
-        apart = _separation(
-            backend, found.words, received[own], None if erased is None else erased[own]
-        )
+        mask = None if erased is None else erased[own]
+        apart = backend.separation(found.words, received[own], mask)
         better = found.ok & (apart < nearest[rows])
         rows = rows[better]
         words[rows], nearest[rows], steps[rows] = found.words[better], apart[better], attempts[rows]
@@ -76,10 +74,3 @@ def gmd_radius(inner_distance: int, outer: Claim) -> Claim:
         return outer
     source = f"Forney's theorem on GMD, with {outer.source}"
     return Claim(inner_distance * (int(outer.value) + 1) - 1, source)
-
-
-def _separation(backend: Backend, a: Array, b: Array, erased: Array | None) -> Array:
-    """2 differences + erasures."""
-    if erased is None:
-        return 2 * backend.count_true(a != b)
-    return 2 * backend.count_true((a != b) & ~erased) + backend.count_true(erased)

@@ -78,7 +78,7 @@ class OverSyndromes:
         """[vertex][section][1]"""
         padded = backend.xp.zeros((len(bits), self._left.sections * self._left.bits), np.uint8)
         padded[:, : len(self._order)] = backend.take(bits, self._order)
-        return from_digits(padded, *self._fields)[:, :, None]
+        return from_digits(backend, padded, *self._fields)[:, :, None]
 
 
 def rounds_for(left: Constituent, right: Constituent) -> OverCodewords | OverSyndromes:
