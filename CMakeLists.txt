@@ -99,7 +99,7 @@ endfunction()
 set(sources graph/algebraic_group graph/table_group graph/words graph/trials graph/product_trials
   ldpc/propagation ldpc/words ldpc/hard ldpc/peeling noise/errors noise/gaussians fields/tables
   transform codebooks graph/genie_words graph/chains chase/vertex chase/soft_words
-  noise/symbols trellis rows)
+  noise/symbols trellis rows graph/row_trials)
 list(TRANSFORM sources REPLACE "(.+)" "host/simd/\\1.cpp")
 
 add_library(bindings OBJECT host/simd/bindings/module.cpp)

@@ -114,6 +114,8 @@ SETTINGS = [
     ),
     ("spielman(64, q=16, degree=8)", "qsc(erasures=0.1)", 0.06, "iterative(5)"),
     ("nearly_mds(random_graph(24, 15), rs(15, 11), rs(15, 9))", "qsc(erasures=0.1)", 0.15, None),
+    ("nearly_mds(random_graph(12, 9), rs(9, 5, q=512))", "bsc", 0.008, "iterative(4, 'left')"),
+    ("nearly_mds(random_graph(20, 16), ebch(16, 11), ebch(16, 7))", "weight(erasures=2)", 3, None),
     ("product(ebch(8, 4), bch(12, 8))", "awgn", 2.0, "chase(2, 3)"),
     ("product(hamming(3))", "qsc(erasures=0.2)", 0.06, "chase(2, 2, alpha=0.5)"),
     ("staircase(bch(30, 20), 5)", "bsc", 0.08, "windowed(3, 2)"),

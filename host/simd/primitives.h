@@ -234,6 +234,19 @@ template <class Symbol>
 void transform_words(const Program<Symbol> &program, const Ports &ports, u32 polynomial,
                      size_t words, const Symbol *in, Symbol *out);
 
+// See RowSymbols in backends/row_symbols.py.
+template <class Symbol> struct RowSymbols {
+    int side;
+    Program<Symbol> encoder;
+    Ports ports;
+    u32 polynomial;
+    const u32 *message_positions;
+};
+
+template <class Symbol>
+void run_row_trials(const Plan &plan, int steps, const RowSymbols<Symbol> &rows, const Noise &noise,
+                    Frames frames, const Tallies &out);
+
 // Short rows. See the methods of Backend in backends/base.py.
 
 struct Shape {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "noise_models.h"
+#include "programs.h"
 
 namespace tannery::bindings {
 
@@ -83,6 +84,23 @@ inline void trials(nb::handle source, int steps, nb::handle channel, u64 first_f
     const Plan plan = read_plan(tables, source);
     with_trials(read_noise(channel), first_frame, tally,
                 [&](auto... rest) { run_trials(plan, steps, rest...); });
+}
+
+inline void row_trials(nb::handle source, int steps, nb::handle symbols, nb::handle channel,
+                       u64 first_frame, nb::handle tally) {
+    TableReader tables;
+    const Plan plan = read_plan(tables, source);
+    const nb::object encoder = symbols.attr("encoder");
+    const int side = nb::cast<int>(source.attr("sides").attr("index")(symbols.attr("side")));
+    with_symbol_type(encoder.attr("coefficients"), [&](auto symbol) {
+        using Symbol = decltype(symbol);
+        const RowSymbols<Symbol> own = {side, read_program<Symbol>(tables, encoder),
+                                        read_ports(tables, encoder),
+                                        number<u32>(encoder.attr("field"), "polynomial"),
+                                        tables.read<u32>(symbols, "message_positions")};
+        with_trials(read_noise(channel), first_frame, tally,
+                    [&](auto... rest) { run_row_trials(plan, steps, own, rest...); });
+    });
 }
 
 inline GeniePlan read_genie_plan(TableReader &tables, nb::handle source) {

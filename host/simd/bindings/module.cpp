@@ -24,6 +24,7 @@ static void bind(nb::module_ &module) {
     module.def("draw_llrs", llrs);
     module.def("iterate", iterate, any, plain, any, any, any, any, any, any);
     module.def("trials", trials);
+    module.def("row_trials", row_trials);
     module.def("genie", genie, any, plain, any, any, any, any);
     module.def("genie_trials", genie_trials);
     module.def("slide", slide, any, any, any, any, any, any);

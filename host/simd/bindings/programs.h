@@ -4,20 +4,27 @@
 
 namespace tannery::bindings {
 
+inline Ports read_ports(TableReader &tables, nb::handle program) {
+    return {number<size_t>(program, "slot_count"), rows(program, "inputs"),
+            rows(program, "outputs"), tables.read<u32>(program, "inputs"),
+            tables.read<u32>(program, "outputs")};
+}
+
+template <class Symbol> Program<Symbol> read_program(TableReader &tables, nb::handle program) {
+    return {i64(rows(program, "blocks")),
+            reinterpret_cast<const Block *>(tables.read<i64>(program, "blocks")),
+            tables.read<u32>(program, "slots"), tables.read<Symbol>(program, "coefficients"),
+            number<bool>(program, "accumulate")};
+}
+
 inline void transform(nb::handle source, nb::handle inputs, nb::handle outputs) {
     TableReader tables;
-    const Ports ports = {number<size_t>(source, "slot_count"), rows(source, "inputs"),
-                         rows(source, "outputs"), tables.read<u32>(source, "inputs"),
-                         tables.read<u32>(source, "outputs")};
+    const Ports ports = read_ports(tables, source);
     const u32 polynomial = number<u32>(source.attr("field"), "polynomial");
     const size_t words = nb::len(inputs);
     with_symbol_type(outputs, [&](auto symbol) {
         using Symbol = decltype(symbol);
-        const Program<Symbol> program = {
-            i64(rows(source, "blocks")),
-            reinterpret_cast<const Block *>(tables.read<i64>(source, "blocks")),
-            tables.read<u32>(source, "slots"), tables.read<Symbol>(source, "coefficients"),
-            number<bool>(source, "accumulate")};
+        const Program<Symbol> program = read_program<Symbol>(tables, source);
         const Symbol *in = data<const Symbol>(inputs);
         Symbol *out = data<Symbol>(outputs);
         const nb::gil_scoped_release unlocked;

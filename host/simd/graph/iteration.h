@@ -5,6 +5,17 @@
 
 namespace tannery {
 
+template <class Symbol>
+TN_APART void apply_changes(const List<Change> &changes, int step, Symbol *symbols, size_t length,
+                            i32 *last_steps) {
+#pragma GCC unroll 4
+    for (const Change &change : changes) {
+        const u32 word = change.word;
+        symbols[word * length + change.edge] ^= Symbol(change.value);
+        last_steps[word] = step;
+    }
+}
+
 template <class Symbol> class Iteration {
   public:
     TN_COLD Iteration(const Plan &plan, size_t words)
@@ -41,10 +52,13 @@ template <class Symbol> class Iteration {
         }
     }
 
-    // Takes in changes and erasures that the tile already holds.
-    void take_in(const List<Change> &changes, const List<Change> &erasures) {
+    // Takes in changes and erasures that the tile already holds. The changes may be known to make
+    // codewords at the vertices of one side.
+    void take_in(const List<Change> &changes, const List<Change> &erasures, int satisfied = -1) {
         for (const Change &erasure : erasures) ++erasures_left[erasure.word];
-        for (size_t side = 0; side < sides.size(); ++side) tell(side, changes, erasures, +1);
+        const List<Change> none;
+        for (size_t side = 0; side < sides.size(); ++side)
+            tell(side, int(side) == satisfied ? none : changes, erasures, +1);
     }
 
     // Calls apply(changes, step) to put each step's changes into the tile.

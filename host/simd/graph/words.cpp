@@ -4,17 +4,6 @@
 namespace tannery {
 namespace {
 
-template <class Symbol>
-TN_APART void apply_changes(const List<Change> &changes, int step, Symbol *symbols, size_t length,
-                            i32 *last_steps) {
-#pragma GCC unroll 4
-    for (const Change &change : changes) {
-        const u32 word = change.word;
-        symbols[word * length + change.edge] ^= Symbol(change.value);
-        last_steps[word] = step;
-    }
-}
-
 TN_APART void list_erasures(const u8 *erased, size_t length, u32 word, List<Change> &erasures) {
     Change *out = erasures.room_for(length + 1);
     if (length < vector_bytes) {

@@ -14,6 +14,7 @@ from tannery.backends.codebooks import Codebook
 from tannery.backends.noise import Noise, SoftNoise
 from tannery.backends.placement import Placement
 from tannery.backends.programs import Program, matrix_program
+from tannery.backends.row_symbols import RowSymbols
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.backends.trellis import Trellis
@@ -209,6 +210,32 @@ class Backend(ABC):
         """Noise, `iterate` and counting, on zero words."""
         outcome = self.iterate(plan, *self.draw_errors(noise, first, frames), steps)
         return self.count_errors(plan.field, 1, None, outcome)
+
+    def row_trials(
+        self, plan: Plan, steps: int, rows: RowSymbols, noise: Noise, first: int, frames: int
+    ) -> Tally:
+        """`trials`, where the noise hits the messages of the rows, and those are counted."""
+        edges = self.to_edges(rows, *self.draw_errors(noise, first, frames))
+        outcome = self.from_edges(rows, self.iterate(plan, *edges, steps))
+        return self.count_errors(plan.field, rows.width, None, outcome)
+
+    def to_edges(
+        self, rows: RowSymbols, words: Array, erased: Array | None = None
+    ) -> tuple[Array, Array | None]:
+        length = words.shape[1] // rows.width * rows.degree
+        edges = self.transform(rows.encoder, words.reshape(-1, rows.width))
+        mask = None if erased is None else self.xp.repeat(erased, rows.degree, axis=1)
+        return edges.reshape(len(words), length), mask
+
+    def from_edges(self, rows: RowSymbols, outcome: Outcome) -> Outcome:
+        """A symbol is erased if any edge of its row is."""
+        words, erased = outcome[:2]
+        shape = len(words), words.shape[1] // rows.degree, rows.degree
+        messages = self.take(words.reshape(shape), rows.message_positions)
+        return outcome._replace(
+            words=messages.reshape(shape[0], shape[1] * rows.width),
+            erased=None if erased is None else erased.reshape(shape).any(axis=2),
+        )
 
     def genie_trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         """Noise, `genie` and counting."""

@@ -19,6 +19,7 @@ from tannery.backends.cpu_layout import layout_for
 from tannery.backends.noise import Noise, SoftNoise
 from tannery.backends.placement import Placement
 from tannery.backends.programs import Program
+from tannery.backends.row_symbols import RowSymbols
 from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.backends.trellis import Trellis
@@ -238,6 +239,14 @@ class CpuBackend(Backend):
     def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         tally = _empty_tally(frames)
         self._kernels.trials(plan, steps, noise, first, tally)
+        return tally
+
+    @nvtx.annotate("row_trials", domain="tannery")
+    def row_trials(
+        self, plan: Plan, steps: int, rows: RowSymbols, noise: Noise, first: int, frames: int
+    ) -> Tally:
+        tally = _empty_tally(frames)
+        self._kernels.row_trials(plan, steps, rows, noise, first, tally)
         return tally
 
     @nvtx.annotate("genie_trials", domain="tannery")

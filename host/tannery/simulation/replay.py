@@ -165,11 +165,9 @@ def _verdict(decoder: Decoder, final: Outcome, is_wrong: bool) -> str:
 def _stall(job: Job, backend: Backend, frames: Frames, wrong: np.ndarray) -> Stall | None:
     code = job.code
     if isinstance(code, NearlyMds):  # its decoder works on the edges
-        sent, received = (
-            None if words is None else code.to_edges(backend, words) for words in frames[:2]
-        )
-        erased = None if frames.erased is None else np.repeat(frames.erased, code.inner.n, axis=1)
-        code, frames = code.edge_code, Frames(sent, received, erased)
+        sent = None if frames.sent is None else backend.to_edges(code.rows, frames.sent)[0]
+        frames = Frames(sent, *backend.to_edges(code.rows, *frames[1:]))
+        code = code.edge_code
         wrong = _wrong(code, frames, replace(job, code=code).decode(backend, frames))
     return subgraph_of(code, wrong)
 

@@ -1,8 +1,12 @@
 """The nearly-MDS code of Roth and Skachek (2006), Section II."""
 
+from functools import cached_property, partial
+
 import numpy as np
 
 from tannery.backends import Backend, Outcome
+from tannery.backends.noise import Noise, SoftNoise
+from tannery.backends.row_symbols import RowSymbols
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.base import Code
 from tannery.codes.checks import Checks, HasSparseChecks, require_entries_fit, stacked
@@ -12,6 +16,7 @@ from tannery.codes.decoders import Decoder, Iterative, iterative
 from tannery.codes.expander import guarantees
 from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.constructors import as_bipartite, expander
+from tannery.codes.family import Trials
 from tannery.core.arrays import Array
 from tannery.core.expressions import Call, constructor
 from tannery.graphs import Graph
@@ -41,13 +46,14 @@ class NearlyMds(Code, HasSparseChecks):
         return [iterative()]
 
     def encode_batch(self, backend: Backend, messages: Array) -> Array:
-        return self._from_edges(backend, self.edge_code.encode_batch(backend, messages))
+        edges = self.edge_code.encode_batch(backend, messages)
+        return backend.from_edges(self.rows, Outcome(edges, None, None, None)).words
 
     def message_batch(self, backend: Backend, words: Array) -> Array:
-        return self.edge_code.message_batch(backend, self.to_edges(backend, words))
+        return self.edge_code.message_batch(backend, backend.to_edges(self.rows, words)[0])
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
-        return self.edge_code.check_batch(backend, self.to_edges(backend, words))
+        return self.edge_code.check_batch(backend, backend.to_edges(self.rows, words)[0])
 
     def sparse_checks(self) -> SparseMatrix:
         """The right side's, with each edge as a sum of its left vertex's elements."""
@@ -63,12 +69,17 @@ class NearlyMds(Code, HasSparseChecks):
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
         """Fig. 1."""
-        mask = None if erased is None else backend.xp.repeat(erased, self.inner.n, axis=1)
-        outcome = self.edge_code.decode_batch(backend, decoder, self.to_edges(backend, words), mask)
-        left = outcome.erased
-        if left is not None:
-            left = left.reshape(len(words), self.n, self.inner.n).any(axis=2)
-        return Outcome(self._from_edges(backend, outcome.words), left, outcome.ok, outcome.steps)
+        edges = backend.to_edges(self.rows, words, erased)
+        return backend.from_edges(self.rows, self.edge_code.decode_batch(backend, decoder, *edges))
+
+    def fused_trials(
+        self, backend: Backend, decoder: Decoder, noise: Noise | SoftNoise
+    ) -> Trials | None:
+        iteration = self.edge_code.iteration(decoder)
+        if not (iteration and isinstance(noise, Noise)) or decoder.has_genie:
+            return None
+        run = partial(backend.row_trials, *iteration, self.rows, noise)
+        return Trials(run, self.batch_size(backend, 32))
 
     def distance_claims(self) -> list[Claim]:
         return guarantees.touched_vertices(self.graph, self.edge_code.left, self.edge_code.right)
@@ -84,14 +95,10 @@ class NearlyMds(Code, HasSparseChecks):
     def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
         return self.edge_code.batch_size(backend, bytes_an_element)
 
-    def to_edges(self, backend: Backend, words: Array) -> Array:
-        blocks = self.inner.encode_batch(backend, words.reshape(-1, self.inner.k))
-        return blocks.reshape(len(words), self.edge_code.n)
-
-    def _from_edges(self, backend: Backend, words: Array) -> Array:
-        blocks = words.reshape(len(words), self.n, self.inner.n)
-        symbols = backend.take(blocks, self.inner.form.message_positions)
-        return symbols.reshape(len(words), self.n * self.inner.k)
+    @cached_property
+    def rows(self) -> RowSymbols:
+        encoder, positions = self.inner.encoder
+        return RowSymbols(self.edge_code.left.side, encoder, positions.astype(np.uint32))
 
 
 @constructor

@@ -1,0 +1,133 @@
+// Trials in which a symbol is the message of a row of edges. Only the rows that the noise hits are
+// encoded, and as codewords they leave the syndromes of their own side at zero.
+#include "iteration.h"
+#include "noise/noise.h"
+
+namespace tannery {
+namespace {
+
+template <class Symbol> class RowTrials {
+  public:
+    TN_COLD RowTrials(const Plan &plan, const RowSymbols<Symbol> &rows, const Noise &noise,
+                      size_t frames)
+        : rows(rows), noise(noise), length(plan.length), degree(u32(rows.ports.output_count)),
+          iteration(plan, frames), lister(noise), symbols(iteration.most_words * length),
+          erased(noise.has_erasures ? symbols.size() : 0), last_steps(iteration.most_words) {}
+
+    void run(int steps, Frames all, const Tallies &out) {
+        for (size_t first = 0; first < all.count; first += iteration.most_words) {
+            const u32 words = u32(smaller<size_t>(iteration.most_words, all.count - first));
+            errors.clear(), erased_rows.clear();
+            for (u32 word = 0; word < words; ++word)
+                lister.list(all.first + first + word, word, errors, erased_rows);
+            encode_errors();
+            spread_erasures();
+            iteration.reset(
+                {words, length, symbols.data(), erased.empty() ? nullptr : erased.data(), nullptr});
+            iteration.take_in(changes, erasures, rows.side);
+            iteration.run(steps, last_steps.data(), [&](const List<Change> &own, int step) {
+                apply_changes(own, step, symbols.data(), length, last_steps.data());
+            });
+            iteration.find_codewords(out.ok + first);
+            for (u32 word = 0; word < words; ++word)
+                count_and_clear(word, out.wrong_symbols[first + word],
+                                out.wrong_bits[first + word]);
+        }
+    }
+
+  private:
+    // The errors of one symbol come in a row.
+    TN_APART void encode_errors() {
+        const Divisor width(noise.width);
+        hit.clear();
+        for (const Change *next = errors.begin(), *const end = errors.end(); next < end;) {
+            const u32 row = width.quotient(next->edge), start = width.times(row), word = next->word;
+            messages.end_at(messages.begin() + hit.size() * width.value);
+            Symbol *__restrict const message = messages.room_for(width.value);
+            std::fill_n(message, width.value, 0);
+            for (; next < end && next->edge - start < width.value && next->word == word; ++next)
+                message[next->edge - start] ^= Symbol(next->value);
+            hit.push({row * degree, u16(word), 0});
+        }
+        const Symbol *codeword = codewords.room_for(hit.size() * degree);
+        transform_words(rows.encoder, rows.ports, rows.polynomial, hit.size(), messages.begin(),
+                        codewords.begin());
+        changes.clear();
+        Change *out = changes.room_for(hit.size() * degree + 1);
+        for (const Change row : hit) {
+            std::copy_n(codeword, degree, &symbols[row.word * length + row.edge]);
+            u64 place = load<u64>(&row);
+#pragma GCC unroll 4
+            for (const Symbol *const end = codeword + degree; codeword < end; ++place) {
+                const u64 value = *codeword++;
+                store(out, place | value << 48);
+                out += value != 0;
+            }
+        }
+        changes.end_at(out);
+    }
+
+    TN_APART void spread_erasures() {
+        erasures.clear();
+        for (const Change row : erased_rows) {
+            const u32 first = row.edge * degree;
+            std::fill_n(&erased[row.word * length + first], degree, 1);
+            Change *const out = erasures.room_for(degree);
+            for (u32 i = 0; i < degree; ++i) write_change(out + i, first + i, row.word, 0);
+            erasures.end_at(out + degree);
+        }
+    }
+
+    // A symbol with an edge still erased is wrong in every bit.
+    TN_APART void count_and_clear(u32 word, i64 &wrong_symbols, i64 &wrong_bits) {
+        Symbol *const own = &symbols[word * length];
+        u8 *const unknown = iteration.has_erasures(word) ? &erased[word * length] : nullptr;
+        wrong_symbols = wrong_bits = 0;
+        if (!unknown && is_zero(own, length)) return;
+        for (size_t first = 0; first < length; first += degree) {
+            u32 bits = 0;
+            if (unknown && !is_zero(unknown + first, degree)) {
+                bits = noise.width * noise.bits;
+            } else if (!is_zero(own + first, degree)) {
+                for (u32 i = 0; i < noise.width; ++i)
+                    bits += __builtin_popcount(own[first + rows.message_positions[i]]);
+            }
+            wrong_symbols += bits != 0, wrong_bits += bits;
+        }
+        std::fill_n(own, length, 0);
+        if (unknown) std::fill_n(unknown, length, 0);
+    }
+
+    template <class T> static TN_FN bool is_zero(const T *row, size_t count) {
+        T any = 0;
+        for (size_t i = 0; i < count; ++i) any |= row[i];
+        return !any;
+    }
+
+    const RowSymbols<Symbol> &rows;
+    const Noise &noise;
+    const size_t length;
+    const u32 degree;
+    Iteration<Symbol> iteration;
+    NoiseLister lister;
+    std::vector<Symbol> symbols; // what is wrong with the edges of a tile
+    std::vector<u8> erased;
+    std::vector<i32> last_steps;
+    List<Symbol> messages, codewords;
+    List<Change> errors, erased_rows, hit, changes, erasures;
+};
+
+} // namespace
+
+template <class Symbol>
+void run_row_trials(const Plan &plan, int steps, const RowSymbols<Symbol> &rows, const Noise &noise,
+                    Frames frames, const Tallies &out) {
+    RowTrials<Symbol>(plan, rows, noise, frames.count).run(steps, frames, out);
+}
+
+template void run_row_trials(const Plan &, int, const RowSymbols<u8> &, const Noise &, Frames,
+                             const Tallies &);
+template void run_row_trials(const Plan &, int, const RowSymbols<u16> &, const Noise &, Frames,
+                             const Tallies &);
+
+} // namespace tannery
