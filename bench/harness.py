@@ -142,8 +142,10 @@ def in_new_process(*arguments: str) -> tuple[float, float]:
         "subprocess.run(sys.argv[1:], capture_output=True, check=True);"
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
+    # An installed package has its bytecode, so an editable one must be allowed to keep it.
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     printed = subprocess.check_output(
-        [sys.executable, "-c", waiter, sys.executable, *arguments], env=os.environ
+        [sys.executable, "-c", waiter, sys.executable, *arguments], env=environment
     )
     seconds, kibibytes = map(float, printed.split())
     return seconds, kibibytes / 2**20
