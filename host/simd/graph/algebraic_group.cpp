@@ -157,13 +157,15 @@ template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbo
         const Value decoded = decoder.decode(syndromes.data(), load<Value>(live));
         for_each_lane(decoded, [&](u32 lane) {
             const u32 node = waiting[lane], word = this->vertices.quotient(node);
-            const u32 first = (node - word * wiring.vertices) * wiring.degree, *const edges =
-                                                                                   wiring.edges +
-                                                                                   first;
-            if (wiring.layout == GroupPlan::rows)
-                emit(node, word, lane, edits, [=](u32 at) { return first + at; });
-            else
-                emit(node, word, lane, edits, [=](u32 at) { return edges[at]; });
+            const u32 vertex = node - word * wiring.vertices;
+            if (wiring.layout == GroupPlan::listed) {
+                const u32 *const edges = wiring.edges + size_t(vertex) * wiring.degree;
+                return emit(node, word, lane, edits, [=](u32 at) { return edges[at]; });
+            }
+            const bool is_row = wiring.layout == GroupPlan::rows;
+            const u32 first = is_row ? vertex * wiring.degree : vertex,
+                      step = is_row ? 1 : wiring.vertices;
+            emit(node, word, lane, edits, [=](u32 at) { return first + at * step; });
         });
     }
 
