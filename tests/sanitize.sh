@@ -24,7 +24,7 @@ else
     # Python keeps memory to its end on purpose, so leaks say nothing.
     export ASAN_OPTIONS="detect_leaks=0"
     LD_PRELOAD="$(runtime libasan.so) $(runtime libstdc++.so)" "${pytest[@]}" -n auto \
-        tests/backends/test_{agreement,noise}.py tests/simulation/test_simulate.py \
+        tests/backends/test_{agreement,noise,rows}.py tests/simulation/test_simulate.py \
         tests/codes/test_{reed_solomon,binary,ldpc,families,trellis,chase,coupled}.py \
         -k "not galois and not numpy and not 3000 and not cuda"
 fi
