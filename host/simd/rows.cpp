@@ -5,23 +5,38 @@
 namespace tannery {
 namespace {
 
-// Of the first `count` bytes of a vector.
-template <bool has_erasures>
-TN_FN int separation_of(const u8 *a, const u8 *b, const u8 *erased, size_t at, size_t count) {
-    const u64 inside = ~0ull >> (64 - count);
-    const u64 unknown = has_erasures ? nonzero_lanes(load<Vector<u8>>(erased + at)) & inside : 0;
-    const u64 differs = nonzero_lanes(load<Vector<u8>>(a + at) ^ load<Vector<u8>>(b + at)) & inside;
-    return 2 * __builtin_popcountll(differs & ~unknown) + __builtin_popcountll(unknown);
+// A bit for each of `vector_bytes` symbols.
+TN_FN u64 differences(const u8 *a, const u8 *b) {
+    return nonzero_lanes(load<Vector<u8>>(a) ^ load<Vector<u8>>(b));
 }
 
-// It reads up to a vector past the last row.
-template <bool has_erasures>
-void measure_by_vectors(Shape shape, const u8 *a, const u8 *b, const u8 *erased, i64 *out) {
-    const size_t rest = (shape.length - 1) % vector_bytes + 1, whole = shape.length - rest;
-    for (size_t row = 0, at = 0; row < shape.rows; ++row, at += shape.length) {
-        i64 sum = separation_of<has_erasures>(a, b, erased, at + whole, rest);
-        TN_ROLLED for (size_t i = 0; i < whole; i += vector_bytes) sum +=
-            separation_of<has_erasures>(a, b, erased, at + i, vector_bytes);
+TN_FN u64 differences(const u16 *a, const u16 *b) {
+    const auto half = [=](int first) {
+        return set_lanes(load<Vector<u16>>(a + first) != load<Vector<u16>>(b + first)) << first;
+    };
+    return half(0) | half(vector_bytes / 2);
+}
+
+template <bool has_erasures, class Symbol>
+void measure(Shape shape, const Symbol *a, const Symbol *b, const u8 *erased, i64 *out) {
+    const auto of_vector = [=](size_t at, u64 inside) {
+        const u64 unknown =
+            has_erasures ? nonzero_lanes(load<Vector<u8>>(erased + at)) & inside : 0;
+        return 2 * __builtin_popcountll(differences(a + at, b + at) & inside & ~unknown) +
+               __builtin_popcountll(unknown);
+    };
+    const size_t rest = shape.length % vector_bytes, size = shape.rows * shape.length;
+    for (size_t row = 0, at = 0; row < shape.rows; ++row, at += rest) {
+        i64 sum = 0;
+        TN_ROLLED for (const size_t end = at + shape.length - rest; at < end; at += vector_bytes)
+            sum += of_vector(at, ~0ull);
+        // The rest is read with what follows it, if enough does.
+        if (at + vector_bytes <= size) {
+            sum += of_vector(at, (1ull << rest) - 1);
+        } else {
+            TN_ROLLED for (size_t i = at; i < at + rest; ++i) sum +=
+                has_erasures && erased[i] ? 1 : 2 * (a[i] != b[i]);
+        }
         out[row] = sum;
     }
 }
@@ -31,19 +46,7 @@ void measure_by_vectors(Shape shape, const u8 *a, const u8 *b, const u8 *erased,
 template <class Symbol>
 void measure_separations(Shape shape, const Symbol *a, const Symbol *b, const u8 *erased,
                          i64 *out) {
-    const auto [rows, length] = shape;
-    size_t done = 0;
-    if constexpr (sizeof(Symbol) == 1) {
-        done = length ? rows - smaller(rows, (vector_bytes + length - 1) / length) : 0;
-        const auto measure = erased ? measure_by_vectors<true> : measure_by_vectors<false>;
-        measure({done, length}, a, b, erased, out);
-    }
-    for (size_t row = done; row < rows; ++row) {
-        i64 sum = 0;
-        for (size_t i = row * length, end = i + length; i < end; ++i)
-            sum += erased && erased[i] ? 1 : 2 * (a[i] != b[i]);
-        out[row] = sum;
-    }
+    (erased ? measure<true, Symbol> : measure<false, Symbol>)(shape, a, b, erased, out);
 }
 
 template void measure_separations(Shape, const u8 *, const u8 *, const u8 *, i64 *);
