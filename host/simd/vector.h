@@ -45,9 +45,9 @@ TN_FN void for_each_nonzero(const T *row, size_t length, Visit visit) {
     for (; first + width <= length; first += width) {
         for_each_lane(load<Vector<T>>(row + first) != 0, [&](u32 lane) { visit(first + lane); });
     }
-    TN_ROLLED for (; first < length; ++first) {
-        if (row[first]) visit(first);
-    }
+    u64 rest = 0; // noted without a branch, since each may be a coin toss
+    TN_ROLLED for (size_t i = length; i > first; --i) rest = 2 * rest + (row[i - 1] != 0);
+    for (; rest; rest &= rest - 1) visit(first + __builtin_ctzll(rest));
 }
 
 // Bit i is set where lane i of a mask of 16-bit lanes is.

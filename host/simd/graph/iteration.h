@@ -81,15 +81,6 @@ template <class Symbol> class Iteration {
 
     bool has_erasures(u32 word) const { return erasures_left[word]; }
 
-    bool is_codeword(u32 word) const {
-        for (auto &side : sides) {
-            for (auto &group : side) {
-                if (!group->is_satisfied(word)) return false;
-            }
-        }
-        return !has_erasures(word);
-    }
-
     void find_codewords(u8 *__restrict ok) const {
         const u32 *const left = erasures_left.data();
         for (u32 word = 0, end = tile.words; word < end; ++word) ok[word] = !left[word];

@@ -39,12 +39,11 @@ template <class Symbol> class RowTrials {
     // The errors of one symbol come in a row.
     TN_APART void encode_errors() {
         const Divisor width(noise.width);
-        hit.clear();
+        hit.clear(), messages.clear();
         for (const Change *next = errors.begin(), *const end = errors.end(); next < end;) {
             const u32 row = width.quotient(next->edge), start = width.times(row), word = next->word;
-            messages.end_at(messages.begin() + hit.size() * width.value);
-            Symbol *__restrict const message = messages.room_for(width.value);
-            std::fill_n(message, width.value, 0);
+            Symbol *const message = messages.room_for(width.value);
+            messages.end_at(std::fill_n(message, width.value, 0));
             for (; next < end && next->edge - start < width.value && next->word == word; ++next)
                 message[next->edge - start] ^= Symbol(next->value);
             hit.push({row * degree, u16(word), 0});
@@ -56,11 +55,10 @@ template <class Symbol> class RowTrials {
         Change *out = changes.room_for(hit.size() * degree + 1);
         for (const Change row : hit) {
             std::copy_n(codeword, degree, &symbols[row.word * length + row.edge]);
-            u64 place = load<u64>(&row);
 #pragma GCC unroll 4
-            for (const Symbol *const end = codeword + degree; codeword < end; ++place) {
-                const u64 value = *codeword++;
-                store(out, place | value << 48);
+            for (u32 i = 0; i < degree; ++i) {
+                const Symbol value = *codeword++;
+                write_change(out, row.edge + i, row.word, value);
                 out += value != 0;
             }
         }

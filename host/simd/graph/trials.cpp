@@ -34,13 +34,13 @@ void run_with(const Plan &plan, int steps, const Noise &noise, Frames all, const
         iteration.take_in(changes, erasures);
         iteration.run(steps, last_steps.data(),
                       [&](const List<Change> &step_changes, int) { residue.add(step_changes); });
+        iteration.find_codewords(out.ok + first);
         for (u32 word = 0; word < tile.words; ++word) {
             const size_t frame = first + word;
             if (iteration.has_erasures(word)) {
                 residue.add_erasures(word, &erased[word * length], length, noise.bits);
             }
             residue.count_and_clear(word, out.wrong_symbols[frame], out.wrong_bits[frame]);
-            out.ok[frame] = !out.wrong_symbols[frame] || iteration.is_codeword(word);
         }
     }
 }

@@ -5,17 +5,8 @@ namespace tannery {
 namespace {
 
 TN_APART void list_erasures(const u8 *erased, size_t length, u32 word, List<Change> &erasures) {
-    Change *out = erasures.room_for(length + 1);
-    if (length < vector_bytes) {
-        TN_ROLLED for (u32 edge = 0; edge < length; out += erased[edge++] != 0)
-            write_change(out, edge, word, 0);
-        return erasures.end_at(out);
-    }
-    for (u32 edge = 0; edge < length; edge += vector_bytes) {
-        const size_t start = smaller<size_t>(edge, length - vector_bytes); // the last one overlaps
-        u64 bits = nonzero_lanes(load<Vector<u8>>(erased + start)) >> (edge - start);
-        for (; bits; bits &= bits - 1) write_change(out++, edge + __builtin_ctzll(bits), word, 0);
-    }
+    Change *out = erasures.room_for(length);
+    for_each_nonzero(erased, length, [&](size_t edge) { write_change(out++, u32(edge), word, 0); });
     erasures.end_at(out);
 }
 

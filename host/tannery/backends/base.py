@@ -216,7 +216,8 @@ class Backend(ABC):
     ) -> Tally:
         """`trials`, where the noise hits the messages of the rows, and those are counted."""
         edges = self.to_edges(rows, *self.draw_errors(noise, first, frames))
-        outcome = self.from_edges(rows, self.iterate(plan, *edges, steps))
+        found = self.iterate(plan, *edges, steps)
+        outcome = Outcome(*self.from_edges(rows, *found[:2]), found.ok, found.steps)
         return self.count_errors(plan.field, rows.width, None, outcome)
 
     def to_edges(
@@ -227,15 +228,14 @@ class Backend(ABC):
         mask = None if erased is None else self.xp.repeat(erased, rows.degree, axis=1)
         return edges.reshape(len(words), length), mask
 
-    def from_edges(self, rows: RowSymbols, outcome: Outcome) -> Outcome:
+    def from_edges(
+        self, rows: RowSymbols, edges: Array, erased: Array | None = None
+    ) -> tuple[Array, Array | None]:
         """A symbol is erased if any edge of its row is."""
-        words, erased = outcome[:2]
-        shape = len(words), words.shape[1] // rows.degree, rows.degree
-        messages = self.take(words.reshape(shape), rows.message_positions)
-        return outcome._replace(
-            words=messages.reshape(shape[0], shape[1] * rows.width),
-            erased=None if erased is None else erased.reshape(shape).any(axis=2),
-        )
+        shape = len(edges), edges.shape[1] // rows.degree, rows.degree
+        messages = self.take(edges.reshape(shape), rows.message_positions)
+        mask = None if erased is None else erased.reshape(shape).any(axis=2)
+        return messages.reshape(shape[0], shape[1] * rows.width), mask
 
     def genie_trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         """Noise, `genie` and counting."""

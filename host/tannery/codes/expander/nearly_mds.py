@@ -46,8 +46,7 @@ class NearlyMds(Code, HasSparseChecks):
         return [iterative()]
 
     def encode_batch(self, backend: Backend, messages: Array) -> Array:
-        edges = self.edge_code.encode_batch(backend, messages)
-        return backend.from_edges(self.rows, Outcome(edges, None, None, None)).words
+        return backend.from_edges(self.rows, self.edge_code.encode_batch(backend, messages))[0]
 
     def message_batch(self, backend: Backend, words: Array) -> Array:
         return self.edge_code.message_batch(backend, backend.to_edges(self.rows, words)[0])
@@ -70,7 +69,8 @@ class NearlyMds(Code, HasSparseChecks):
     ) -> Outcome:
         """Fig. 1."""
         edges = backend.to_edges(self.rows, words, erased)
-        return backend.from_edges(self.rows, self.edge_code.decode_batch(backend, decoder, *edges))
+        found = self.edge_code.decode_batch(backend, decoder, *edges)
+        return Outcome(*backend.from_edges(self.rows, *found[:2]), found.ok, found.steps)
 
     def fused_trials(
         self, backend: Backend, decoder: Decoder, noise: Noise | SoftNoise
