@@ -158,7 +158,7 @@ struct SoftPlan {
 struct ChaseRule {
     u32 positions, steps;
     bool is_normalised;
-    u32 weighed_radii, weighed_steps;
+    u32 weighed_groups, weighed_steps;
     const ChaseWeights *weights;
 };
 

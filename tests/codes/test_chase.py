@@ -77,7 +77,7 @@ def test_it_stops_early_and_fills_erasures(rng):
 
 def in_floats(code, llrs, decoder):
     """The default rule on a product of an extended Hamming code, with nothing rounded."""
-    n, count, rule = code.n, decoder.settings["positions"], decoder.rule(2)
+    n, count, rule = code.n, decoder.settings["positions"], decoder.rule(tn.product(code).soft_plan)
     columns = (1 << np.arange(n - code.k)) @ code.parity_check
     flip_of = np.full(2 ** (n - code.k), -1)
     flip_of[[0, *columns]] = [n - 1, *range(n)]
@@ -105,7 +105,7 @@ def in_floats(code, llrs, decoder):
         words[..., -1] ^= ~is_single
         metrics = np.einsum("vpi,vi->vp", words != hard[:, None], sizes)
         ones, zeros = (np.where(own, metrics[..., None], 1e9).min(1) for own in (words, ~words))
-        margin, own, least, metric, _, alpha, cap = np.array(rule.weights_at(1, step)) / WEIGHT_ONE
+        margin, own, least, metric, _, alpha, cap = np.array(rule.weights_at(0, step)) / WEIGHT_ONE
         total = np.take_along_axis(sizes, ranks, axis=1).sum(axis=1, keepdims=True)
         beta = least * total - metric * metrics.min(axis=1, keepdims=True)
         extrinsic = np.where(

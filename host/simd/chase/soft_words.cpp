@@ -129,14 +129,15 @@ class SoftWord {
 
     // Returns whether the beliefs satisfy this side.
     TN_APART bool sweep(u32 side, u32 step, const Values &in) {
-        const auto weights = [&](u32 radius) -> const ChaseWeights & {
-            return rule.weights[smaller(radius, rule.weighed_radii - 1) * rule.weighed_steps +
+        const auto weights = [&](size_t group) -> const ChaseWeights & {
+            const u32 row = u32(group + (side ? sides[0].size() : 0));
+            return rule.weights[smaller(row, rule.weighed_groups - 1) * rule.weighed_steps +
                                 smaller(step, rule.weighed_steps - 1)];
         };
         Contested contested = {};
         bool is_satisfied = true;
         all_vertices(side, [&](ChaseVertex &vertex, size_t slot) {
-            is_satisfied &= vertex.decode(weights(vertex.code.radius), &in[slot], &extrinsic[slot],
+            is_satisfied &= vertex.decode(weights(&vertex - sides[side].data()), &in[slot], &extrinsic[slot],
                                           &beliefs[slot], contested);
             return true;
         });

@@ -34,6 +34,15 @@ class BinaryCode:
         return (self.inner.distance - 1) // 2 if self.inner else 0
 
     @property
+    def checks(self) -> int:
+        """The binary parity checks of `inner`."""
+        if not isinstance(self.inner, AlgebraicCode):
+            return len(self.inner.matrix) if self.inner else 0
+        # A BCH code has one for each conjugate of its designed roots.
+        field, roots = self.inner.field, range(1, self.inner.distance)
+        return len({(root << i) % (field.order - 1) for root in roots for i in range(field.degree)})
+
+    @property
     def covered(self) -> int:
         """The positions that are not the extension bit."""
         return self.inner.length if self.inner else self.length - 1

@@ -35,15 +35,16 @@ class Weights(NamedTuple):
 class ChaseRule:
     positions: int
     steps: int
-    # int32 [radius][step][Weights]. The last radius and the last step serve for all beyond.
+    # int32 [group][step][Weights], for the `groups` of a plan. The last group and the last step
+    # serve for all beyond.
     weights: np.ndarray
     # Pyndiah's rule, which scales each step's extrinsic values by their mean size.
     is_normalised: bool
 
-    def weights_at(self, radius: int, step: int) -> Weights:
-        """Steps count from 0."""
-        radii, steps = self.weights.shape[:2]
-        return Weights(*self.weights[min(radius, radii - 1), min(step, steps - 1)].tolist())
+    def weights_at(self, group: int, step: int) -> Weights:
+        """Groups and steps count from 0."""
+        groups, steps = self.weights.shape[:2]
+        return Weights(*self.weights[min(group, groups - 1), min(step, steps - 1)].tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,11 @@ class SoftPlan:
     """One side, or two that take turns. Each has every edge, in the slots of its groups in turn."""
 
     sides: tuple[tuple[SoftGroup, ...], ...]
+
+    @cached_property
+    def groups(self) -> list[SoftGroup]:
+        """Those of the first side, and then those of the second."""
+        return [group for side in self.sides for group in side]
 
     @property
     def length(self) -> int:

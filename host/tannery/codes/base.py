@@ -114,6 +114,7 @@ class Code(Family, metaclass=_ShownToUsers):
             )
         if llrs and not is_soft:
             raise TanneryError(f"llrs=True needs a soft decoder, and {settings.name}() is not one")
+        self.advise_on(settings)
 
         def run(
             engine: Backend, words: Array, erased: Array | None, cosets: Array | None

@@ -1,44 +1,53 @@
-"""The `chase` decoder: its settings, and the weights that they stand for."""
+"""The `chase` decoder: its settings, and the rule that a back end runs for them."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from tannery.backends.chase import MAX_TEST_POSITIONS, UNIT, WEIGHT_ONE, ChaseRule, Weights
+from tannery.backends.chase import MAX_TEST_POSITIONS, ChaseRule, SoftPlan
+from tannery.codes.chase_weights import LARGEST_TABULATED_RADIUS, default_weights, pyndiah_weights
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder
 from tannery.core.errors import TanneryError, amount, integer, real
 from tannery.core.expressions import constructor
 
 MAX_ITERATIONS = 1000
-# Pyndiah (1998), by half-iteration.
-_PUBLISHED = {"alpha": [0, 0.2, 0.3, 0.5, 0.7, 0.9, 1], "beta": [0.2, 0.4, 0.6, 0.8, 1]}
 _MOST_WEIGHT = 8
-# Fitted to product codes of lengths 32 to 256 on awgn, by the errors that a constituent corrects.
-# Stored counts depend on them. See Weights: `alpha` at steps 0, 6 and 14, `least` at steps 0 and 6,
-# `margin`, `own`, `metric` and `cap`. Of those, all but `metric` are in units of `alpha`.
-_FITTED = {
-    0: ((0.85, 0.85, 0.85), (1.0, 1.0), 1.0, 1.0, 2.0, 8.0),  # a parity check: scaled min-sum
-    1: ((0.49, 0.6, 0.63), (0.94, 0.66), 1.11, 1.13, 0.6, 1.53),
-    2: ((0.46, 0.93, 0.8), (0.99, 0.67), 0.51, 0.57, 0.17, 2.0),
-    3: ((0.48, 0.83, 0.95), (1.35, 0.84), 0.36, 0.42, 0.1, 2.7),
-}
-# With so many steps, Hamming codes do better if they take their time.
-_MANY_STEPS = 12
-_PATIENT = _FITTED | {1: ((0.42, 0.5, 0.55), (1.0, 0.85), 1.05, 1.05, 0.7, 2.5)}
 
 NO_RADIUS = Claim(None, "", "no radius is proven for a soft decoder")
+
+# A rule costs more to work out than a short word does to decode, so each plan keeps its rules.
+_rules: WeakKeyDictionary[SoftPlan, dict[Decoder, ChaseRule]] = WeakKeyDictionary()
 
 
 class Chase(Decoder):
     soft = True
 
-    def rule(self, sides: int) -> ChaseRule:
+    @property
+    def has_default_weights(self) -> bool:
+        return self.settings["alpha"] is None and self.settings["beta"] is None
+
+    def rule(self, plan: SoftPlan) -> ChaseRule:
+        rules = _rules.setdefault(plan, {})
+        if self not in rules:
+            rules[self] = self._new_rule(plan)
+        return rules[self]
+
+    def revision(self, plan: SoftPlan) -> int:
+        """In revision 0, constituents with t > 3 took the weights of t = 3, and could diverge."""
+        is_strong = any(group.code.radius > LARGEST_TABULATED_RADIUS for group in plan.groups)
+        return int(self.has_default_weights and is_strong and len(plan.sides) == 2)
+
+    def _new_rule(self, plan: SoftPlan) -> ChaseRule:
         iterations, positions, alpha, beta = self.settings.values()
-        lists = (None if own is None else tuple(own) for own in (alpha, beta))
-        return _rule(2 * iterations if sides == 2 else 1, positions, *lists)
+        steps = 2 * iterations if len(plan.sides) == 2 else 1
+        if self.has_default_weights:
+            table = [default_weights(group.code, positions, steps) for group in plan.groups]
+        else:
+            table = [pyndiah_weights(alpha, beta)]
+        return ChaseRule(positions, steps, np.array(table, np.int32), not self.has_default_weights)
 
 
 @constructor
@@ -78,32 +87,4 @@ def _schedule(name: str, value: Any) -> list[float] | None:
             f"{name} must have a value for each of 1 to {2 * MAX_ITERATIONS:,} half-iterations, "
             f"not {len(values):,}"
         )
-    return [real(name, own, 0, _MOST_WEIGHT) for own in values]
-
-
-@cache
-def _rule(
-    steps: int, positions: int, alpha: Sequence[float] | None, beta: Sequence[float] | None
-) -> ChaseRule:
-    if alpha is None and beta is None:
-        fitted = _FITTED if steps < _MANY_STEPS else _PATIENT
-        table = [[_default(row, step) for step in range(16)] for row in fitted.values()]
-        return ChaseRule(positions, steps, np.array(table, np.int32), False)
-    alpha, beta = alpha or _PUBLISHED["alpha"], beta or _PUBLISHED["beta"]
-    # A step's output is weighed by the alpha of the step that takes it in.
-    row = [
-        Weights(
-            constant=round(UNIT * beta[min(step, len(beta) - 1)]),
-            alpha=round(WEIGHT_ONE * alpha[min(step + 1, len(alpha) - 1)]),
-        )
-        for step in range(max(len(alpha), len(beta)))
-    ]
-    return ChaseRule(positions, steps, np.array([row], np.int32), True)
-
-
-def _default(row: tuple[Any, ...], step: int) -> Weights:
-    alphas, leasts, margin, own, metric, cap = row
-    alpha = float(np.interp(step, (0, 6, 14), alphas))
-    least = float(np.interp(step, (0, 6), leasts))
-    weights = alpha * margin, alpha * own, least, metric, 0, alpha, alpha * cap
-    return Weights(*(round(WEIGHT_ONE * round(weight, 3)) for weight in weights))
+    return [real(name, weight, 0, _MOST_WEIGHT) for weight in values]

@@ -127,6 +127,15 @@ class Concatenated(Concatenation):
     def reads_llrs(self, decoder: Decoder) -> bool:
         return decoder.name != "gmd" and self.inner.reads_llrs(decoder.settings["inner"])
 
+    def decoder_revision(self, decoder: Decoder) -> int:
+        """The outer decoder is hard, and no hard decoder has been corrected."""
+        is_gmd = decoder.name == "gmd"
+        return 0 if is_gmd else self.inner.decoder_revision(decoder.settings["inner"])
+
+    def decoder_advice(self, decoder: Decoder) -> str | None:
+        is_gmd = decoder.name == "gmd"
+        return None if is_gmd else self.inner.decoder_advice(decoder.settings["inner"])
+
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:

@@ -14,7 +14,7 @@ from tannery.codes.chase import Chase
 from tannery.codes.claims import Claim
 from tannery.codes.decoders import Decoder, as_decoder
 from tannery.core.arrays import Array
-from tannery.core.errors import TanneryError, brief
+from tannery.core.errors import TanneryError, brief, warn
 from tannery.core.expressions import Expression
 from tannery.core.parsing import UnknownName
 from tannery.fields import Field
@@ -82,7 +82,7 @@ class Family(Expression, ABC):
         A decoder with a genie gets only the noise, as if the zero word had been sent.
         """
         if isinstance(decoder, Chase):
-            return backend.chase(self.soft_plan, decoder.rule(len(self.soft_plan.sides)), words)
+            return backend.chase(self.soft_plan, decoder.rule(self.soft_plan), words)
         iteration = self.iteration(decoder)
         assert iteration, f"{type(self).__name__} must run {decoder.name} itself"
         run = backend.genie if decoder.has_genie else backend.iterate
@@ -123,6 +123,17 @@ class Family(Expression, ABC):
     def reads_llrs(self, decoder: Decoder) -> bool:
         return decoder.soft
 
+    def decoder_revision(self, decoder: Decoder) -> int:
+        """How often a wrong result of the decoder on this code has been corrected.
+
+        Counts are stored with it, and counts of different revisions are never added up.
+        """
+        return decoder.revision(self.soft_plan) if isinstance(decoder, Chase) else 0
+
+    def decoder_advice(self, decoder: Decoder) -> str | None:
+        """A warning that names a better setting, if the decoder does not suit this code."""
+        return None
+
     def k_is_cheap(self) -> bool:
         return True
 
@@ -160,6 +171,17 @@ class Family(Expression, ABC):
         if settings.has_genie and not self.takes_genie:
             raise TanneryError(f"the decoder of {brief(self)} has no genie")
         return settings
+
+    def advise_on(self, decoder: Decoder) -> None:
+        """Gives the warning of `decoder_advice`, the first time that the decoder is used."""
+        if decoder not in self._advised_decoders:
+            self._advised_decoders.add(decoder)
+            if advice := self.decoder_advice(decoder):
+                warn(advice)
+
+    @cached_property
+    def _advised_decoders(self) -> set[Decoder]:
+        return set()
 
     def named_decoder(self, decoder: Decoder | str | None) -> Decoder:
         try:

@@ -45,7 +45,7 @@ def chase(device: Device, plan: SoftPlan, rule: ChaseRule, llrs: Array) -> Outco
 class _Batch:
     def __init__(self, device: Device, plan: SoftPlan, rule: ChaseRule, words: int) -> None:
         self.device, self.plan, self.rule, xp = device, plan, rule, device.xp
-        codes = [group.code for side in plan.sides for group in side]
+        codes = [group.code for group in plan.groups]
         self.slab = next(
             slab
             for slab in (8, 4, 2, 1)
@@ -99,7 +99,7 @@ class _Batch:
         parameters = self._parameters(group, step) | {
             "positions": rule.positions,
             "pitch": _pitch(code, self.slab),
-            "weights": rule.weights_at(code.radius, step - 1)._asdict(),
+            "weights": rule.weights_at(self.plan.groups.index(group), step - 1)._asdict(),
             "earlier_weights": rule.weights_at(0, max(0, step - 2))._asdict(),
             "contested": self.contested,
             "earlier_contested": earlier,

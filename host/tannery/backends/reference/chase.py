@@ -11,7 +11,6 @@ from tannery.backends.chase import (
     UNIT,
     WEIGHT_ONE,
     ChaseRule,
-    SoftGroup,
     SoftPlan,
     Weights,
 )
@@ -41,7 +40,7 @@ def chase(plan: SoftPlan, rule: ChaseRule, llrs: np.ndarray) -> Outcome:
     for step in range(rule.steps):
         if not len(rows := np.flatnonzero(~ok)):
             break
-        output = _sweep(plan.sides[step % 2], rule, step, channel[rows] + extrinsic[rows])
+        output = _sweep(plan, rule, step, channel[rows] + extrinsic[rows])
         beliefs[rows], steps[rows] = output.beliefs, step // 2 + 1
         extrinsic[rows] = (
             _normalised(output, rule.weights_at(0, step))
@@ -50,8 +49,7 @@ def chase(plan: SoftPlan, rule: ChaseRule, llrs: np.ndarray) -> Outcome:
         )
         are_codewords = [
             _is_codeword(group.code, output.beliefs[:, group.edges] < 0).all(axis=1)
-            for side in plan.sides
-            for group in side
+            for group in plan.groups
         ]
         ok[rows] = np.all(are_codewords, axis=0) & output.beliefs.all(axis=1)
     soft = beliefs.astype(np.float32) * (medians / np.float32(UNIT))[:, None]
@@ -72,14 +70,12 @@ def _quantised(llrs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.where(llrs < 0, -1, 1) * (2 * levels + 1) * (sizes != 0), medians
 
 
-def _sweep(
-    groups: tuple[SoftGroup, ...], rule: ChaseRule, step: int, inputs: np.ndarray
-) -> _Output:
+def _sweep(plan: SoftPlan, rule: ChaseRule, step: int, inputs: np.ndarray) -> _Output:
     whole = _Output(*(np.empty(inputs.shape, kind) for kind in (int, int, bool, bool)))
-    for group in groups:
+    for group in plan.sides[step % 2]:
         code, rows = group.code, inputs[:, group.edges].reshape(-1, group.code.length)
         size = max(1, _MOST_AT_ONCE // code.length >> rule.positions)
-        weights = rule.weights_at(code.radius, step)
+        weights = rule.weights_at(plan.groups.index(group), step)
         pieces = [
             _decode(code, rule, weights, rows[start : start + size])
             for start in range(0, len(rows), size)

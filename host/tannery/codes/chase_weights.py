@@ -1,0 +1,164 @@
+"""The weights with which Chase-Pyndiah decoding turns a list of candidates into extrinsic values.
+
+`chase` asks this module for the weights of each constituent in each half-iteration, and hands them
+to a back end as a table. docs/soft.md states the formulas. Stored counts depend on every constant.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tannery.backends.binary import BinaryCode
+from tannery.backends.chase import UNIT, WEIGHT_ONE, Weights
+
+# The default weights no longer change from this half-iteration on.
+STEADY_STEP = 15
+# Constituents that correct up to so many errors have a table, and stronger ones a formula.
+LARGEST_TABULATED_RADIUS = 3
+# With so many half-iterations, Hamming codes do better with smaller weights.
+_MANY_STEPS = 12
+
+# Pyndiah (1998), by half-iteration.
+_PYNDIAH_ALPHA = 0, 0.2, 0.3, 0.5, 0.7, 0.9, 1
+_PYNDIAH_BETA = 0.2, 0.4, 0.6, 0.8, 1
+
+
+class Coefficients(NamedTuple):
+    """The terms of `Weights` as real numbers. `margin`, `own` and `cap` are in units of alpha."""
+
+    alpha: tuple[float, float, float]  # at the half-iterations 0, 6 and 14, and linear between
+    least: tuple[float, float]  # at the half-iterations 0 and 6
+    margin: float
+    own: float
+    metric: float
+    cap: float
+    constant: float = 0.0  # in units of the median size of the channel's LLRs
+
+    def at_step(self, step: int) -> Weights:
+        alpha = float(np.interp(step, (0, 6, 14), self.alpha))
+
+        def fixed(weight: float) -> int:
+            return round(WEIGHT_ONE * round(weight, 3))
+
+        return Weights(
+            margin=fixed(alpha * self.margin),
+            own=fixed(alpha * self.own),
+            least=fixed(float(np.interp(step, (0, 6), self.least))),
+            metric=fixed(self.metric),
+            constant=round(UNIT * self.constant),
+            alpha=fixed(alpha),
+            cap=fixed(alpha * self.cap),
+        )
+
+
+# By the number of errors that a constituent corrects. They were fitted on awgn to product codes
+# with constituents of lengths 32 to 256.
+_TABULATED = {
+    0: Coefficients((0.85, 0.85, 0.85), (1.0, 1.0), 1.0, 1.0, 2.0, 8.0),  # scaled min-sum
+    1: Coefficients((0.49, 0.6, 0.63), (0.94, 0.66), 1.11, 1.13, 0.6, 1.53),
+    2: Coefficients((0.46, 0.93, 0.8), (0.99, 0.67), 0.51, 0.57, 0.17, 2.0),
+    3: Coefficients((0.48, 0.83, 0.95), (1.35, 0.84), 0.36, 0.42, 0.1, 2.7),
+}
+_HAMMING_WITH_MANY_STEPS = Coefficients((0.42, 0.5, 0.55), (1.0, 0.85), 1.05, 1.05, 0.7, 2.5)
+
+
+class Formula(NamedTuple):
+    """The constants of the weights for t > 3, which tools/fit_chase.py fits.
+
+    The first four give the confidence. Each pair holds a weight at confidence 0 and at 1.
+    """
+
+    bits_a_position: float
+    bits_a_doubling: float
+    offset: float
+    span: float
+    constant: tuple[float, float]
+    least: tuple[float, float]
+    metric_times_radius: tuple[float, float]
+    first_alpha: tuple[float, float]
+    last_alpha: tuple[float, float]
+    margin: tuple[float, float]
+    own: tuple[float, float]
+
+
+FITTED = Formula(
+    bits_a_position=1.13,
+    bits_a_doubling=0.95,
+    offset=8.6,
+    span=13.42,
+    constant=(0.9, 4.05),
+    least=(0.51, 0.81),
+    metric_times_radius=(0.67, 0.91),
+    first_alpha=(0.22, 1.33),
+    last_alpha=(0.77, 1.13),
+    margin=(0.52, 0.38),
+    own=(0.39, 0.26),
+)
+# The formula sets no limit on the output of a bit with a competitor, and this one never binds.
+_NO_CAP = 64.0
+
+
+def default_weights(
+    code: BinaryCode, positions: int, steps: int, formula: Formula = FITTED
+) -> list[Weights]:
+    """By half-iteration, for a decoder that makes `steps` of them. The last one repeats."""
+    if code.radius > LARGEST_TABULATED_RADIUS:
+        coefficients = _from_formula(code, positions, formula)
+    elif code.radius == 1 and steps >= _MANY_STEPS:
+        coefficients = _HAMMING_WITH_MANY_STEPS
+    else:
+        coefficients = _TABULATED[code.radius]
+    return [coefficients.at_step(step) for step in range(STEADY_STEP + 1)]
+
+
+def confidence(code: BinaryCode, positions: int, formula: Formula = FITTED) -> float:
+    """From 0, where most candidates are miscorrections, to 1, where nearly none is.
+
+    A test pattern that is far from the codeword sent still decodes with probability V / 2^r, where
+    V counts the words within distance t of a codeword and r the parity checks (McEliece and
+    Swanson, 1986). That is about 1 / t! for a BCH code of full length. Each test position doubles
+    the number of patterns that can do so.
+    """
+    sphere = sum(math.comb(code.covered, weight) for weight in range(code.radius + 1))
+    bits = code.checks - math.log2(sphere)
+    bits -= formula.bits_a_position * positions + formula.bits_a_doubling * math.log2(code.covered)
+    # Rounding keeps the last digits of the machine's logarithm out of the weights.
+    return round(min(1.0, max(0.0, (bits + formula.offset) / formula.span)), 3)
+
+
+def _from_formula(code: BinaryCode, positions: int, formula: Formula) -> Coefficients:
+    """A strong constituent seldom finds a second candidate, and is then nearly always right.
+
+    So a bit without a competitor must gain a reliability that does not shrink with the number of
+    errors corrected. That is the job of `constant`, and why the best metric is divided by t.
+    """
+    share = confidence(code, positions, formula)
+
+    def between(ends: tuple[float, float]) -> float:
+        return ends[0] + share * (ends[1] - ends[0])
+
+    last_alpha, least = between(formula.last_alpha), between(formula.least)
+    return Coefficients(
+        alpha=(between(formula.first_alpha), last_alpha, last_alpha),
+        least=(least, least),
+        margin=between(formula.margin),
+        own=between(formula.own),
+        metric=between(formula.metric_times_radius) / code.radius,
+        cap=_NO_CAP,
+        constant=between(formula.constant),
+    )
+
+
+def pyndiah_weights(alpha: Sequence[float] | None, beta: Sequence[float] | None) -> list[Weights]:
+    """By half-iteration. The last value of a list repeats, and a list that is None is Pyndiah's."""
+    alpha, beta = alpha or _PYNDIAH_ALPHA, beta or _PYNDIAH_BETA
+    # A half-iteration's output is weighed by the alpha of the one that takes it in.
+    return [
+        Weights(
+            constant=round(UNIT * beta[min(step, len(beta) - 1)]),
+            alpha=round(WEIGHT_ONE * alpha[min(step + 1, len(alpha) - 1)]),
+        )
+        for step in range(max(len(alpha), len(beta)))
+    ]
