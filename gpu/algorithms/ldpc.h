@@ -24,7 +24,7 @@ enum RuleKind : int { min_sum_rule, sum_product_rule, gallager_rule, flipping_ru
 struct Rule {
     int kind;
     int iterations;
-    bool layered, early_stop, can_saturate;
+    bool layered, early_stop, can_saturate, trims_messages;
     float gain;
     float scale, offset, limit; // of min-sum's messages, in the units of L
     const i8 *margins;          // by bit: how far Gallager's votes must go against the channel

@@ -134,7 +134,8 @@ TN_FN Halves larger(Halves a, Halves b) { return select(mask_if_less(a, b), b, a
 
 // 8-bit min-sum on two words at once. A value v is stored as the byte v + 128. Under the byte 0x64
 // that is the half 1152 + v, so values are widened and narrowed by moving bytes.
-template <bool saturates> struct BytePairs {
+// See Rule in backends/sparse.py for `trims_messages`.
+template <bool saturates, bool trims_messages> struct BytePairs {
     using Value = Halves;
     using Stored = u16;
     static constexpr u32 words = 2, both = 0x10001, half_1024 = 0x6400 * both,
@@ -188,6 +189,11 @@ template <bool saturates> struct BytePairs {
     static TN_FN Stored narrowed(Halves biased) { return Stored(permute<0x20>(biased.bits)); }
     static TN_FN Stored store(Value a) { return narrowed(a + Halves{half_1152}); }
     static TN_FN void answer(Value incoming, Value outgoing, Stored &message, Stored &posterior) {
+        if constexpr (saturates && trims_messages) {
+            const Halves sum = add(incoming, outgoing) + Halves{half_1152};
+            message = narrowed(sum - incoming), posterior = narrowed(sum);
+            return;
+        }
         const Halves raised = outgoing + Halves{half_1152};
         message = narrowed(raised);
         posterior = saturates ? store(add(incoming, outgoing)) : narrowed(incoming + raised);

@@ -13,6 +13,7 @@ template <class T> struct SignedLanes {
     using Value = Vector<T>;
     using Mask = decltype(Value{} < Value{});
     static constexpr int width = vector_bytes / sizeof(T);
+    static constexpr bool trims_messages = false; // see Rule in backends/sparse.py
 
     static TN_FN Value splat(T value) { return Value{} + value; }
     static TN_FN Mask is_zero(Value a) { return a == 0; }
@@ -107,7 +108,8 @@ class ByteShrink {
 #endif
 };
 
-template <bool saturates> struct ByteLanes : WholeLanes<i8, saturates> {
+template <bool saturates, bool trims = false> struct ByteLanes : WholeLanes<i8, saturates> {
+    static constexpr bool trims_messages = trims;
     using Shrink = ByteShrink;
 };
 

@@ -24,8 +24,9 @@ bool run_sum_product(const SoftDecoder &decoder, Words<typename L::Element> &wor
 } // namespace
 
 bool propagate(const SoftDecoder &decoder, Words<i8> &words) {
-    return decoder.rule.can_saturate ? run_min_sum<ByteLanes<true>>(decoder, words)
-                                     : run_min_sum<ByteLanes<false>>(decoder, words);
+    if (!decoder.rule.can_saturate) return run_min_sum<ByteLanes<false>>(decoder, words);
+    return decoder.rule.trims_messages ? run_min_sum<ByteLanes<true, true>>(decoder, words)
+                                       : run_min_sum<ByteLanes<true>>(decoder, words);
 }
 
 bool propagate(const SoftDecoder &decoder, Words<i16> &words) {

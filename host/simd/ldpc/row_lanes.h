@@ -161,7 +161,7 @@ template <class L, class Check> class RowLanes {
                     T *const out = blocks[i].out + place;
                     const Value sum = L::add(
                         is_layered ? incoming : load<Value>(blocks[i].sum + place), outgoing);
-                    own[i * parts + part] = outgoing;
+                    own[i * parts + part] = L::trims_messages ? Value(sum - incoming) : outgoing;
                     store(out, sum), store(out + again, sum);
                 });
         }

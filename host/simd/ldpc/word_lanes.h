@@ -195,8 +195,9 @@ template <class L, class Check> class WordLanes {
                     const size_t at = i * parts + part;
                     for (size_t k = 0; !is_layered && !part && k < parts; ++k)
                         before[k] = sums[bits[at + k]];
-                    own[at] = outgoing;
-                    sums[bits[at]] = L::add(is_layered ? incoming : before[part], outgoing);
+                    const Value sum = L::add(is_layered ? incoming : before[part], outgoing);
+                    own[at] = L::trims_messages ? Value(sum - incoming) : outgoing;
+                    sums[bits[at]] = sum;
                 });
         }
     }

@@ -11,8 +11,7 @@ import numpy as np
 
 from tannery.fields import Field
 
-# Channel values and messages have 6 bits, and only their sums have 8. Taking a message out of a
-# saturated sum then leaves it its sign.
+# In 8-bit min-sum a channel value has 6 bits, and only the sums have 8.
 BYTE_LIMIT = 31
 # A 16-bit LLR counts in 64ths. Channel values and messages are at most 40, as float messages are.
 SHORT_GAIN = 64
@@ -171,6 +170,9 @@ class Rule:
     offset: float = 0.0
     limit: float = 1.0
     margins: np.ndarray | None = None
+    # Whether a layered check that saturates a bit's sum stores only the part of its message that
+    # went into the sum. Taking the whole message out again would drain the sum over many checks.
+    trims_messages: bool = False
 
     @cached_property
     def is_hard(self) -> bool:

@@ -48,7 +48,7 @@ def soft_trials(
 
 
 def _decoder(device: Device, h: SparseMatrix, rule: Rule) -> "_Decoder":
-    key = rule.kind, rule.layered, bool(rule.gain), rule.can_saturate(h)
+    key = rule.kind, rule.layered, bool(rule.gain), rule.can_saturate(h), rule.trims_messages
     return device.kept(h, key, lambda: _Decoder(device, h, rule))
 
 
@@ -97,6 +97,7 @@ class _Decoder:
             "layered": rule.layered,
             "rounds": bool(rule.gain),
             "saturates": rule.can_saturate(h),
+            "trims_messages": rule.trims_messages,
             "lanes": self.lanes,
             "warps": self.warps,
             "index_bits": 8 * index_type(h).itemsize,

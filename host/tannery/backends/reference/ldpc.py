@@ -104,6 +104,8 @@ def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
         messages[entries] = outgoing = _signed_by_others(sizes, incoming)
         if rule.layered:
             posterior[bits] = saturate(incoming + outgoing)
+            if rule.trims_messages:
+                messages[entries] = posterior[bits] - incoming
         else:
             following[bits] = saturate(following[bits] + outgoing)
     if not rule.layered:

@@ -20,7 +20,9 @@ from tannery.codes.ldpc.cosets import Cosets
 from tannery.codes.ldpc.decoders import (
     bit_flip,
     gallager_b,
+    has_wide_messages,
     min_sum,
+    min_sum_advice,
     peeling,
     rule_for,
     sum_product,
@@ -130,6 +132,13 @@ class Ldpc(SystematicCode, HasSparseChecks):
 
     def decoders(self) -> list[Decoder]:
         return list(_BINARY_DECODERS) if self.q == 2 else [peeling()]
+
+    def decoder_revision(self, decoder: Decoder) -> int:
+        """In revision 0, 8-bit min-sum had 6-bit messages on every matrix."""
+        return int(has_wide_messages(decoder, self.h))
+
+    def decoder_advice(self, decoder: Decoder) -> str | None:
+        return min_sum_advice(decoder, self.h)
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None

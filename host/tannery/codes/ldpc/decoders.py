@@ -12,6 +12,10 @@ from tannery.core.limits import MAX_STEPS
 
 # An 8-bit LLR counts in quarters.
 BYTE_GAIN = 4
+# The limit of an 8-bit message. A bit's checks must be able to overturn a saturated channel
+# value, so in a matrix with a bit in at most `_FEW_CHECKS` checks, messages get a seventh bit.
+_NARROW_MESSAGE_LIMIT, _WIDE_MESSAGE_LIMIT = BYTE_LIMIT, 63
+_FEW_CHECKS = 2
 # Finite messages keep an infinite LLR from meeting its opposite.
 FLOAT_MESSAGE_LIMIT = 1024
 _MOST_VOTES = 120
@@ -135,6 +139,18 @@ def peeling_advice(q: int) -> str:
     return f"peeling() only fills erasures, so every word with an error fails: {others}"
 
 
+def min_sum_advice(decoder: Decoder, h: SparseMatrix) -> str | None:
+    return None
+
+
+def has_wide_messages(decoder: Decoder, h: SparseMatrix) -> bool:
+    """Whether this is 8-bit min-sum on a matrix where 6-bit messages would cause an error floor."""
+    if decoder.name != "min_sum" or decoder.settings["bits"] != 8:
+        return False
+    degrees = h.transpose.degrees
+    return bool(((degrees > 0) & (degrees <= _FEW_CHECKS)).any())
+
+
 def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:
     settings = decoder.settings
     iterations = settings["iterations"]
@@ -146,7 +162,13 @@ def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:
         if settings["bits"] == 32:
             return Rule(RuleKind.MIN_SUM, *common, 0, scale, offset, FLOAT_MESSAGE_LIMIT)
         rounded = round(256 * scale) / 256, round(BYTE_GAIN * offset)
-        return Rule(RuleKind.MIN_SUM, *common, BYTE_GAIN, *rounded, BYTE_LIMIT)
+        is_wide = has_wide_messages(decoder, h)
+        limit, trims = (
+            (_WIDE_MESSAGE_LIMIT, settings["schedule"] == "layered")
+            if is_wide
+            else (_NARROW_MESSAGE_LIMIT, False)
+        )
+        return Rule(RuleKind.MIN_SUM, *common, BYTE_GAIN, *rounded, limit, trims_messages=trims)
 
     degrees = h.transpose.degrees
     if degrees.max() > _MOST_VOTES:
