@@ -50,7 +50,7 @@ class Estimate(NamedTuple):
     made_of: str = ""
     assumes: str = ""
     ber: float | None = None  # if it is known as well as the frame error rate
-    # By plain splitting, as in format 1. That can miss a floor, and so be far too low.
+    # By a method of an earlier release that can miss a floor, and so be far too low.
     is_outdated: bool = False
 
     @property

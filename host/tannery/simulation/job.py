@@ -48,6 +48,11 @@ class Job:
         is_custom = isinstance(self.decoder, CustomDecoder)
         return self.decoder.soft if is_custom else self.code.reads_llrs(self.decoder)
 
+    @property
+    def revision(self) -> int:
+        is_custom = isinstance(self.decoder, CustomDecoder)
+        return 0 if is_custom else self.code.decoder_revision(self.decoder)
+
     def batch_size(self, backend: Backend) -> int:
         return min(_MOST_FRAMES_A_BATCH, self.code.batch_size(backend, _BYTES_AN_ELEMENT))
 

@@ -16,7 +16,8 @@ from tannery.simulation.tables import curve_tables
 # A longer expression, such as that of a literal matrix, is cut in results. Its digest remains.
 MAX_SHOWN_CHARACTERS = 2000
 CUT_MARK = "..."
-_OUTDATED = "outdated: an earlier release made it by a method that can miss a floor. Run it again"
+_UNSOUND = "outdated: an earlier release made it by a method that can miss a floor. Run it again"
+_CORRECTED = "outdated: its decoder has since been corrected on this code. Run it again"
 _built = functools.lru_cache(4)(as_code)
 
 
@@ -33,6 +34,7 @@ class Setting(NamedTuple):
     symbols: int  # in a frame
     bits: int  # in a frame; 0 if the field is not GF(2^m)
     counted: str = "codeword"  # or "message", whose symbols and bits those then are
+    revision: int = 0  # of the decoder on this code: see `Family.decoder_revision`
 
     @classmethod
     def of(cls, job: Job) -> "Setting":
@@ -49,11 +51,12 @@ class Setting(NamedTuple):
             symbols,
             symbols * width * code.field.degree if code.field.characteristic == 2 else 0,
             job.counted,
+            job.revision,
         )
 
     @property
-    def curve(self) -> tuple[str, ...]:
-        return self.code_id, self.decoder, self.channel, self.counted
+    def curve(self) -> tuple[str | int, ...]:
+        return self.code_id, self.decoder, self.channel, self.counted, self.revision
 
     @property
     def stream(self) -> int:
@@ -72,6 +75,7 @@ class Point:
 
     `method` is "count", or "rare" for an estimate. `stop` says what ended the point.
     `count` says where errors were counted: in the whole "codeword", or in the "message" alone.
+    `revision` is above 0 if a wrong result of the decoder on this code has been corrected.
 
     >>> import tannery as tn
     >>> (point,) = tn.simulate("rs(15, 11)", "qsc", 0.1)
@@ -106,6 +110,7 @@ class Point:
     lower_bound: float | None = None
     made_of: str = ""
     assumes: str = ""
+    revision: int = 0
 
     @classmethod
     def counted(cls, setting: Setting, counts: Counts, backend: str, stop: str) -> "Point":
@@ -122,6 +127,7 @@ class Point:
             stop,
             code_id=setting.code_id,
             count=setting.counted,
+            revision=setting.revision,
         )
 
     @classmethod
@@ -142,12 +148,16 @@ class Point:
             waterfall=None if estimate.floor is None else max(0.0, estimate.fer - estimate.floor),
             lower_bound=estimate.lower_bound,
             made_of=estimate.made_of,
-            assumes=_OUTDATED if estimate.is_outdated else estimate.assumes,
+            assumes=_UNSOUND if estimate.is_outdated else estimate.assumes,
         )
+
+    def of_corrected_decoder(self) -> "Point":
+        """Marked as a result that this release would not give."""
+        return dataclasses.replace(self, stop="outdated", assumes=_CORRECTED, lower_bound=None)
 
     @property
     def is_doubtful(self) -> bool:
-        """Such an estimate has no interval to show."""
+        """Such an estimate can be far too low, so only its lower bound is shown."""
         return self.method == "rare" and self.stop != "converged"
 
     def net_coding_gain(self, code: Code | str | None = None) -> float | None:

@@ -100,7 +100,8 @@ def replay(
 
 
 def _chosen_row(path: str, line: int | None, noise: float | None, frame: int | None) -> Row:
-    for read in read_rows(path):
+    # Only the latest revision of a decoder can be replayed, so its rows go first.
+    for read in sorted(read_rows(path), key=lambda row: -row.setting.revision):
         row = read.restored([] if noise is None else [noise])
         counts = row.counts
         is_meant = noise in (None, row.setting.noise) and (
@@ -138,6 +139,11 @@ def _job_of(row: Row, text: str | None) -> Job:
         channel.checked_level(setting.noise, code),
         code.fitting_decoder(setting.decoder),
     )
+    if setting.revision != code.decoder_revision(decoder):
+        raise TanneryError(
+            f"{row.place} was made by another revision of {decoder.name}(), which decodes this "
+            "code differently: simulate the point again, and replay that"
+        )
     return Job(
         code, decoder, channel, level, setting.seed, setting.codewords == "random", setting.counted
     )

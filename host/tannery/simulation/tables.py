@@ -28,17 +28,16 @@ def curve_tables(points: Iterable[Any], with_gain: bool = False) -> list[Table]:
     """Estimates have a table of their own."""
     curves: dict[tuple[Any, ...], list[Any]] = {}
     for p in points:
-        curves.setdefault(
-            (p.code, p.code_id, p.decoder, p.channel, p.seed, p.count, p.method), []
-        ).append(p)
+        key = p.code, p.decoder, p.channel, p.seed, p.count, p.method, p.code_id, p.revision
+        curves.setdefault(key, []).append(p)
     tables = []
-    for (code, _, decoder, channel, seed, count, method), own in curves.items():
+    for (code, decoder, channel, seed, count, method, *_), own in curves.items():
         title = (
             f"{shortened(code)}\n{decoder} on {channel}, seed {seed}\nerrors in {COUNTED[count]}"
         )
         names, cells = (_FIRST, _counted) if method == "count" else (_OF_ESTIMATES, _estimated)
         rows = [[*cells(p), *_gain(p, with_gain), f"{p.seconds:.2f}", p.stop] for p in own]
-        remarks = "" if method == "count" else _remarks(own)
+        remarks = own[0].assumes if method == "count" else _remarks(own)
         tables.append(Table((*names, *["NCG, dB"] * with_gain, *_LAST), rows, title, remarks))
     return tables
 
@@ -53,29 +52,21 @@ def _counted(point: Any) -> list[Any]:
 
 
 def _gain(point: Any, is_wanted: bool) -> list[str | None]:
-    gain = point.net_coding_gain() if is_wanted else None
+    gain = point.net_coding_gain() if is_wanted and not point.is_doubtful else None
     return [None if gain is None else f"{gain:.2f}"] * is_wanted
 
 
 def _estimated(point: Any) -> list[Any]:
+    noise = f"{point.noise:.12g}"
+    bound = f"{point.lower_bound:.1e}" if point.lower_bound else None
     if point.is_doubtful:
-        rate = f"{point.fer:.0e}?" if point.fer else None
-    else:
-        rate = f"~{point.fer:.2e}"
-    parts = point.floor, None if point.is_doubtful else point.waterfall, point.lower_bound
+        return [noise, point.frames, None, None, None, None, bound, None]
+    floor, waterfall = (f"{part:.1e}" if part else None for part in (point.floor, point.waterfall))
     # A waterfall far below the floor is not followed to its end.
-    shown = [f"{part:.1e}" if part else None for part in parts]
-    if parts[1] is not None and parts[1] < 0.01 * point.fer:
-        shown[1] = "negligible"
-    interval = None if point.is_doubtful else _interval(point)
-    return [
-        f"{point.noise:.12g}",
-        point.frames,
-        rate,
-        interval,
-        *shown,
-        f"~{point.ber:.1e}" if point.ber else None,
-    ]
+    if point.waterfall is not None and point.waterfall < 0.01 * point.fer:
+        waterfall = "negligible"
+    rate, ber = f"~{point.fer:.2e}", f"~{point.ber:.1e}" if point.ber else None
+    return [noise, point.frames, rate, _interval(point), floor, waterfall, bound, ber]
 
 
 def _interval(point: Any) -> str:
@@ -83,8 +74,11 @@ def _interval(point: Any) -> str:
 
 
 def _remarks(points: list[Any]) -> str:
-    lines = ["~ marks a rare-event estimate, not a count, and ? one that is not to be trusted."]
-    lines += [f"at {point.noise:g}, {point.made_of}" for point in points if point.made_of]
+    trusted = [point for point in points if not point.is_doubtful]
+    lines = ["~ marks a rare-event estimate, not a count."] * bool(trusted)
+    if len(trusted) < len(points):
+        lines.append("An estimate that is not to be trusted shows only its lower bound, if any.")
+    lines += [f"at {point.noise:g}, {point.made_of}" for point in trusted if point.made_of]
     levels: dict[str, list[str]] = {}
     for point in filter(lambda point: point.assumes, points):
         text = point.assumes if point.is_doubtful else f"it assumes {point.assumes}"

@@ -22,13 +22,15 @@ RATES = {"fer": "frame error rate", "ber": "bit error rate", "ser": "symbol erro
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MARKERS = "osD^PX*h"
+# Open triangles stand for limits, so no curve has triangles.
+_MARKERS = "osDpPX*h"
+_LOWER_BOUND = "not converged: lower bound"
 _DEFAULTS = re.compile(
     r"(, )?\b(bipartite=True|replicas=1|c=1|q=2|erasures=0(\.0)?|first='right'|\w+=None)(?=[,)])"
 )
 
 
-Curve = tuple[str, ...]
+Curve = tuple[str | int, ...]
 
 
 class Mark(NamedTuple):
@@ -41,7 +43,7 @@ class Mark(NamedTuple):
 
 
 def curve_of(point: Point) -> Curve:
-    return point.code_id, point.decoder, point.channel, point.count
+    return point.code_id, point.decoder, point.channel, point.count, point.revision
 
 
 def plot_points(
@@ -55,9 +57,10 @@ def plot_points(
     """Channels whose noise means different things get a panel each. Returns the figure."""
     choice("rate", rate, list(RATES))
     shown = [point for point in points if point.frames and getattr(point, rate) is not None]
-    shown = [point for point in shown if point.fer or point.method == "count"]
+    shown = [point for point in shown if _has_a_place(point, rate)]
     if not shown:
-        raise TanneryError(f"there is no point with a {RATES[rate]} to plot")
+        cause = ": no estimate has converged" * any(point.is_doubtful for point in points)
+        raise TanneryError(f"there is no point with a {RATES[rate]} to plot{cause}")
     if path is not None:
         require_figure_path(path)
     panels: dict[str, dict[Curve, list[Point]]] = {}
@@ -75,6 +78,13 @@ def plot_points(
         if path is not None:
             save_figure(figure, path)
     return figure
+
+
+def _has_a_place(point: Point, rate: str) -> bool:
+    """An estimate that is not to be trusted stands at its lower bound, which is one on frames."""
+    if point.is_doubtful:
+        return rate == "fer" and bool(point.lower_bound)
+    return bool(point.fer) or point.method == "count"
 
 
 def _axes_for(panels: int, ax: Any, is_saved: bool) -> list[Any]:
@@ -124,7 +134,7 @@ def _draw_panel(
     if any(point.stop == "converged" for point in points):
         entries.append((Line2D([], [], marker="o", linestyle="--", **grey), "rare-event estimate"))
     if any(point.is_doubtful for point in points):
-        entries.append((Line2D([], [], marker="x", linestyle="", **grey), "doubtful estimate"))
+        entries.append((Line2D([], [], marker="^", linestyle="", **grey), _LOWER_BOUND))
     for label, dashes in {
         mark.label: mark.dashes for mark in marks if mark.curve in curves
     }.items():
@@ -175,13 +185,14 @@ def _draw_curve(axes: Any, points: list[Point], rate: str, colour: str, marker: 
         if not point.fer:  # a bound on failed frames also bounds wrong symbols and bits
             axes.plot(point.noise, point.fer_high, "v", color=colour, markerfacecolor="white")
         elif point.is_doubtful:
-            axes.plot(point.noise, point.fer, "x", color=colour, markersize=9)
+            axes.plot(point.noise, point.lower_bound, "^", color=colour, markerfacecolor="white")
 
 
 def _labels(points: list[Point], has_title: bool) -> tuple[str, list[str]]:
     """What all curves share, and what tells each apart."""
     parts = [
-        [*map(_short, (p.code, p.decoder, p.channel)), f"in {COUNTED[p.count]}"] for p in points
+        [_short(p.code), _decoder_label(p), _short(p.channel), f"in {COUNTED[p.count]}"]
+        for p in points
     ]
     differs = [len(set(column)) > 1 for column in zip(*parts, strict=True)]
     differs[0] |= not has_title
@@ -195,6 +206,11 @@ def _labels(points: list[Point], has_title: bool) -> tuple[str, list[str]]:
         textwrap.fill(label if labels.count(label) == 1 else f"{label} [{point.code_id[:7]}]", 76)
         for label, point in zip(labels, points, strict=True)
     ]
+
+
+def _decoder_label(point: Point) -> str:
+    is_corrected_since = point.stop == "outdated" and point.method == "count"
+    return _short(point.decoder) + " (outdated)" * is_corrected_since
 
 
 def _short(expression: str) -> str:

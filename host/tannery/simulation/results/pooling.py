@@ -9,8 +9,9 @@ from collections.abc import Iterable, Sequence
 from tannery.core.errors import TanneryError, warn
 from tannery.core.files import path_text
 from tannery.simulation.counts import Counts
-from tannery.simulation.point import Point, Points
+from tannery.simulation.point import Point
 from tannery.simulation.results.file import has_lines_below_header, read_rows
+from tannery.simulation.results.revisions import with_corrections_marked
 from tannery.simulation.results.rows import Row
 from tannery.simulation.results.writing import locked, write_rows
 
@@ -96,8 +97,8 @@ def read_results(paths: Paths) -> list[Point]:
         by_seed[setting.seed] = (
             earlier + rows if rows[0].estimate else max(earlier, rows, key=_frames)
         )
-    return Points(
-        _point([row for rows in by_seed.values() for row in rows]) for by_seed in points.values()
+    return with_corrections_marked(
+        [_point([row for rows in by_seed.values() for row in rows]) for by_seed in points.values()]
     )
 
 

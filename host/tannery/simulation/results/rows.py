@@ -25,6 +25,11 @@ LATER_COLUMNS = ("count", *_REPORT)
 COLUMNS = (*FIRST_COLUMNS[:-1], *LATER_COLUMNS, "check")
 # By format. The other numbers may be rounded, and the code reworded, without harm.
 _CHECKED = {1: COLUMNS[2:19], 2: (*COLUMNS[2:19], "count")}
+# How the column `decoder` ends for a revision above 0. To an expression it is a comment.
+_REVISION = re.compile(r"(.*\)) # revision ([1-9]\d{0,8})", re.DOTALL)
+# Estimates that state this assumption took small failures for proof that the counts had met the
+# floor of absorbing sets. Waterfall failures can be as small, so the estimate can be too low.
+_UNSOUND_ASSUMPTION = re.compile(r"absorbing sets .*, and those that counts at more noise met$")
 
 
 class Row(NamedTuple):
@@ -39,11 +44,14 @@ class Row(NamedTuple):
     unmet_check: str = ""
 
     def cells(self, version: int = FORMAT) -> dict[str, str]:
-        is_old = self.unmet_check or (self.estimate and self.estimate.is_outdated)
+        # Only its format shows that an estimate without a report is outdated.
+        is_bare = self.estimate and self.estimate.is_outdated and not self.estimate.assumes
+        is_old, revision = self.unmet_check or is_bare, self.setting.revision
         version, estimate = 1 if is_old else version, self.estimate or (None,) * 9
         values = {
             "format": version,
             **self.setting._asdict(),
+            "decoder": self.setting.decoder + f" # revision {revision}" * bool(revision),
             "count": self.setting.counted,
             "method": "rare" if self.estimate else "count",
             **self.counts._asdict(),
@@ -86,12 +94,14 @@ def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
     if (counted := "codeword" if version == 1 else cells.get("count")) not in COUNTS:
         raise TanneryError(f"{place}: format 2 needs a column count, with codeword or message")
     channel, noise = read.text("channel"), read.number("noise")
+    revised = _REVISION.fullmatch(decoder := read.text("decoder"))
     setting = Setting(
-        *(read.text("code"), read.text("code_id"), read.text("decoder"), channel),
+        *(read.text("code"), read.text("code_id"), revised[1] if revised else decoder, channel),
         int(noise) if channel.startswith("weight") and noise.is_integer() else noise,
         *(read.integer("seed"), read.text("codewords")),
         *(read.integer("symbols"), read.integer("bits")),
         counted=str(counted),
+        revision=int(revised[2]) if revised else 0,
     )
     first, frames, errors, undetected, symbols, bits = map(read.integer, COLUMNS[11:17])
     failed = [read.integer(name) if cells[name] else None for name in COLUMNS[17:19]]
@@ -116,7 +126,8 @@ def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
             numbers = (*_REPORT[:2], _REPORT[4])
             floor, bound, ber = (read.number(own) if cells.get(own) else None for own in numbers)
             made_of, assumes = (read.text(own) if cells.get(own) else "" for own in _REPORT[2:4])
-            estimate = Estimate(*estimate[:4], floor, bound, made_of, assumes, ber)
+            is_unsound = bool(_UNSOUND_ASSUMPTION.search(assumes))
+            estimate = Estimate(*estimate[:4], floor, bound, made_of, assumes, ber, is_unsound)
     row = _verified(Row(setting, counts, read.text("backend"), estimate, place), cells, version)
 
     is_possible = undetected <= errors <= frames and frames > 0 and setting.symbols > 0

@@ -1,0 +1,48 @@
+"""Finds the stored points whose decoder has since been corrected on their code.
+
+`read_results` passes its points through here. Such points open with all their counts, but are
+marked, so that a wrong curve does not go into a figure unnoticed.
+"""
+
+import re
+import warnings
+
+from tannery.codes.base import as_code
+from tannery.core.errors import TanneryError, brief, warn
+from tannery.simulation.point import Point, Points, code_id
+
+# The decoders that have been corrected on some codes. Only for these is a point's code built.
+_CORRECTED_DECODERS = re.compile(r"chase\([^)]*alpha=None, beta=None|min_sum\([^)]*bits=8")
+
+
+def with_corrections_marked(points: list[Point]) -> Points:
+    latest: dict[tuple[str, str], int] = {}
+    for point in sorted(points, key=lambda point: -point.revision):
+        if (key := (point.code_id, point.decoder)) not in latest:
+            latest[key] = point.revision or _current_revision(point)
+    marked = Points(
+        point.of_corrected_decoder()
+        if point.revision < latest[point.code_id, point.decoder]
+        else point
+        for point in points
+    )
+    changed = (new for new, old in zip(marked, points, strict=True) if new is not old)
+    for code, decoder in dict.fromkeys((point.code, point.decoder) for point in changed):
+        warn(
+            f"some points of {brief(code)} are outdated, as {decoder.partition('(')[0]}() has "
+            "since been corrected on this code: simulate them again"
+        )
+    return marked
+
+
+def _current_revision(point: Point) -> int:
+    """0 if there is no telling, because the code's file has gone or its text was cut."""
+    if not _CORRECTED_DECODERS.search(point.decoder):
+        return 0
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            code = as_code(point.code)
+        is_same = code_id(code.identity) == point.code_id
+        return code.decoder_revision(code.fitting_decoder(point.decoder)) if is_same else 0
+    except TanneryError:
+        return 0
