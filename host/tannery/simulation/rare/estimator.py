@@ -6,8 +6,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from tannery.channels import Modulated
 from tannery.codes.ldpc import Ldpc
 from tannery.core.errors import TanneryError
@@ -16,6 +14,7 @@ from tannery.simulation.job import Job
 from tannery.simulation.point import Setting
 from tannery.simulation.rare.floor import NOTHING, Floor, Weighed
 from tannery.simulation.rare.ladder import Ladder
+from tannery.simulation.rare.local_failures import counts_met_floor
 from tannery.simulation.rare.lower_bound import lower_bound
 from tannery.simulation.rare.noise import BoostedNoise
 from tannery.simulation.rare.parts import Part
@@ -36,7 +35,6 @@ _WANTED_ERROR, _TOLERATED_ERROR = 0.2, 0.4
 _COMMON_ERROR = 0.05
 # Failures at the job's own noise: to trust strata, and to need nothing but a count.
 _LEAST_WORTH, _WORTH_OF_A_COUNT = 40, 100
-_LEAST_SEEN = 20
 
 
 class Rest(NamedTuple):
@@ -172,21 +170,19 @@ class Estimator:
                 and floor.excess * sum(floor.series.values()) <= 0.01 * total
             ):
                 return True
-        # Or else the counts have reached the floor, and the rest has followed it down.
-        lowest = ladder.failed.rungs <= ladder.rung
-        seen = np.count_nonzero(ladder.failed.wrong[lowest] <= floor.most_wrong)
-        is_followed = (
-            rest.whole.error < 2 * _TOLERATED_ERROR and rest.whole.high >= weighed.rate.low
-        )
-        if seen >= _LEAST_SEEN and rest.is_sound and is_followed:
-            return True
-        # Or what they have not met is too rare even there, given how it falls with the noise.
+        # Or what the counts have not met is too rare even there, given how it falls with the noise.
         unseen = (
             3
             / ladder.frames[ladder.rung]
             * math.exp(-ladder.boosts[ladder.rung] * floor.least_damage)
         )
-        return unseen <= 0.3 * total
+        if unseen <= 0.3 * total:
+            return True
+        # Or else the counts have reached the floor, and the rest has followed it down.
+        is_followed = (
+            rest.whole.error < 2 * _TOLERATED_ERROR and rest.whole.high >= weighed.rate.low
+        )
+        return rest.is_sound and is_followed and counts_met_floor(ladder, floor.most_wrong)
 
     def _report(self, weighed: Weighed, rest: Rest, total: Part, doubt: str) -> Estimate:
         floor, bound = self._floor, min(1.0, max(self._bound, weighed.rate.low))
@@ -197,7 +193,8 @@ class Estimator:
             assumes = "nothing, as it is a count"
         elif floor:
             assumes = (
-                f"no structure matters but {floor.scope}, and those that counts at more noise met"
+                f"no structure matters but {floor.scope}, and those on which frames failed in the "
+                "counts at stronger noise"
             )
         else:
             assumes = "no floor hides below the counts at more noise, as none was searched for"

@@ -98,7 +98,7 @@ class Ladder:
 
     def lightest(self, count: int) -> list[tuple[float, int, np.ndarray]]:
         """The failed frames with the least damage."""
-        return self._by_rung(np.argsort(self.failed.damage, kind="stable")[:count])
+        return self.by_rung(np.argsort(self.failed.damage, kind="stable")[:count])
 
     def source(self, rung: int) -> tuple[float, int]:
         """The boost and the key of a rung's frames."""
@@ -158,12 +158,13 @@ class Ladder:
         self._shares = np.append(self._shares, np.zeros(len(new)))
         groups = [new[self.failed.rungs[new] == rung] for rung in np.unique(self.failed.rungs[new])]
         groups = [own[first : first + 500] for own in groups for first in range(0, len(own), 500)]
-        tasks = [(floor, *self._by_rung(own)[0]) for own in groups]
+        tasks = [(floor, *self.by_rung(own)[0]) for own in groups]
         for own, shares in zip(groups, self.runner.map(_shares, tasks), strict=True):
             self._shares[own] = shares
         return self._shares
 
-    def _by_rung(self, rows: np.ndarray) -> list[tuple[float, int, np.ndarray]]:
+    def by_rung(self, rows: np.ndarray) -> list[tuple[float, int, np.ndarray]]:
+        """These rows of `failed`, as the boost, the key and the frames of each rung."""
         rungs, frames = self.failed.rungs[rows], self.failed.frames[rows]
         return [
             (*self.source(rung), np.sort(frames[rungs == rung]))

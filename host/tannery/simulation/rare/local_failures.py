@@ -1,0 +1,54 @@
+"""Tells whether the failures that were counted at a stronger noise belong to an error floor.
+
+The estimator may trust splitting below the reach of its search only if the counts that start the
+splitting have met the floor. A failure's size does not show that: on the (2048, 1723) code of
+10GBASE-T a waterfall failure often ends with under 30 wrong bits. What marks a floor is that its
+failures are local. The noise on the few symbols that stay wrong makes the frame fail again and
+again, whatever the noise on the others. A waterfall failure needs the noise of the whole frame.
+"""
+
+import numpy as np
+
+from tannery.backends import Backend
+from tannery.simulation.job import Job
+from tannery.simulation.rare.ladder import Ladder
+from tannery.simulation.rare.noise import BoostedNoise
+
+# A failure is local if it recurs so often in so many draws of the other symbols' noise.
+_LEAST_RECURRENCES, _DRAWS = 2, 8
+# With so many local failures, the kinds that make most of the floor are among them.
+_LEAST_LOCAL = 20
+# Splitting resamples all small failures together, and would lose a rarer kind than this.
+_LEAST_LOCAL_SHARE = 0.1
+# Enough to judge that share, at a cost that is small beside the estimate's.
+_MOST_EXAMINED = 400
+
+
+def counts_met_floor(ladder: Ladder, most_wrong: int) -> bool:
+    """Judges the failures with up to `most_wrong` wrong symbols, at the weakest noises counted."""
+    failed = ladder.failed
+    small = np.flatnonzero((failed.rungs <= ladder.rung) & (failed.wrong <= most_wrong))
+    if len(small) < _LEAST_LOCAL:
+        return False
+    examined = small[:: -(-len(small) // _MOST_EXAMINED)]
+    local = sum(ladder.runner.map(_count_local, ladder.by_rung(examined)))
+    return local >= max(_LEAST_LOCAL, _LEAST_LOCAL_SHARE * len(examined))
+
+
+def _count_local(
+    job: Job, backend: Backend, boost: float, key: int, frames: np.ndarray
+) -> tuple[int, int]:
+    """These decodings only judge an estimate, so they are not taken from its budget."""
+    noise = BoostedNoise(job)
+    recurrences = np.zeros(len(frames), int)
+    for piece in noise.pieces(len(frames)):
+        failures = noise.draw_numbered(noise.at(boost, key), frames[piece])
+        stays_wrong = noise.left_wrong(backend, failures)
+        for draw in range(_DRAWS):
+            true_noise = noise.at(0, noise.key("local", key, draw))
+            redrawn = noise.draw(true_noise, piece.start, len(stays_wrong))
+            redrawn.values[stays_wrong] = failures.values[stays_wrong]
+            if redrawn.erased is not None and failures.erased is not None:
+                redrawn.erased[stays_wrong] = failures.erased[stays_wrong]
+            recurrences[piece] += noise.fails(backend, redrawn)
+    return int(np.count_nonzero(recurrences >= _LEAST_RECURRENCES)), 0
