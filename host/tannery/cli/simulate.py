@@ -35,7 +35,7 @@ def simulate(
         str | None, Option(help="qsc, bsc, erasure, weight, awgn or rayleigh.")
     ] = None,
     noise: Annotated[
-        str | None, Option(help="A list such as 0.01,0.02, or START:STOP:STEP.")
+        str | None, Option(help="0.01,0.02 or START:STOP:STEP. By default auto, which finds the waterfall.")
     ] = None,
     decoder: DecoderText = None,
     max_frames: Annotated[
@@ -73,10 +73,8 @@ def simulate(
     if code.lower().endswith(".toml"):
         sweeps, figure = read_campaign(code, given)
         plot = figure if plot is None else plot
-    elif channel is None or noise is None:
-        missing = "channel" if channel is None else "noise"
-        hint = " A number in a channel's brackets is its erasures." * ("(" in (channel or ""))
-        raise TanneryError(f"Missing option '--{missing}'.{hint}")
+    elif channel is None:
+        raise TanneryError("Missing option '--channel'.")
     else:
         sweeps = [Sweep(code, **given)]
     if plot is not None:

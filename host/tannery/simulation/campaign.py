@@ -29,7 +29,7 @@ def read_campaign(path: str, overrides: dict[str, Any]) -> tuple[list[Sweep], st
     for number, run in enumerate(runs, start=1):
         try:
             settings = _known(document) | _known(run) | overrides
-            for missing in (name for name in ("code", "channel", "noise") if name not in settings):
+            for missing in (name for name in ("code", "channel") if name not in settings):
                 raise TanneryError(f"{missing} is missing")
             lists = [_expressions(name, settings.pop(name, [None])) for name in _LISTED]
             for code, decoder, channel in itertools.product(*lists):

@@ -159,3 +159,10 @@ class Counter:
         while self._queue:
             if not isinstance(item := self._queue.pop(), Counts):
                 item.cancel()
+
+
+def count_frames(job: Job, limits: Limits, workers: Workers) -> Counts:
+    """The counts of a point that is neither stored nor shown."""
+    counter = Counter(job, limits, workers, None, [], lambda *_: None, lambda _: None)
+    counter.run()
+    return counter.total

@@ -15,7 +15,7 @@ from tannery.simulation.sweep import Sweep, run_sweeps
 def simulate(
     code: Code | str,
     channel: Channel | str,
-    noise: float | str | Iterable[float],
+    noise: float | str | Iterable[float] = "auto",
     *,
     decoder: Decoder | str | Callable[..., Any] | None = None,
     max_frames: int | None = None,
@@ -35,6 +35,7 @@ def simulate(
 ) -> list[Point]:
     """A `Point` for each level of `noise`, for `code` under `decoder` on `channel`.
 
+    With "auto", a few probes find the waterfall, and about eight round levels follow it down.
     A point ends at `max_errors` failed frames, `max_frames` or `max_seconds`; without the last two,
     at a million frames. `rare` estimates rates too low to count. With `count="message"`, only
     errors in the message count. `random_codewords` sends those instead of the zero word.

@@ -1,7 +1,8 @@
 """One code, decoder and channel over a list of noise levels: checked first, and run later."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from tannery.backends import select_backend
@@ -13,7 +14,8 @@ from tannery.core.errors import TanneryError, amount, choice, flag, seed_value, 
 from tannery.core.files import path_text
 from tannery.core.limits import thread_count, thread_limit
 from tannery.simulation.cluster import DaskWorkers
-from tannery.simulation.counting import Counter, Limits
+from tannery.simulation.counting import Counter, Limits, count_frames
+from tannery.simulation.counts import Counts
 from tannery.simulation.custom import CustomDecoder, UnnamedDecoder, custom_decoder
 from tannery.simulation.job import COUNTS, Job
 from tannery.simulation.levels import noise_levels
@@ -24,6 +26,7 @@ from tannery.simulation.results.pooling import best_estimate
 from tannery.simulation.results.recorder import Recorder
 from tannery.simulation.results.rows import Row
 from tannery.simulation.results.writing import ResultFile
+from tannery.simulation.waterfall import automatic_points, axis_of
 from tannery.simulation.workers import LocalWorkers, Workers
 
 
@@ -34,7 +37,7 @@ class Sweep:
         self,
         code: Any,
         channel: Any,
-        noise: Any,
+        noise: Any = "auto",
         *,
         decoder: Any = None,
         max_frames: Any = None,
@@ -61,7 +64,11 @@ class Sweep:
         if self.cluster and None not in self.cluster:
             raise TanneryError("give only one of client and scheduler")
 
-        channel, levels, self.code = as_channel(channel), noise_levels(noise), as_code(code)
+        self.finds_levels = isinstance(noise, str) and noise.strip().lower() == "auto"
+        channel, levels = as_channel(channel), [] if self.finds_levels else noise_levels(noise)
+        self.code = as_code(code)
+        # Automatic levels are found when the sweep runs. Until then one stands for them all.
+        levels = levels or [axis_of(channel, self.code).worst_level]
         decoder = custom_decoder(decoder) if callable(decoder) else decoder
         if isinstance(decoder, UnnamedDecoder):
             decoder = UnnamedDecoder(
@@ -78,6 +85,7 @@ class Sweep:
                 raise TanneryError("a soft decoder needs a binary code")
         else:
             decoder = self.code.fitting_decoder(decoder)
+            self.code.advise_on(decoder)
         # The zero word is exact only for decoders that are known to treat all codewords alike.
         random = (
             is_custom if random_codewords is None else flag("random_codewords", random_codewords)
@@ -107,14 +115,27 @@ class Sweep:
             else LocalWorkers(self.backend, self.code.field, self.threads)
         )
         with contextlib.closing(workers):
-            run = self._estimate if self.rare else self._count
-            yield from self._each(lambda job: run(job, workers, file, observer))
 
-    def _each(self, run: Callable[[Job], Point]) -> Iterator[Point]:
-        for job in self.jobs:
-            with thread_limit(self.threads):
-                point = run(job)
-            yield point
+            def run(job: Job) -> Point:
+                with thread_limit(self.threads):
+                    method = self._estimate if self.rare else self._count
+                    return method(job, workers, file, observer)
+
+            if not self.finds_levels:
+                yield from map(run, self.jobs)
+                return
+            (job,) = self.jobs
+
+            def probe(level: float, limits: Limits) -> Counts:
+                with thread_limit(self.threads):
+                    return count_frames(replace(job, noise=level), limits, workers)
+
+            def run_at(level: float) -> Point:
+                return run(replace(job, noise=level))
+
+            yield from automatic_points(
+                job.code, job.channel, probe, run_at, self.limits, self.rare
+            )
 
     def _count(
         self, job: Job, workers: Workers, file: ResultFile | None, observer: Observer
