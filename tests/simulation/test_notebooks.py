@@ -1,4 +1,6 @@
 import dataclasses
+import sys
+from unittest import mock
 
 import matplotlib
 import pytest
@@ -20,6 +22,23 @@ def test_plot_needs_no_path(points, tmp_path, monkeypatch):
     figure = tn.plot(points)
     assert figure is pyplot.gcf() and not list(tmp_path.iterdir())
     assert figure.axes[0].lines[0].get_ydata().tolist() == [point.fer for point in points]
+
+
+@pytest.mark.parametrize(
+    ("backend", "closes_figures", "stays_open"),
+    [("inline", True, False), ("inline", False, True), ("qtagg", True, True)],
+)
+def test_a_figure_that_is_shown_as_a_cells_value_is_not_shown_again(
+    backend, closes_figures, stays_open, points, monkeypatch
+):
+    """A notebook shows the cell's value, and then the figures that pyplot has open."""
+    figure = tn.plot(points)
+    assert pyplot.get_fignums() == [figure.number]
+    config = mock.Mock(**{"InlineBackend.instance.return_value.close_figures": closes_figures})
+    monkeypatch.setitem(sys.modules, "matplotlib_inline.config", config)
+    monkeypatch.setattr(matplotlib, "get_backend", lambda: backend)
+    assert figure._repr_mimebundle_(include=None, exclude=None) is None
+    assert bool(pyplot.get_fignums()) == stays_open
 
 
 def test_plot_adds_to_a_users_axes(points):

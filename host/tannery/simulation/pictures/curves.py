@@ -14,6 +14,7 @@ from tannery.simulation.pictures.figures import (
     new_figure,
     require_figure_path,
     save_figure,
+    shown_once,
 )
 from tannery.simulation.point import Point
 from tannery.simulation.tables import COUNTED
@@ -77,7 +78,7 @@ def plot_points(
         figure = all_axes[0].figure.figure  # that of a subfigure too
         if path is not None:
             save_figure(figure, path)
-    return figure
+    return shown_once(figure)
 
 
 def _has_a_place(point: Point, rate: str) -> bool:
