@@ -3,19 +3,22 @@
 import contextlib
 import importlib
 import math
+import re
 import sys
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from tannery.core.errors import TanneryError, brief, first_line
+from tannery.core.errors import TanneryError, brief, first_line, warn
 
 # A NumPy or CuPy array.
 Array: TypeAlias = Any
 
 # DLPack's numbers for CUDA's own and its managed memory.
 _CUDA_MEMORY = (2, 13)
+# How PyTorch, JAX and TensorFlow name the types of floats that NumPy does not have.
+_NARROW_FLOAT = re.compile(r"\b(bfloat16|float8_\w+)\b")
 
 
 def is_on_device(value: Any) -> bool:
@@ -24,13 +27,19 @@ def is_on_device(value: Any) -> bool:
 
 
 def as_array(name: str, value: Any) -> Array:
-    """Another library's tensor is viewed where it is, without a copy."""
-    if type(value) is np.ndarray or is_on_device(value):
+    """Another library's tensor is viewed where it is, without a copy if NumPy has its type."""
+    if (type(value) is np.ndarray and value.dtype.kind in "biuf") or is_on_device(value):
         return value
     if isinstance(value, bytes):
         return np.frombuffer(value, np.uint8)
     if isinstance(value, list | tuple) and value and isinstance(value[0], bytes):
         value = [np.frombuffer(row, np.uint8) if isinstance(row, bytes) else row for row in value]
+    if hasattr(value, "filled") and np.ma.is_masked(value):
+        warn(
+            f"{name} is a masked array, and the values under its mask are read like the others: "
+            "pass its .data, and to decode, its .mask as erasures"
+        )
+    value = _exportable(value)
     if _is_foreign_gpu_array(value):
         return _viewed_by_cupy(name, value)
     try:
@@ -40,6 +49,28 @@ def as_array(name: str, value: Any) -> Array:
         if hasattr(value, "__dlpack__"):
             raise TanneryError(f"{name} cannot be read as an array: {first_line(error)}") from None
         raise TanneryError(f"{name} must be a rectangular array, not {brief(value)}") from None
+
+
+def on_host(name: str, value: Any) -> np.ndarray:
+    array = as_array(name, value)
+    return array.get() if is_on_device(array) else array
+
+
+def _exportable(value: Any) -> Any:
+    """Tensors without their gradients, and with floats that NumPy lacks widened to 32 bits.
+
+    PyTorch exports neither to NumPy or CuPy. The widening is exact.
+    """
+    if isinstance(value, list | tuple):
+        holds_tensors = bool(value) and hasattr(value[0], "requires_grad")
+        return [_exportable(item) for item in value] if holds_tensors else value
+    if getattr(value, "requires_grad", False) is True:
+        value = value.detach()
+    if _NARROW_FLOAT.search(str(getattr(value, "dtype", ""))):
+        if hasattr(value, "float"):
+            return value.float()
+        return (value if hasattr(value, "astype") else np.asarray(value)).astype(np.float32)
+    return value
 
 
 def working_on(name: str, value: Any, *others: Any) -> contextlib.AbstractContextManager[Array]:
@@ -118,13 +149,12 @@ def stray_value(array: Array, order: int) -> int | None:
     return None if 0 <= extreme < order else extreme
 
 
-def integer_table(name: str, value: Any, dimensions: int, order: int) -> np.ndarray:
+def integer_table(name: str, value: Any, dimensions: int, order: int, hint: str = "") -> np.ndarray:
     """A private copy of a vector or matrix of integers below `order`."""
-    array = as_array(name, value)
-    array = array.get() if is_on_device(array) else array
+    array = on_host(name, value)
     if array.ndim != dimensions:
         raise TanneryError(f"{name} must have {dimensions} dimensions, not shape {array.shape}")
-    require_symbols(name, array, order)
+    require_symbols(name, array, order, hint)
     return array.astype(np.min_scalar_type(order - 1))
 
 

@@ -49,7 +49,14 @@ def first_line(error: Exception) -> str:
     return (str(error).strip() or type(error).__name__).splitlines()[0]
 
 
+def unboxed(value: Any) -> Any:
+    """The number in an array or tensor without axes, such as iterating over a tensor gives."""
+    is_boxed = getattr(value, "ndim", None) == 0 and not isinstance(value, numbers.Number)
+    return value.item() if is_boxed and hasattr(value, "item") else value
+
+
 def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
+    value = unboxed(value)
     if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)):
         raise TanneryError(f"{name} must be an integer, not {brief(value)}")
     if not low <= int(value) <= high:
@@ -67,6 +74,7 @@ def amount(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
 
 
 def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    value = unboxed(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TanneryError(f"{name} must be a number, not {brief(value)}")
     number = float(value) if abs(value) < 1e300 else math.nan  # type: ignore[operator]

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from tannery.core.errors import TanneryError, brief
 from tannery.core.expressions import CONSTRUCTORS, Expression, constructors_of
 from tannery.core.limits import require_memory
+from tannery.core.pasted import plain_outside_quotes, with_straight_quotes
 from tannery.core.paths_in_text import is_bare_path, with_paths_quoted
 
 MAX_CHARACTERS = 2**24
@@ -59,7 +60,8 @@ def syntax_tree(text: str) -> ast.expr:
     require_memory(300 * len(text), "reading the expression")
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(with_paths_quoted(text.strip()), mode="eval").body
+            source = plain_outside_quotes(with_paths_quoted(with_straight_quotes(text.strip())))
+            return ast.parse(source.strip(), mode="eval").body
     except SyntaxError as error:
         place = f" at character {error.offset}" if error.offset else ""
         raise TanneryError(f"cannot read {brief(text)}: {error.msg}{place}") from None

@@ -1,15 +1,18 @@
 """Campaign files: many codes, decoders and channels in one TOML file."""
 
+import contextlib
 import difflib
 import functools
 import inspect
 import itertools
+import re
 import tomllib
 from typing import Any
 
 from tannery.codes.base import as_code
 from tannery.core.errors import TanneryError, brief
 from tannery.core.files import path_text, text_lines
+from tannery.core.pasted import plain_outside_quotes, with_straight_quotes
 from tannery.simulation.sweep import Sweep
 
 MAX_CHARACTERS = 2**24
@@ -47,8 +50,13 @@ def _load(path: str) -> dict[str, Any]:
         lines.append(line)
         if (size := size + len(line) + 1) > MAX_CHARACTERS:
             raise TanneryError(f"{path} has more than {MAX_CHARACTERS:,} characters")
+    text = "\n".join(lines)
     try:
-        return tomllib.loads("\n".join(lines))
+        # A valid file is taken as it is, since a string of several lines may hold any character.
+        with contextlib.suppress(ValueError):
+            return tomllib.loads(text)
+        text = re.sub(r"(?m)^```\w*$", "", text)  # the fence of a listing in Markdown
+        return tomllib.loads(plain_outside_quotes(with_straight_quotes(text)))
     except ValueError as error:
         raise TanneryError(f"{path} is not valid TOML: {error}") from None
     except RecursionError:

@@ -7,25 +7,42 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
-from tannery.core.errors import TanneryError, brief, warn
+from tannery.core.arrays import on_host
+from tannery.core.errors import TanneryError, brief, unboxed, warn
+from tannery.core.pasted import plain
 
 MAX_LEVELS = 10_000
 
 
 def noise_levels(noise: Any, name: str = "noise") -> list[Any]:
     """From one number, several, or text such as "0.01,0.02" or "0.085:0.095:0.002"."""
-    if isinstance(noise, np.ndarray):
-        noise = noise.ravel().tolist()
+    if hasattr(noise, "__dlpack__") or hasattr(noise, "__cuda_array_interface__"):
+        noise = on_host(name, noise).ravel().tolist()
     if isinstance(noise, str):
-        parts = re.split(r"[,\s]+", re.sub(r"\s*:\s*", ":", noise))
+        text = plain(noise).strip()
+        _check_commas(name, text)
+        parts = re.split(r"[,\s]+", re.sub(r"\s*:\s*", ":", text))
         noise = (level for part in parts if part for level in _expand(name, part))
     levels = list(islice(noise, MAX_LEVELS + 1)) if isinstance(noise, Iterable) else [noise]
     if not 0 < len(levels) <= MAX_LEVELS:
         amount = "more" if levels else "none"
         raise TanneryError(f"{name} must hold from 1 to {MAX_LEVELS:,} levels, not {amount}")
-    return levels
+    return [unboxed(level) for level in levels]
+
+
+def _check_commas(name: str, text: str) -> None:
+    """Commas part the levels, so a decimal comma would make two levels of one."""
+    if found := re.search(r"(?<![\d.])\d+,0\d+(?![\d.])", text):
+        raise TanneryError(
+            f"{name} must have decimal points, as commas part its levels: write "
+            f"{brief(found[0].replace(',', '.'))}, not {brief(found[0])}"
+        )
+    parts = text.split()
+    if len(parts) > 1 and "," in text and all(re.fullmatch(r"-?\d+(,\d+)?", x) for x in parts):
+        warn(
+            f"the commas in {name}, {brief(text)}, are read as parting its levels: write decimal "
+            "points if they are decimal commas, and otherwise part all levels in one way"
+        )
 
 
 def _expand(name: str, text: str) -> list[float]:

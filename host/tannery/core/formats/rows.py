@@ -8,12 +8,16 @@ from typing import NamedTuple
 
 from tannery.core.errors import TanneryError, brief
 from tannery.core.files import require_fits, text_lines
+from tannery.core.pasted import DASHES, DOUBLE_QUOTES, INVISIBLE
 
 _BYTES_A_CHARACTER = 60
 _SEPARATORS = re.compile(r"[\s,;|]+")
 # A spreadsheet's error values, such as #N/A and #DIV/0!, are damaged data and no comments.
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a\"'")) | {ord("\u2212"): "-"}
+_DROPPED = dict.fromkeys(map(ord, f"{INVISIBLE}{DOUBLE_QUOTES}\x1a\"'"))
+_MINUS = re.compile(f"\u2212|(?<![^\\W\\deE])[{DASHES}](?=[\\d.])")
+# Programs write these in place of a number, so they do not make a line one of text.
+_VALUE_WORDS = re.compile(r"[-+#]?(nan?|n/a|inf(inity)?|none|null|true|false)|[A-Z/0#]+[!?]", re.I)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -32,6 +36,20 @@ class Row(NamedTuple):
     @property
     def is_title(self) -> bool:
         return not any(map(is_number, self.fields))
+
+    @property
+    def is_prose(self) -> bool:
+        """Whether it is text that may have numbers in it, as captions and page headings do."""
+        if all(map(is_number, self.fields[:2])):
+            return False
+        others = [
+            field
+            for field in self.fields
+            if any(map(str.isalnum, field))
+            and not (is_number(field) or _VALUE_WORDS.fullmatch(field))
+        ]
+        has_word = any(re.search(r"[^\W\d]{2}", field) for field in others)
+        return has_word and len(others) >= sum(map(is_number, self.fields))
 
     @property
     def is_counting(self) -> bool:
@@ -67,7 +85,8 @@ class Row(NamedTuple):
 
 def without_comment(line: str) -> str:
     if not line.isascii() or re.search("[\"'\x1a]", line):
-        line = unicodedata.normalize("NFKC", line).translate(_INVISIBLE)
+        line = unicodedata.normalize("NFKC", line).translate(_DROPPED)
+        line = _MINUS.sub("-", line)
     line = _COMMENT.split(line, maxsplit=1)[0].strip()
     return "" if line.startswith(("%", "//", "```")) or line.lower().startswith("sep=") else line
 
