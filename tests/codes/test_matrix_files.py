@@ -276,6 +276,13 @@ def test_write_alist_gives_back_the_code_that_was_written(matrix, options, tmp_p
     assert tn.ldpc(tmp_path / "h.alist") == code
 
 
+def test_matlabs_transposition_is_warned_of(tmp_path):
+    text = "H = [1 0; 1 1; 0 1; 1 1]';\n"
+    with pytest.warns(UserWarning, match="transposed=True"):
+        assert read(tmp_path, text, "h.m").n == 2
+    assert read(tmp_path, text, "h.m", transposed=True) == tn.ldpc([[1, 1, 0, 1], [0, 1, 1, 1]])
+
+
 def test_a_plain_alist_has_no_comment_and_a_tall_one_is_warned_of(tmp_path):
     tn.ldpc(MATRIX).write_alist(tmp_path / "plain.alist")
     assert "#" not in (tmp_path / "plain.alist").read_text()
@@ -283,3 +290,51 @@ def test_a_plain_alist_has_no_comment_and_a_tall_one_is_warned_of(tmp_path):
     with pytest.warns(UserWarning, match="transposed=False"):
         assert read(tmp_path, tall).n == 6
     assert read(tmp_path, tall, transposed=False).n == 3
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["h.alist", "h.txt"])
+@pytest.mark.parametrize("largest_degrees", ["", "2 3\n"])
+def test_lists_of_rows_alone(name, largest_degrees, tmp_path):
+    text = f"6 3 8\n{largest_degrees}2 2 2 1 1 1\n3 3 3\n1 0 2 3 4 1\n2 5 3 2 5 0\n1 4 3 6 6 2\n"
+    matrix = [[1, 3, 0, 2, 0, 0], [0, 7, 4, 0, 1, 0], [6, 0, 5, 0, 0, 4]]
+    assert read(tmp_path, text, name, values="exponents") == tn.ldpc(matrix, q=8)
+    assert read(tmp_path, HEAD + ROWS, name) == tn.ldpc(MATRIX)
+    with pytest.raises(tn.TanneryError, match="the rows do not give column 5 its 1 entries"):
+        read(tmp_path, text.replace("5 0\n", "6 0\n"), name)
+    with pytest.raises(tn.TanneryError, match=r"line \d"):
+        read(tmp_path, text.removesuffix("1 4 3 6 6 2\n"), name)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "content",
+    [
+        "static const int H[3][6] = { /* n = 6 */\n{1, 1, 0, 1, 0, 0}, // first\n"
+        "{0, 1, 1, 0, 1, 0},\n{1, 0, 1, 1, 0, 1}\n};\n",
+        "H = [1 1 0 ...\n 1 0 0 % first\n 0 1 1 0 1 0\n 1 0 1 1 0 1];\n",
+        "Code 7 of [12]\n110100\n011010\n101101\n",
+        "Code 7\n" + ALIST,
+        "from codes/*.txt\n" + str(MATRIX),
+        f"array({MATRIX.tolist()}, shape=(3, 6), dtype=uint8)",
+    ],
+    ids=range(6),
+)
+def test_listings_and_titles_with_numbers(content, tmp_path):
+    assert read(tmp_path, content, "h.txt") == tn.ldpc(MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        ("1,1,,1,,\n,1,1,,1,\n1,,1,,,1\n", {}, "line 1: the row has blank cells: write 0"),
+        ("1\t1\t1\t1\t\t\n\t\t1\t1\t1\t1\n", {}, "line 2: the row has blank cells"),
+        ("0;1;;2\n1;;0;0\n", {"z": 3}, "line 1: the row has blank cells: write -1"),
+        (np.array2string(np.eye(9, dtype=int), threshold=5), {}, "'...' is not an integer"),
+        ("[[1 1 0 1]\n ...\n [0 1 1 0]]", {}, "'...' is not an integer"),
+    ],
+    ids=range(5),
+)
+def test_entries_that_are_left_out_are_refused(content, options, cause, tmp_path):
+    with pytest.raises(tn.TanneryError, match=cause):
+        read(tmp_path, content, "h.txt", **options)

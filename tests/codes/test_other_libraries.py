@@ -190,3 +190,8 @@ def test_the_checks_of_a_graph_code_are_those_of_its_generator(text):
     h, g = code.parity_check.toarray(), code.generator_matrix.reshape(code.k, -1)
     assert code.k and not code.field.matmul(g, h.T.astype(g.dtype)).any()
     assert len(row_reduce(code.field, h)[1]) == h.shape[1] - code.k
+
+
+def test_linear_takes_its_field_from_an_array_of_galois():
+    matrix = galois.GF(3, compile="python-calculate")([[1, 1, 0], [0, 1, 1]])
+    assert tn.linear(matrix).encode([1]).tolist() == [1, 2, 1]

@@ -69,7 +69,7 @@ def linear(H: Any, q: int | None = None, *, poly: int | None = None) -> Linear:
     """The code with the (checks, n) parity-check matrix `H`, whose rows may be dependent.
 
     H may also be a constituent code, such as `bch(31, 16)`, to decode it completely. `poly` is the
-    field's polynomial. By default `q` follows from that, or is 2.
+    field's polynomial. By default `q` follows from that or from an array of galois, or is 2.
 
     >>> import tannery as tn
     >>> tn.linear([[1, 1, 0], [0, 1, 1]]).decode([1, 0, 1]).codeword.tolist()
@@ -78,6 +78,7 @@ def linear(H: Any, q: int | None = None, *, poly: int | None = None) -> Linear:
     if isinstance(H, Constituent):
         require_table_fits(H.field, H.n, H.n - H.k)
         return Linear(Call("linear", H, q=H.q), H.field, H.form)
+    q = getattr(type(H), "order", None) if q is None else q  # as galois has it
     field = finite_field(q, poly)
     field.require_own("H", H)
     matrix = integer_table("H", H, 2, field.order)

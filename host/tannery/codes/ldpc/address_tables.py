@@ -1,34 +1,79 @@
 """The tables of parity-bit addresses in the DVB standards (ETSI EN 302 307, Annexes B and C)."""
 
+import re
+from fractions import Fraction
+
 import numpy as np
 
+from tannery.codes.ldpc import quasi_cyclic
 from tannery.codes.ldpc.entries import Entries
 from tannery.core.errors import warn
-from tannery.core.formats.rows import Row, is_number
+from tannery.core.formats.rows import Row
 
+# The message bits that share a row of the table.
 _GROUP = 360
-_LENGTHS = (16_200, 32_400, 64_800)
+# For each n, the LDPC code's k (the BCH code's n) at every rate. DVB-T2 has tables of its own for
+# some rates, but only dimensions of DVB-S2.
+_S2_DIMENSIONS = {
+    16_200: (3240, 5400, 6480, 7200, 9720, 10800, 11880, 12600, 13320, 14400),
+    32_400: (),
+    64_800: (16200, 21600, 25920, 32400, 38880, 43200, 48600, 51840, 54000, 57600, 58320),
+}
+# DVB-S2X names its codes by their exact rates.
+_S2X_RATES = {
+    16_200: "11/45 4/15 14/45 7/15 8/15 26/45 32/45",
+    32_400: "1/5 11/45 1/3",
+    64_800: "2/9 13/45 9/20 90/180 96/180 11/20 100/180 104/180 26/45 18/30 28/45 23/36 116/180 "
+    "20/30 124/180 25/36 128/180 13/18 132/180 22/30 135/180 140/180 7/9 154/180",
+}
+_DIMENSIONS = {
+    n: {*_S2_DIMENSIONS[n], *(int(n * Fraction(rate)) for rate in rates.split())}
+    for n, rates in _S2X_RATES.items()
+}
 # Of the degrees of the checks in DVB-S2.
 _MOST_SPREAD = 4
+# Every message bit of these codes is in at least so many checks.
+_LEAST_DEGREE = 3
+_MOST_ROWS = max(_DIMENSIONS) // _GROUP
+# Spreadsheets write a whole number with zeros after the point, and NumPy with an exponent.
+_ADDRESS = re.compile(r"\d{1,5}(\.0*)?|\d\.\d+[eE]\+?0?[0-4]")
 
 
 def is_table(rows: list[Row]) -> bool:
     """No binary matrix in another format has such numbers, in so few rows."""
-    rows = _without_captions(rows)
-    if not rows or len(rows[0].fields) < 4 or len(rows) >= _LENGTHS[-1] // _GROUP:
+    is_too_large = len(rows) > 2 * _MOST_ROWS or len(rows[len(rows) // 2].fields) > _GROUP
+    if is_too_large or quasi_cyclic.has_header(rows):  # twice, as captions are still among them
         return False
-    if not all(field.isdecimal() and len(field) < 6 for row in rows for field in row.fields):
+    rows = _address_rows(rows)[0]
+    whole = [row for row in rows if all(map(_is_address, row.fields))]
+    # A few damaged rows do not hide the table, so that the message can name one of them.
+    if len(rows) >= _MOST_ROWS or 4 * len(whole) <= 3 * len(rows):
         return False
-    return _length(rows) is not None
+    widths = [len(row.fields) for row in whole]
+    if len(rows[0].fields) <= _LEAST_DEGREE:  # as the first line of an alist or qc file is
+        return 4 * widths.count(_LEAST_DEGREE) > 3 * len(rows) and _length(rows, whole) is not None
+    is_ragged = len(set(widths)) > 1 and len(whole) == len(rows)
+    is_large = max(max(row.integers()) for row in whole) > 2 * _GROUP
+    return (is_ragged and is_large) or _length(rows, whole) is not None
 
 
 def read(rows: list[Row]) -> Entries:
     """Bit i of a row's 360 is in the checks (address + i q) mod (n - k), for q = (n - k) / 360."""
-    last, rows = rows[-1], _without_captions(rows)
-    if not rows or not (n := _length(rows)):
+    last, (rows, page_numbers) = rows[-1], _address_rows(rows)
+    for row in rows:
+        addresses = row.integers()
+        if min(addresses) < 0 or len(set(addresses)) < len(addresses):
+            raise row.error("the addresses of a row must be different, and not negative")
+    if not rows or not (n := _length(rows, rows)):
         raise last.error(
-            f"{len(rows)} rows of these addresses fit no code of length 16,200, 32,400 or 64,800: "
-            "is a row missing, broken in two, or beside another?"
+            f"{len(rows)} rows of these addresses fit no DVB code of length 16,200, 32,400 or "
+            "64,800: is a row missing, broken in two, or beside another? If the file is a matrix "
+            "of another kind, pass its q or z"
+        )
+    for row in page_numbers:
+        warn(
+            f"{row.path}, line {row.line} is skipped as a page number: if it ends a row of "
+            "addresses, join it to that row, and if not, delete it"
         )
     k, places = _GROUP * len(rows), np.arange(_GROUP)
     checks, columns = (
@@ -36,26 +81,88 @@ def read(rows: list[Row]) -> Entries:
         [np.arange(k, n), np.arange(k, n - 1)],
     )
     for group, row in enumerate(rows):
-        addresses = row.integers()
-        if min(addresses) < 0 or len(set(addresses)) < len(addresses):
-            raise row.error("the addresses of a row must be different, and not negative")
-        checks += [(address + places * (n - k) // _GROUP) % (n - k) for address in addresses]
-        columns += [group * _GROUP + places] * len(addresses)
+        checks += [(address + places * (n - k) // _GROUP) % (n - k) for address in row.integers()]
+        columns += [group * _GROUP + places] * len(row.fields)
     every = np.concatenate(checks)
-    if np.ptp(np.bincount(every)[1:]) > _MOST_SPREAD:
+    if doubt := _doubt(rows, n, np.bincount(every)):
         warn(
-            f"{last.path} is read as a DVB table with n = {n:,} and k = {k:,}, but its checks "
-            "differ widely in degree: is a row missing, or broken in two?"
+            f"{last.path} is read as a DVB table with n = {n:,} and k = {k:,}, but {doubt}: is a "
+            "row missing, or broken in two?"
         )
+    _warn_of_blank_cells(rows)
     entries = Entries((n - k, n), every, np.concatenate(columns), np.ones_like(every), 2)
     return entries._replace(message="first")
 
 
-def _without_captions(rows: list[Row]) -> list[Row]:
-    return [row for row in rows if is_number(row.fields[0]) or not row.fields[0].isalpha()]
+def _doubt(rows: list[Row], n: int, check_degrees: np.ndarray) -> str | None:
+    """What sets the table apart from those of the standards."""
+    k = _GROUP * len(rows)
+    if k not in _DIMENSIONS[n]:
+        nearest = min(_DIMENSIONS[n], key=lambda dimension: (abs(dimension - k), -dimension))
+        return (
+            f"no code of DVB-S2, S2X or T2 has that k (the file has {len(rows)} rows, and "
+            f"k = {nearest:,} takes {nearest // _GROUP})"
+        )
+    # A row more or less may give the k of another code, but then the addresses fall unevenly.
+    if np.ptp(check_degrees[1:]) > _MOST_SPREAD:
+        return "its checks differ widely in degree"
+    for row in rows:
+        if len(row.fields) < _LEAST_DEGREE:
+            return f"line {row.line} has fewer than {_LEAST_DEGREE} addresses"
+    return None
 
 
-def _length(rows: list[Row]) -> int | None:
-    """Every table has addresses near its last check."""
-    most = max(max(row.integers()) for row in rows)
-    return next((n for n in _LENGTHS if most < n - _GROUP * len(rows) < 1.25 * most), None)
+def _warn_of_blank_cells(rows: list[Row]) -> None:
+    """Rows may have any length, so nothing else shows that a spreadsheet has lost an address."""
+    margin = min(len(row.text) - len(row.text.lstrip(",;\t")) for row in rows)
+    for row in rows:
+        if re.search(r"(^|[,;])\s*[,;]\s*\d", row.text[margin:]):
+            warn(f"{row.path}, line {row.line} has a blank cell among its addresses: is one lost?")
+            return
+
+
+def _is_address(field: str) -> bool:
+    return len(field) < 40 and bool(_ADDRESS.fullmatch(field)) and float(field).is_integer()
+
+
+def _is_caption(row: Row) -> bool:
+    """A word before nothing but addresses is a damaged address."""
+    is_damaged = len(row.fields) >= _LEAST_DEGREE and all(map(_is_address, row.fields[1:]))
+    return row.is_prose or (row.fields[0].isalpha() and not is_damaged)
+
+
+def _address_rows(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """The rows without captions, page headings and padding; and the page numbers among them."""
+    is_text = list(map(_is_caption, rows))
+    kept, page_numbers = list[Row](), list[Row]()
+    for place, row in enumerate(rows):
+        if not is_text[place]:
+            is_page_number = len(row.fields) == 1 and any(is_text[max(0, place - 1) : place + 2])
+            (page_numbers if is_page_number else kept).append(row)
+    return _without_padding(kept), page_numbers
+
+
+def _without_padding(rows: list[Row]) -> list[Row]:
+    """Arrays fill short rows with -1, NaN or 0, and programs may put the degree first."""
+    if len({len(row.fields) for row in rows}) != 1:
+        return rows
+    padding = r"-1(\.0*(e\+00)?)?|nan?"
+    zero = r"0(\.0*(e\+00)?)?"
+    # One 0 at the end of a row may be an address. More of them in the last two columns are not.
+    if sum(bool(re.fullmatch(zero, field)) for row in rows for field in row.fields[-2:]) > 1:
+        padding += f"|{zero}"
+    trimmed = []
+    for row in rows:
+        width = len(row.fields)
+        while width > 1 and re.fullmatch(padding, row.fields[width - 1], re.I):
+            width -= 1
+        trimmed.append(row._replace(fields=row.fields[:width]))
+    if all(row.fields[0] == str(len(row.fields) - 1) != "0" for row in trimmed):
+        return [row._replace(fields=row.fields[1:]) for row in trimmed]
+    return trimmed
+
+
+def _length(rows: list[Row], whole: list[Row]) -> int | None:
+    """Every table has addresses near its last check. Those are taken from the `whole` rows."""
+    most = max(max(row.integers()) for row in whole)
+    return next((n for n in _DIMENSIONS if most < n - _GROUP * len(rows) < 1.25 * most), None)

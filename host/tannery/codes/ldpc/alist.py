@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ Listed = dict[tuple[int, int], tuple[int, Row]]
 
 # A last line says what the format cannot, but only if there is any such thing to say.
 _NOTE = "# tannery:"
+_COUNT = re.compile(r"[0-9]{1,10}")
 
 
 def read(rows: list[Row], remarks: list[str], values: str | None, guesses_side: bool) -> Entries:
@@ -51,6 +53,20 @@ def ambiguous_values(q: int) -> str:
     )
 
 
+def has_degrees_after_sizes(rows: list[Row]) -> bool:
+    """Whether the line of the largest degrees is left out, as tables of non-binary codes do."""
+    if len(rows) < 2 or len(rows[1].fields) == 2:
+        return False
+    fields = chain.from_iterable(row.fields for row in rows[1:])
+    sums = []
+    for count in rows[0].fields[:2]:
+        degrees = list(islice(fields, int(count))) if _COUNT.fullmatch(count) else []
+        if not degrees or not all(map(_COUNT.fullmatch, degrees)):
+            return False
+        sums.append(sum(map(int, degrees)))
+    return len(sums) == 2 and sums[0] == sums[1]  # both count the entries
+
+
 def _read_lists(rows: list[Row], values: str | None) -> Entries:
     header = rows[0].integers()
     if len(header) not in (2, 3):
@@ -60,13 +76,15 @@ def _read_lists(rows: list[Row], values: str | None) -> Entries:
     require_sizes(rows[0], *header)
     n, m = header[:2]
     reader = _Reader(rows, has_values=len(header) == 3)
-    reader.numbers(2, "the two largest degrees")
-    column_degrees, row_degrees = (
-        reader.numbers(n, "the column degrees"),
-        reader.numbers(m, "the row degrees"),
-    )
-    degree_line = reader.last
-    listed = reader.lists("column", column_degrees, "row", m)
+    if not has_degrees_after_sizes(rows):
+        reader.numbers(2, "the two largest degrees")
+    column_degrees, column_line = reader.numbers(n, "the column degrees"), reader.last
+    row_degrees, row_line = reader.numbers(m, "the row degrees"), reader.last
+    if reader.has_only(row_degrees) and not reader.has_only(column_degrees):
+        by_row = reader.lists("row", row_degrees, "column", n)
+        listed = {(column, row): entry for (row, column), entry in by_row.items()}
+    else:
+        listed = reader.lists("column", column_degrees, "row", m)
     if reader.rest:
         by_row = reader.lists("row", row_degrees, "column", n)
         for (row, column), (value, line) in by_row.items():
@@ -78,15 +96,22 @@ def _read_lists(rows: list[Row], values: str | None) -> Entries:
             if not all(0 <= number <= max(n, m) for number in line.integers()):
                 raise line.error("only information positions may follow the lists")
     columns, checks = np.array(list(listed), np.int64).reshape(-1, 2).T
-    for row in np.flatnonzero(np.bincount(checks, minlength=m) != row_degrees)[:1]:
-        raise degree_line.error(
-            f"the columns do not give row {row + 1} its {row_degrees[row]} entries"
-        )
+    _require_degrees(row_line, "row", row_degrees, "column", checks)
+    _require_degrees(column_line, "column", column_degrees, "row", columns)
     if len(header) == 2:
         return Entries((m, n), checks, columns, np.ones(len(listed), np.int64), 2)
     written = np.array([value for value, _ in listed.values()], np.int64)
     are_exponents = _are_exponents(rows[0], header[2], listed, values)
     return Entries((m, n), checks, columns, written, header[2], are_exponents=are_exponents)
+
+
+def _require_degrees(
+    line: Row, kind: str, degrees: list[int], other: str, owners: np.ndarray
+) -> None:
+    for owner in np.flatnonzero(np.bincount(owners, minlength=len(degrees)) != degrees)[:1]:
+        raise line.error(
+            f"the {other}s do not give {kind} {owner + 1} its {degrees[owner]} entries"
+        )
 
 
 def lines(
@@ -136,6 +161,15 @@ class _Reader:
                 f"{wanted} must be {count} numbers, none negative; found {len(numbers)}"
             )
         return numbers
+
+    def has_only(self, degrees: list[int]) -> bool:
+        """Whether the lines that are left are one list for each of these degrees, and no more."""
+        wanted = [degree for degree in degrees if degree]
+        if not len(wanted) <= len(self.rest) <= len(degrees):
+            return False
+        step = 1 + self.has_values
+        lengths = (np.count_nonzero(line.integers()[::step]) for line in reversed(self.rest))
+        return [length for length in lengths if length] == wanted
 
     def lists(self, kind: str, degrees: list[int], other: str, limit: int) -> Listed:
         listed: Listed = {}

@@ -8,12 +8,12 @@ import numpy as np
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.encoding.triangulation import METHODS, Triangulation, find_triangulation
 from tannery.codes.ldpc.code import Ldpc
+from tannery.codes.ldpc.columns import message_columns, punctured_columns
 from tannery.codes.ldpc.entries import Entries
 from tannery.codes.ldpc.matrix_files import FORMATS, Reading, array_entries, read_matrix
 from tannery.core.arrays import integer_table
 from tannery.core.errors import (
     TanneryError,
-    brief,
     choice,
     integer,
     optional_flag,
@@ -43,9 +43,10 @@ def ldpc(
     """The code of a parity-check matrix. `path_or_matrix` is a file, an array or a SciPy matrix.
 
     `punctured` lists columns that are not sent, and `message` those that hold the message, or is
-    "first". With `z`, the matrix holds the shifts of z x z blocks. `poly` is the polynomial of
-    GF(`q`). The other keywords are for files that do not show their `format`, what their `values`
-    mean, whether they are `transposed`, or whether their first line is a `header`.
+    "first". Either may be a mask that is true at those columns. With `z`, the matrix holds the
+    shifts of z x z blocks. `poly` is the polynomial of GF(`q`). The other keywords are for files
+    that do not show their `format`, what their `values` mean, whether they are `transposed`, or
+    whether their first line is a `header`.
 
     >>> import tannery as tn
     >>> code = tn.ldpc([[1, 1, 0, 1], [0, 1, 1, 0]], punctured=[0], message="first")
@@ -106,7 +107,9 @@ def ldpc_from_entries(
         raise TanneryError("shape must be [rows, columns], and each entry [row, column, value]")
     places = np.unique(table[:, 0] << 32 | table[:, 1])
     if (table[:, :2] >= sizes).any() or len(places) < len(table):
-        raise TanneryError(f"entries must be at different places within the shape {sizes}")
+        raise TanneryError(
+            f"entries must be at different places within the shape {sizes}, counted from 0"
+        )
     return _from_entries(Entries((sizes[0], sizes[1]), *table.T), q, punctured, message, poly)
 
 
@@ -140,27 +143,9 @@ def _from_entries(
         raise TanneryError("the matrix has no entry other than 0")
     require_length(max(entries.shape), "the matrix", BYTES_PER_ENTRY)
     h = SparseMatrix.from_entries(field, *entries[:3], values)
-    punctured = entries.punctured if punctured is None else punctured
-    columns = integer_table("punctured", [] if punctured is None else punctured, 1, h.columns)
-    columns = np.unique(columns).astype(np.int64)
-    if len(columns) == h.columns:
-        raise TanneryError("every column is punctured, so nothing is sent")
-    message = _checked_message(entries.message if message is None else message, h.columns)
+    columns, message = punctured_columns(punctured, entries), message_columns(message, entries)
     table = np.stack([h.row_of, h.indices, h.entries], axis=1).astype(np.int32)
     later = ({} if message is None else {"message": message}) | field.keywords
     shape = [h.rows, h.columns]
     call = Call("ldpc_from_entries", shape, table, q=field.order, punctured=columns, **later)
     return Ldpc(call, h, columns, message)
-
-
-def _checked_message(message: Any, columns: int) -> str | np.ndarray | None:
-    if message is None or isinstance(message, str):
-        if message not in (None, "first"):
-            raise TanneryError(
-                f"message must be 'first' or a list of columns, not {brief(message)}"
-            )
-        return message
-    positions = integer_table("message", message, 1, columns).astype(np.int64)
-    if len(np.unique(positions)) < len(positions):
-        raise TanneryError(f"message lists column {np.bincount(positions).argmax()} twice")
-    return positions

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tannery.core.errors import TanneryError, brief, integer, real
+from tannery.core.errors import TanneryError, brief, integer, real, warn
 
 Distribution = dict[int, float]
 
@@ -22,6 +22,11 @@ def distribution(name: str, value: Any) -> Distribution:
     }
     if abs(math.fsum(table.values()) - 1) > 0.005:  # papers round to three digits
         raise TanneryError(f"the fractions in {name} must add up to 1, not {sum(table.values()):g}")
+    if table.get(1) and len(table) > 1:
+        warn(
+            f"{name} has vertices of degree 1. Its keys are degrees, and not powers of x: the term "
+            "0.3 x of a degree polynomial is {2: 0.3}"
+        )
     return {degree: part for degree, part in sorted(table.items()) if part}
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tannery.core.arrays import as_array, integer_table, is_on_device
+from tannery.core.arrays import as_array, integer_table, on_host
 from tannery.core.errors import TanneryError
 from tannery.core.formats.market import BYTES_PER_ENTRY
 from tannery.core.limits import MAX_FIELD_ORDER, MAX_LENGTH, require_length
@@ -23,6 +23,7 @@ class Entries(NamedTuple):
     are_exponents: bool = False  # of α, with -1 for the element 0
     poly: int | None = None
     message: str | np.ndarray | None = None
+    block_size: int = 1  # of the circulants, if it was lifted from a base matrix
 
     @classmethod
     def of_dense(cls, matrix: np.ndarray, are_exponents: bool = False) -> "Entries":
@@ -72,8 +73,7 @@ BASE_MATRIX_HINT = "for a base matrix of shifts, pass the size of its blocks as 
 
 def shifts_of(matrix: Any) -> np.ndarray:
     """A dense matrix of integers from -1 on."""
-    array = as_array("H", matrix)
-    array = array.get() if is_on_device(array) else array
+    array = on_host("H", matrix)
     if array.dtype.kind not in "iuf" or array.ndim != 2:
         raise TanneryError("a matrix of shifts or exponents must be a dense one of integers")
     is_absent = array == -1

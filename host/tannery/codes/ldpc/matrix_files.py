@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from tannery.codes.ldpc import address_tables, alist, quasi_cyclic, tables
+from tannery.codes.ldpc import address_tables, alist, listings, quasi_cyclic, tables
 from tannery.codes.ldpc.entries import Entries, shifts_of
 from tannery.core.errors import TanneryError
 from tannery.core.files import start_of, suffix_of
@@ -56,19 +56,23 @@ def _binary_format(start: bytes) -> str | None:
     if matlab.is_mat(start):
         return "mat"
     starts = {"npy": numpy_files.NPY_START, "npz": numpy_files.NPZ_START}
-    return next((kind for kind, own in starts.items() if start.startswith(own)), None)
+    return next((kind for kind, magic in starts.items() if start.startswith(magic)), None)
 
 
 def _read_text(path: str, reading: Reading) -> Entries:
     rows, remarks = data_rows(path), comments(path)
     kind = reading.format or ("mtx" if banner_of(remarks) else suffix_of(path))
-    may_be_dvb = kind not in _TEXT_FORMATS and not reading.z and reading.q in (None, 2)
-    if kind == "dvb" or (may_be_dvb and address_tables.is_table(rows)):
-        return address_tables.read(rows)
     if kind != "mtx":
-        rows = tables.without_brackets(rows)
+        if reading.transposed is None:
+            listings.warn_if_transposed(rows[-1])
+        rows = listings.without_syntax(rows)
         rows = tables.split_at_semicolons(rows) if len(rows) == 1 else rows
         rows = tables.without_heading(rows, reading.header, reading.z or reading.q or 2)
+    may_be_dvb = kind not in _TEXT_FORMATS and not reading.z and reading.q in (None, 2)
+    if kind == "dvb" or may_be_dvb:
+        table = tables.split_at_semicolons(rows)
+        if kind == "dvb" or address_tables.is_table(table):
+            return address_tables.read(table)
     if kind not in _TEXT_FORMATS:
         kind = "qc" if reading.z else _format_of(path, rows)
     if reading.z and kind in ("alist", "mtx"):
@@ -77,6 +81,8 @@ def _read_text(path: str, reading: Reading) -> Entries:
         return alist.read(rows, remarks, reading.values, guesses_side=reading.transposed is None)
     if kind == "mtx":
         return _read_market(rows, remarks, reading)
+    if kind == "dense" or reading.z:
+        tables.require_filled(rows, zero=-1 if reading.z or reading.has_exponents else 0)
     if kind == "qc" or reading.z:
         return quasi_cyclic.read(tables.split_at_semicolons(rows), reading.z)
     return tables.read(rows, reading.has_exponents)
@@ -93,7 +99,8 @@ def _format_of(path: str, rows: list[Row]) -> str:
         return "qc"
     if is_table or int(rows[0].integers()[0]) <= 1 or tables.starts_with_its_shape(rows):
         return "dense"
-    return "alist" if widths[0] == 2 or widths[1] == 2 else "qc"
+    is_alist = widths[0] == 2 or widths[1] == 2 or alist.has_degrees_after_sizes(rows)
+    return "alist" if is_alist else "qc"
 
 
 def _read_market(rows: list[Row], remarks: list[str], reading: Reading) -> Entries:

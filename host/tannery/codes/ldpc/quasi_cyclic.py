@@ -8,6 +8,7 @@ from tannery.codes.ldpc.entries import BASE_MATRIX_HINT, Entries
 from tannery.core.formats.market import BYTES_PER_ENTRY, require_sizes
 from tannery.core.formats.rows import Row
 from tannery.core.limits import require_length
+from tannery.core.pasted import DASHES
 
 
 def lifted(shifts: np.ndarray, size: int) -> Entries:
@@ -18,7 +19,8 @@ def lifted(shifts: np.ndarray, size: int) -> Entries:
     checks = block_rows[:, None] * size + offsets
     columns = block_columns[:, None] * size + (shifts[shifts >= 0][:, None] % size + offsets) % size
     shape = len(shifts) * size, shifts.shape[1] * size
-    return Entries(shape, checks.ravel(), columns.ravel(), np.ones(checks.size, np.int64), 2)
+    ones = np.ones(checks.size, np.int64)
+    return Entries(shape, checks.ravel(), columns.ravel(), ones, 2, block_size=size)
 
 
 def has_header(rows: list[Row]) -> bool:
@@ -57,11 +59,11 @@ def read(rows: list[Row], z: int | None) -> Entries:
 
 def is_dash(field: str) -> bool:
     """As standards print a zero block."""
-    return bool(re.fullmatch("[-\u2010-\u2015]+", field))
+    return bool(re.fullmatch(f"[-{DASHES}]+", field))
 
 
 def shifts_in(row: Row, width: int) -> list[int]:
-    fields = ["-1" if is_dash(field) else field.replace("\u2013", "-") for field in row.fields]
+    fields = ["-1" if is_dash(field) else field for field in row.fields]
     shifts = row._replace(fields=fields).integers()
     if len(shifts) != width:
         raise row.error(f"the row must have {width} entries, not {len(shifts)}")

@@ -9,33 +9,13 @@ from tannery.codes.ldpc.entries import BASE_MATRIX_HINT, Entries
 from tannery.codes.ldpc.quasi_cyclic import is_dash, shifts_in
 from tannery.core.errors import warn
 from tannery.core.formats.rows import Row, split_fields
-
-_ASSIGNMENT = re.compile(r"^\w*\s*=?\s*[\w.]*\(?\s*(?=[\[{])")
-
-
-def without_brackets(rows: list[Row]) -> list[Row]:
-    """Of `H = [1 0; 0 1];` and `[[1, 0], [0, 1]]`. In the latter, a row may run over lines."""
-    opening = [row for row in rows if re.search(r"[\[{]", row.text)]
-    if not opening:
-        return rows
-    is_nested = len(opening) > 1 or len(re.findall(r"[\[{]", opening[0].text)) > 1
-    found, fields = [], list[str]()
-    for row in rows:
-        text = _ASSIGNMENT.sub("", row.text) if row is opening[0] else row.text
-        text = re.sub(r"(?<=[\]}])[^\[\]{}]*\)", "", text)  # the end of array(..., dtype=...)
-        for piece in re.split(r"([\]};])", text if is_nested else f"{text};"):
-            if piece not in ("]", "}", ";"):
-                fields += split_fields(re.sub(r"[\[{]", " ", piece))
-            elif fields:
-                found.append(Row(row.path, row.line, fields))
-                fields = []
-    if fields or not found:
-        raise rows[-1].error("the brackets are empty, or not closed")
-    return found
+from tannery.core.pasted import DASHES
 
 
 def split_at_semicolons(rows: list[Row]) -> list[Row]:
     """A semicolon ends a row in MATLAB. In a spreadsheet it ends a cell, which holds one number."""
+    if not any(";" in row.text for row in rows):
+        return rows
     return [piece for row in rows for piece in _pieces(row, is_alone=len(rows) == 1)]
 
 
@@ -56,7 +36,7 @@ def without_heading(rows: list[Row], header: bool | None, order: int) -> list[Ro
     if header is False:
         return rows
     titles = 0
-    while titles < len(rows) - 1 and rows[titles].is_title and not is_dash(rows[titles].fields[0]):
+    while titles < len(rows) - 1 and _is_title(rows[titles], rows[-1]):
         titles += 1
     first = rows[titles]
     if len(rows) > titles + 1 and first.is_counting and len(first.fields) > 2:
@@ -75,11 +55,41 @@ def without_heading(rows: list[Row], header: bool | None, order: int) -> list[Ro
     return rows
 
 
+def _is_title(row: Row, last: Row) -> bool:
+    """A line of words and numbers that is as long as a row may be a damaged one, so it stays."""
+    if row.is_title:
+        return not is_dash(row.fields[0])
+    return row.is_prose and (len(row.fields) != len(last.fields) or row.fields[0].isalpha())
+
+
 def starts_with_its_shape(rows: list[Row]) -> bool:
     widths = {len(_unpacked(row)) for row in rows[1:]}
     if len(rows[0].fields) != 2 or len(widths) != 1 or widths == {2}:
         return False
     return sorted(rows[0].fields) == sorted(map(str, (len(rows) - 1, *widths)))
+
+
+def require_filled(rows: list[Row], zero: int) -> None:
+    """Refuses a spreadsheet that leaves its cells blank in place of `zero`.
+
+    Separators in a row count as one. So if all rows have one weight, nothing else would show that
+    their entries have moved to the left.
+    """
+    written = re.compile(rf"{zero}([.,]0*)?" + f"|[-{DASHES}]+" * (zero < 0))
+    if any(written.fullmatch(field) for row in rows for field in row.fields):
+        return
+    places = [_filled_cells(row) for row in rows]
+    for row, filled in zip(rows, places, strict=True):
+        # A column that is blank throughout, or a comma at the end, only sets things apart.
+        has_gap = filled != list(range(len(filled)))
+        if has_gap and any(other != filled for other in places):
+            raise row.error(f"the row has blank cells: write {zero} in each")
+        if has_gap:
+            return
+
+
+def _filled_cells(row: Row) -> list[int]:
+    return [place for place, cell in enumerate(re.split("[,;\t]", row.text)) if cell.strip()]
 
 
 def read(rows: list[Row], are_exponents: bool) -> Entries:
