@@ -130,6 +130,11 @@ def npy(array):
         ("in.f32", LLRS.astype("<f4").tobytes(), ""),
         ("in.f32.gz", gzip.compress(BITS.astype("<f4").tobytes()), ""),
         ("in.dat", LLRS.astype("<f4").tobytes(), "--format float32"),
+        ("in.bin", (16 * LLRS).astype(np.int8).tobytes(), "--format int8"),
+        ("in.i8", (1 - 2 * BITS).astype(np.int8).tobytes(), "--llrs"),
+        ("in.csv", pd.DataFrame(BITS, columns=[f"x[{i}]" for i in range(6)]).to_csv(), ""),
+        ("in.txt", "Run 3 of 12\n110011\n001011", ""),
+        ("in.txt", "\n".join(map(str, LLRS.tolist())).replace("-", "\u2013"), ""),
         ("in.bin", BITS.astype(np.uint8).tobytes(), ""),
         ("in.bin", np.packbits(BITS, axis=1).tobytes(), "--format bits"),
         ("in.txt", "\n".join(map(str, LLRS.ravel())), ""),
@@ -143,7 +148,7 @@ def npy(array):
         ("in.csv", "Words\n" + pd.DataFrame(LLRS).to_csv(sep="\t"), "--header"),
         ("in.csv", pd.Series(LLRS.ravel()).to_csv(), ""),
     ],
-    ids=range(22),
+    ids=range(27),
 )
 def test_words_as_other_programs_store_them(name, content, flags, command, tmp_path):
     (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -221,3 +226,33 @@ def test_the_heading_of_pandas_is_named(command, tmp_path):
 def test_what_fits_no_layout_is_refused(content, cause, command, tmp_path):
     (tmp_path / "in.txt").write_text(content)
     assert cause in command("encode", "rs(7,3)", "in.txt", "out.txt")[2]
+
+
+def test_raw_data_that_is_said_to_be_llrs_is_signed_bytes(command, tmp_path):
+    (tmp_path / "in.bin").write_bytes((16 * LLRS).astype(np.int8).tobytes())
+    assert "--format int8" in command("decode", H6, "in.bin", "out.txt")[2]
+    with pytest.warns(UserWarning, match="signed bytes.*--format int8.*--format float32"):
+        assert command("decode", H6, "in.bin", "out.txt", "--llrs")[0] == 0
+    assert (tmp_path / "out.txt").read_text() == "1 1 0\n0 0 1\n"
+
+
+@pytest.mark.parametrize("name", ["in.txt", "in.npy"])
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        (0.1 + 0.8 * BITS, "between 0 and 1"),
+        (12.5 + 75 * BITS, "never negative"),
+        (255.0 * BITS, "never negative"),
+        (1.0 - 2 * BITS, "-1, 0 or 1"),
+    ],
+)
+def test_files_on_another_scale_are_warned_of(name, values, cause, command):
+    write = np.save if name == "in.npy" else np.savetxt
+    write(name, many := np.tile(values, (100, 1)))
+    with pytest.warns(UserWarning, match=f"{name} is read as LLRs.*{cause}.*--llrs") as caught:
+        command("decode", H6, name, "out.txt")
+    assert len(caught) == 1
+    with warnings.catch_warnings(action="error"):
+        command("decode", H6, name, "out.txt", "--llrs")
+        write(name, np.vstack([many, LLRS]))
+        command("decode", H6, name, "out.txt")

@@ -69,3 +69,43 @@ def test_erasures_may_be_zeros_and_ones(dtype):
     assert (LDPC.decode(WORD ^ (mask > 0), mask, "peeling").codeword == WORD).all()
     with pytest.raises(tn.TanneryError, match="no list of positions"):
         LDPC.decode(WORD, np.array([0, 2], dtype))
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ([0.95, 0.9, 0.05, 0.1, 0.85, 0.97], r"between 0 and 1.*ln\(\(1 - p\) / p\)"),
+        ([255, 230, 0, 31, 200, 255], "never negative"),
+        (1 - 2 * WORD, "-1, 0 or 1"),
+        ([1, 1, 0, -1, 1, 1], "-1, 0 or 1"),
+    ],
+)
+@pytest.mark.parametrize("count", [1, 500])
+def test_soft_values_on_another_scale_are_warned_of(values, cause, count):
+    received = np.tile(np.array(values, float), (count, 1))
+    with pytest.warns(UserWarning, match=f"{cause}.*llrs=True"):
+        doubted = LDPC.decode(received)
+    np.testing.assert_array_equal(LDPC.decode(received, llrs=True).llrs, doubted.llrs)
+
+
+def test_llrs_that_only_resemble_another_scale_get_no_warning():
+    nearly_probabilities = np.full((500, 6), 0.5)
+    nearly_probabilities[-1, -1] = -0.25
+    for llrs in (nearly_probabilities, np.full(6, 4.0), np.linspace(0.5, 9, 6), [0, np.inf] * 3):
+        np.testing.assert_array_equal(LDPC.decode(llrs).llrs, LDPC.decode(llrs, llrs=True).llrs)
+
+
+def test_the_scale_is_also_checked_on_a_gpu(cupy):
+    with pytest.warns(UserWarning, match="between 0 and 1"):
+        LDPC.decode(cupy.asarray(np.float32(0.1 + 0.8 * WORD)))
+
+
+def test_a_masked_array_is_warned_of():
+    with pytest.warns(UserWarning, match=r"\.mask as erasures"):
+        LDPC.decode(np.ma.array(WORD, mask=[1, 0, 0, 0, 0, 0]))
+    assert LDPC.decode(np.ma.array(WORD)).ok
+
+
+def test_powers_of_x_as_degrees_are_warned_of():
+    with pytest.warns(UserWarning, match="lam has vertices of degree 1"):
+        tn.irregular_ldpc(100, {1: 0.4, 2: 0.6}, {5: 1})

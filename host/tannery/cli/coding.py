@@ -24,7 +24,7 @@ from tannery.core.errors import TanneryError, warn
 from tannery.core.files import require_writable
 from tannery.core.limits import thread_limit
 
-Source = Annotated[str, Argument(metavar="IN", help="Text, a .npy file, or raw .bin or .f32.")]
+Source = Annotated[str, Argument(metavar="IN", help="Text, a .npy file, or raw .bin, .i8 or .f32.")]
 Target = Annotated[str, Argument(metavar="OUT", help="Text, a .npy file, or raw .bin.")]
 Format = Annotated[str | None, Option("--format", help=f"Of IN: {', '.join(IN_FORMATS)}.")]
 OutFormat = Annotated[str | None, Option("--out-format", help=f"Of OUT: {', '.join(OUT_FORMATS)}.")]
@@ -82,7 +82,7 @@ def decode(
         raise TanneryError(f"--llrs needs a soft decoder, and {settings.name}() is not one")
     llrs = llrs if built.reads_llrs(settings) else False
     layout = Layout(built.word_shape, built.q, erasures=True, llrs=llrs, header=header)
-    kind = input_format(source, kind, built.q)
+    kind = input_format(source, kind, built.q, llrs)
     out_kind = output_format(target, out_kind, kind, built.q)
     unit, count, failures = "line" if kind == "text" else "row", 0, 0
     with thread_limit(threads):

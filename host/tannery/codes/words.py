@@ -9,6 +9,7 @@ import numpy as np
 
 from tannery.backends import Backend, select_backend
 from tannery.backends.selection import past_faults
+from tannery.codes import llr_scale
 from tannery.core.arrays import (
     Array,
     as_array,
@@ -172,19 +173,18 @@ def _holds_llrs(array: Array, llrs: bool | None) -> bool:
         return bool(llrs)
     if kind == "i":  # -1 might mark an erasure
         return int(array.min()) < -1
-    # One value nearly always settles it, at no cost.
-    is_doubtful = kind == "f" and float(array[(0,) * array.ndim]) in (0, 1)
-    if is_doubtful and ((array == 0) | (array == 1)).all():
+    if kind == "f" and (scale := llr_scale.other_scale(array)):
+        as_bits = "llrs=False if they are bits, or " * (scale == llr_scale.BITS)
         warn(
-            "received holds floats that are all 0 or 1, and they are read as LLRs: pass "
-            "llrs=False if they are bits, or llrs=True"
+            f"received is read as LLRs, but its floats are {scale}. Pass {as_bits}llrs=True if "
+            "they are LLRs"
         )
     return kind == "f"
 
 
 def syndromes(value: Any, shape: Shape, checks: int, field: Field, like: Array) -> Array:
-    flat, own_shape = symbols("syndrome", value, (checks,), field)
-    flat = _beside(flat, like).reshape(*own_shape, checks)
+    flat, given_shape = symbols("syndrome", value, (checks,), field)
+    flat = _beside(flat, like).reshape(*given_shape, checks)
     return _spread("syndrome", flat, (*shape, checks))
 
 

@@ -12,7 +12,13 @@ from tannery.core.errors import TanneryError, warn
 from tannery.core.files import is_compressed, reading, reporting, suffix_of
 from tannery.core.formats.numpy_files import read_npy, refusing_damage
 
-RAW_SUFFIXES = {"bin": "bytes", "raw": "bytes", "u8": "bytes", "f32": "float32"}
+RAW_SUFFIXES = {
+    **dict.fromkeys(("bin", "raw", "u8"), "bytes"),
+    **dict.fromkeys(("i8", "s8"), "int8"),
+    "f32": "float32",
+}
+# The raw formats that have signs, and so can hold LLRs.
+_SIGNED_TYPES = {"int8": "i1", "float32": "<f4"}
 
 # Gives the file's words anew, some at a time, as [word][element].
 Pieces = Callable[[], Iterator[np.ndarray]]
@@ -25,7 +31,7 @@ def read_arrays(path: str, kind: str, layout: Layout, size: int) -> Iterator[Bat
     if layout.q == 2 and layout.erasures and not layout.llrs:
         # A pipe cannot be looked through beforehand.
         holds_llrs = (
-            _holds_llrs(path, pieces, layout) if os.path.isfile(path) else kind == "float32"
+            _holds_llrs(path, pieces, layout) if os.path.isfile(path) else kind in _SIGNED_TYPES
         )
         layout = layout._replace(llrs=layout.llrs is None and holds_llrs)
     first = 0
@@ -81,7 +87,7 @@ def _npy(path: str, layout: Layout, size: int) -> Iterator[np.ndarray]:
 
 
 def _raw(path: str, kind: str, layout: Layout, size: int) -> Iterator[np.ndarray]:
-    dtype = np.dtype("<f4" if kind == "float32" else "u1" if layout.q <= 256 else "<u2")
+    dtype = np.dtype(_SIGNED_TYPES.get(kind, "u1" if layout.q <= 256 else "<u2"))
     each = -(-layout.size // 8) if kind == "bits" else layout.size * dtype.itemsize
     total = 0
     # Raw data may start as gzip does by chance, or be a compressed file that is to be protected.
@@ -96,8 +102,9 @@ def _raw(path: str, kind: str, layout: Layout, size: int) -> Iterator[np.ndarray
                 )
             words = np.frombuffer(data, dtype).reshape(len(data) // each, -1)
             if kind == "bytes" and layout.q == 2 and words.max() > 1:
+                soft = "; if they are LLRs, --format int8 or float32" * layout.erasures
                 raise TanneryError(
-                    f"{path} has bytes above 1: if each holds 8 bits, pass --format bits"
+                    f"{path} has bytes above 1: if each holds 8 bits, pass --format bits{soft}"
                 )
             yield np.unpackbits(words, axis=1, count=layout.size) if kind == "bits" else words
     if not total:

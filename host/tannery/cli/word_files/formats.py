@@ -6,24 +6,54 @@ from collections.abc import Iterator
 from tannery.cli.word_files.arrays import RAW_SUFFIXES, read_arrays
 from tannery.cli.word_files.layout import Batch, Layout
 from tannery.cli.word_files.text import read_text
+from tannery.codes.llr_scale import BITS, PROBABILITIES, SIGNS, UNSIGNED, other_scale
 from tannery.core.errors import TanneryError, choice, warn
 from tannery.core.files import encoding_of, is_compressed, start_of, suffix_of
 from tannery.core.formats.numpy_files import NPY_START
 from tannery.core.formats.rows import without_comment
 
 OUT_FORMATS = ("text", "npy", "bytes", "bits")
-IN_FORMATS = (*OUT_FORMATS, "float32")
+IN_FORMATS = (*OUT_FORMATS, "int8", "float32")
 
 
 def read_words(path: str, kind: str, layout: Layout, size: int) -> Iterator[Batch]:
-    return (
+    batches = (
         read_text(path, layout, size) if kind == "text" else read_arrays(path, kind, layout, size)
     )
+    return _doubting_llrs(path, batches) if layout.llrs is None else batches
 
 
-def input_format(path: str, asked: str | None, q: int) -> str:
+def _doubting_llrs(path: str, batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Warns at the end of a file that was taken for LLRs, if all of it fits another scale."""
+    scales: set[str | None] = set()
+    for batch in batches:
+        if batch.words.dtype.kind == "f" and None not in scales:
+            # Nobody stores LLRs to learn that they are the zero word, so fractions count here too.
+            is_unsigned = batch.words.min() >= 0
+            scales.add(other_scale(batch.words) or (UNSIGNED if is_unsigned else None))
+        yield batch
+    if None in scales or (SIGNS in scales and scales - {SIGNS, BITS}):  # signs and magnitudes
+        return
+    # The widest scale that was met holds the values of the others.
+    if widest := next((s for s in (UNSIGNED, SIGNS, PROBABILITIES, BITS) if s in scales), None):
+        warn(f"{path} is read as LLRs, but its values are {widest}. Pass --llrs if they are LLRs")
+
+
+def input_format(path: str, asked: str | None, q: int, llrs: bool | None = None) -> str:
     if asked is not None:
         return _fitting(choice("--format", asked, IN_FORMATS), q)
+    kind = _format_by_content(path)
+    if kind == "bytes" and llrs and suffix_of(path) != "u8":
+        # LLRs have signs, so these are no plain bytes. Nothing in raw data shows its type.
+        warn(
+            f"{path} is read as signed bytes, an LLR in each: pass --format int8 if that is right, "
+            "or --format float32"
+        )
+        return "int8"
+    return kind
+
+
+def _format_by_content(path: str) -> str:
     raw = RAW_SUFFIXES.get(suffix_of(path))
     if raw and is_compressed(path) and not path.lower().endswith(".gz"):
         return raw
@@ -36,7 +66,7 @@ def input_format(path: str, asked: str | None, q: int) -> str:
         return "text"
     if not raw and "\0" in text:
         raise TanneryError(
-            f"{path} is not a text file: for raw data, pass --format bytes, bits or float32"
+            f"{path} is not a text file: for raw data, pass --format bytes, bits, int8 or float32"
         )
     return raw or "text"
 

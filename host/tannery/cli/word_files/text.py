@@ -10,7 +10,7 @@ import numpy as np
 
 from tannery.cli.word_files.layout import Batch, Layout, batch_of
 from tannery.core.errors import TanneryError, brief, warn
-from tannery.core.formats.rows import Row, streamed_rows
+from tannery.core.formats.rows import Row, split_fields, streamed_rows
 
 _MOST_ELEMENTS = 2**20
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
@@ -30,7 +30,7 @@ def read_text(path: str, layout: Layout, size: int) -> Iterator[Batch]:
 
 
 def _words(path: str, layout: Layout) -> Iterator[Word]:
-    rows, size = _without_heading(streamed_rows(path), layout), layout.size
+    rows, size = _without_heading(_without_brackets(streamed_rows(path)), layout), layout.size
     start = list(islice(rows, 2))
     if not start:
         raise TanneryError(f"{path} holds no words")
@@ -49,7 +49,7 @@ def _words(path: str, layout: Layout) -> Iterator[Word]:
 
 def _without_heading(rows: Iterator[Row], layout: Layout) -> Iterator[Row]:
     heading, first = None, next(rows, None)
-    while first and all(re.match(r"(?!inf|nan)[^\W\d]", field, re.I) for field in first.fields):
+    while first and _is_text(first, layout):
         heading, first = first, next(rows, None)
     if layout.header and first and (not heading or first.is_counting):  # it may be below a title
         heading, first = first, next(rows, None)
@@ -60,6 +60,23 @@ def _without_heading(rows: Iterator[Row], layout: Layout) -> Iterator[Row]:
     if not (heading and first and heading.has_index and len(first.fields) > len(heading.fields)):
         return rows
     return map(Row.without_index, rows)
+
+
+def _is_text(row: Row, layout: Layout) -> bool:
+    """A title may have numbers in it, but then it must not be as long as a word."""
+    if all(re.match(r"(?!inf|nan)[^\W\d]", field, re.I) for field in row.fields):
+        return True
+    return row.is_prose and len(row.fields) > 1 and (row.is_title or len(row.fields) != layout.size)
+
+
+def _without_brackets(rows: Iterator[Row]) -> Iterator[Row]:
+    """Of words that Python or MATLAB printed, one a line."""
+    for row in rows:
+        has_brackets = "[" in row.text or "]" in row.text
+        if not has_brackets or re.search(r"\w\[", row.text):  # as in the heading x[0], x[1]
+            yield row
+        elif fields := split_fields(text := re.sub(r"[\[\]]", " ", row.text).strip()):
+            yield row._replace(fields=fields, text=text)
 
 
 def _is_pandas_heading(row: Row, following: Row, layout: Layout) -> bool:

@@ -1,0 +1,46 @@
+"""Tells LLRs from the other soft values that people have: probabilities, bytes and signs."""
+
+from tannery.core.arrays import Array, on_host
+
+# Receivers that write unsigned soft bits use at most a byte for each.
+_LARGEST_UNSIGNED = 255
+# So many values, spread over the first word, show nearly all true LLRs to be nothing else.
+_SAMPLE_SIZE = 64
+
+BITS = "all 0 or 1, as bits are"
+PROBABILITIES = (
+    "all between 0 and 1, as probabilities are; the LLR of a chance p of a 1 is ln((1 - p) / p)"
+)
+SIGNS = (
+    "all -1, 0 or 1, as hard decisions are; the LLR of a sign that is wrong with chance p is "
+    "±ln((1 - p) / p)"
+)
+UNSIGNED = "never negative, as unsigned soft bits are; an LLR is positive for 0 and negative for 1"
+
+
+def other_scale(values: Array) -> str | None:
+    """What speaks against these floats being LLRs, if anything does.
+
+    Ordinary LLRs cost a look at one value, or at a small sample, and never a whole pass.
+    """
+    first = float(values[(0,) * values.ndim])
+    if not (0 <= first <= 1 or (first.is_integer() and -1 <= first <= _LARGEST_UNSIGNED)):
+        return None
+    word = values[(0,) * (values.ndim - 1)]
+    if not _fitting_scale(on_host("received", word[:: 1 + len(word) // _SAMPLE_SIZE])):
+        return None
+    scale = _fitting_scale(values)
+    # Equal LLRs are how people write down the zero word without noise.
+    return None if scale == UNSIGNED and values.min() == values.max() else scale
+
+
+def _fitting_scale(values: Array) -> str | None:
+    least, most = float(values.min()), float(values.max())
+    if not -1 <= least <= most <= _LARGEST_UNSIGNED:
+        return None
+    are_whole = bool((values == values.round()).all())
+    if least < 0:
+        return SIGNS if are_whole and most <= 1 else None
+    if most <= 1:
+        return BITS if are_whole else PROBABILITIES
+    return UNSIGNED if are_whole else None
