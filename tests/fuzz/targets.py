@@ -40,7 +40,7 @@ def array_file(data):
 
 def raw_words(data):
     Path("input.bin").write_bytes(data)
-    for q, kind in ((2, "bits"), (2, "float32"), (300, "bytes"), (256, None)):
+    for q, kind in ((2, "bits"), (2, "int8"), (2, "float32"), (300, "bytes"), (256, None)):
         layout = Layout((3,), q, erasures=True, llrs=None if q == 2 else False)
         with contextlib.suppress(tn.TanneryError):
             for batch in read_words("input.bin", input_format("input.bin", kind, q), layout, 4):
@@ -111,12 +111,16 @@ SEEDS = {
         b"spielman(64, degree=8)",
         b"chase(2, 3, alpha=[0, 0.5], beta=0.6)",
         b"rayleigh('qam16')",
+        "awgn(\u00a0\u201cqpsk\u201d\u200b)".encode(),
         b"weight(erasures=2)",
     ],
     matrix: [
         b"4 2\n2 3\n1 2 1 1\n2 3\n1 0\n1 2\n2 0\n2 0\n1 2 0\n2 3 4\n",
         b"3 1 4\n1 3\n1 1 1\n3\n1 3\n1 2\n1 1\n1 3 2 2 3 1\n",
         b"Table C.1\n0 14000 15000 77\n1 900 8000 15400\n",
+        b"int t[2][5] = { /* c */\n{4, 0, 14000, 15000, 77},\n{3, 1, 900, 15400, 0}, // d\n};\n",
+        b"t = (\n(0, 14000, 15000),\n(1, 900, 15400),\n)\nPage 2\n",
+        b"3 2 4\n1 2 1\n2 2\n1 0 2 1\n2 2 3 0\n",
         b"4 2 3\n0 1 2 -1\n1 -1 0 2\n0 1 1 1\n",
         b"1 1 0 1\n0 1 1 0\n",
         b"H = [1 1 0 1; 0 1 1 0];\n",
@@ -146,6 +150,7 @@ SEEDS = {
         "# g\n1 2 {}\n2 3 {}\n".encode("utf-16"),
         b"4 3\na x 1.5\na y 2\nb x 1\n",
         b",source,target,kind\n0,New York,b,c\n1,b,d,c\n",
+        b"Test graph,\n,\nsource,target\na,x\nb,x\n",
         b"c g\np edge 3 2\ne 1 2\ne 2 3\n",
         b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0.5\n3 2 1\n",
         b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="directed">'

@@ -140,3 +140,42 @@ def test_graphml_defines_no_entities(tmp_path):
     )
     with pytest.raises(tn.TanneryError, match="line 2: GraphML may not define entities"):
         tn.read_graph(tmp_path / "g.xml")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("form", ["{},{}", "{2},{3}"])
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Test graph,\n,\nsource,target\n",
+        "Graph 1\nExported,2024-01-01\nfrom,to\n",
+        "A graph with 9 edges\nsource,target\n",
+        "Edges from checks to bits\n",
+        "Graph with 9 edges\n",
+    ],
+)
+def test_titles_are_no_edges(top, form, tmp_path):
+    (tmp_path / "g.csv").write_text(top + lines(form))
+    np.testing.assert_array_equal(
+        tn.read_graph(tmp_path / "g.csv").edges, tn.complete_bipartite(3).edges
+    )
+
+
+@pytest.mark.parametrize(
+    ("top", "bottom", "line"),
+    [("Test graph\nwho whom\n", "", 2), ("Graph 1\n", "", 1), ("", "Total 9\n", 10)],
+)
+def test_text_that_may_be_an_edge_is_warned_of(top, bottom, line, tmp_path):
+    (tmp_path / "g.txt").write_text(top + lines("{2} {3}") + bottom)
+    with pytest.warns(UserWarning, match=f"line {line} is read as an edge.*header=False"):
+        assert len(tn.read_graph(tmp_path / "g.txt").edges) == 10
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("source,target\n", "a heading and no edges"), ("Graph 1\n" + HEXAGON, "header=True")],
+)
+def test_headings_are_not_taken_for_edges(text, cause, tmp_path):
+    (tmp_path / "g.txt").write_text(text)
+    with pytest.raises(tn.TanneryError, match=cause):
+        tn.read_graph(tmp_path / "g.txt")

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import takewhile
 
 import numpy as np
 
@@ -59,39 +60,65 @@ def _without_dimacs_marks(rows: list[Row]) -> list[Row]:
 
 
 def _without_heading(rows: list[Row], header: bool | None) -> list[Row]:
-    """The heading also says which columns hold the ends."""
+    """And without the titles above it. The heading also says which columns hold the ends."""
     uses = Counter(field for row in rows for field in row.fields[:2])
     has_names = 2 * sum(
         row.is_title or not all(map(is_number, row.fields[:2])) for row in rows
     ) > len(rows)
-    is_matching = max(uses.values()) == 1
+    is_matching, width = max(uses.values()) == 1, len(rows[-1].fields)
+
+    def is_isolated(row: Row) -> bool:
+        """An edge that meets no other is of no use in a code, so such a line is likely text."""
+        return all(uses[field] == 1 for field in row.fields[:2])
 
     def is_heading(row: Row) -> bool:
-        is_indexed = row.has_index and len(row.fields) < len(rows[-1].fields)
-        if not (has_names and row.is_title):
-            return row.is_title or (is_indexed and row.is_counting)
-        # An edge that meets no other is of no use in a code.
-        is_apart = all(uses[field] == 1 for field in row.fields[:2])
-        is_unlike = _end_columns(row) is not None or len(row.fields) != len(rows[-1].fields)
-        return is_apart and (is_unlike or not is_matching)
+        if row.has_index and len(row.fields) < width and row.is_counting:
+            return True
+        if not has_names:
+            return row.is_title or (row.is_prose and len(row.fields) != width)
+        is_unlike = _end_columns(row) is not None or len(row.fields) != width
+        is_text = row.is_title or (row.is_prose and len(row.fields) > 3)  # too long for an edge
+        return is_text and is_isolated(row) and (is_unlike or not is_matching)
 
-    count = 0
-    while count < len(rows) - 1 and is_heading(rows[count]):
+    def may_be_title(row: Row) -> bool:
+        is_text = row.is_title or row.is_prose
+        return is_text and any(uses[field] == 1 for field in row.fields[:2])
+
+    if len(rows) == 1 and _end_columns(rows[0]) and len(rows[0].fields[0]) > 1:
+        raise rows[0].error("the file has a heading and no edges; if it is one, pass header=False")
+    # Whatever text stands above a heading with known names is a title, even if it has two words.
+    top = takewhile(may_be_title, rows[:-1])
+    known = [place for place, row in enumerate(top) if _end_columns(row) and is_isolated(row)]
+    count = known[-1] + 1 if known else 0
+    is_complete = bool(has_names and count and len(rows[count - 1].fields) == width)
+    while not is_complete and count < len(rows) - 1 and is_heading(rows[count]):
+        is_complete = has_names and len(rows[count].fields) == width
         count += 1
-        if has_names and len(rows[count - 1].fields) == len(rows[-1].fields):
-            break
     count = count or int(bool(header) and len(rows) > 1)
+    if has_names and not is_matching:
+        _warn_of_isolated([row for row in rows[count:] if is_isolated(row)])
     if not count:
         return rows
     heading, rows = rows[count - 1], rows[count:]
     if heading.has_index and len(rows[0].fields) > len(heading.fields):
         rows = [row._replace(fields=row.fields[1:]) for row in rows]
-    if (ends := _end_columns(heading)) and len(heading.fields) > 2:
+    # A sentence such as "edges from checks to bits" has these names too, but no such columns.
+    ends = _end_columns(heading)
+    if ends and len(heading.fields) > 2 and max(ends) < max(len(row.fields) for row in rows):
         return [
             row._replace(fields=[f for end in ends for f in row.fields[end : end + 1]])
             for row in rows
         ]
     return rows
+
+
+def _warn_of_isolated(rows: list[Row]) -> None:
+    for row in [row for row in rows if len(row.fields) > 1 and not is_number(row.fields[0])][:1]:
+        warn(
+            f"{row.path}, line {row.line} is read as an edge, but meets no other: if "
+            f"{brief(row.text)} is a title or a remark, put # before it; header=False reads every "
+            "line as an edge"
+        )
 
 
 def _end_columns(heading: Row) -> list[int] | None:
@@ -125,9 +152,10 @@ def _may_be_an_edge(row: Row, sides: tuple[set[str], ...], bipartite: bool) -> b
     ends = row.integers()[:2]
     numbers = [[int(name) for name in side if re.fullmatch(r"\d{1,18}", name)] for side in sides]
     is_near = all(
-        own and min(own) - 1 <= end <= max(own) + 1 for end, own in zip(ends, numbers, strict=False)
+        side and min(side) - 1 <= end <= max(side) + 1
+        for end, side in zip(ends, numbers, strict=False)
     )
-    is_apart = all(end not in own for end, own in zip(ends, numbers, strict=False))
+    is_apart = all(end not in side for end, side in zip(ends, numbers, strict=False))
     return is_near and not is_apart and (bipartite or len(set(ends)) == 2)
 
 
@@ -148,6 +176,10 @@ def _labels(rows: list[Row], bipartite: bool) -> np.ndarray:
         2 * sum(not is_number(row.fields[end]) for row in rows) > len(rows) for end in (0, 1)
     ]
     if not any(is_named):
+        if rows[0].is_prose:
+            raise rows[0].error(
+                f"{brief(rows[0].text)} is no edge: if it is a title, pass header=True"
+            )
         return np.array([row.integers() for row in rows])
     numbers: dict[tuple[int, str], int] = {}
     return np.array(
