@@ -315,10 +315,11 @@ def test_lists_of_rows_alone(name, largest_degrees, tmp_path):
         "H = [1 1 0 ...\n 1 0 0 % first\n 0 1 1 0 1 0\n 1 0 1 1 0 1];\n",
         "Code 7 of [12]\n110100\n011010\n101101\n",
         "Code 7\n" + ALIST,
+        "\t3 6\n110100\n011010\n101101\n",
         "from codes/*.txt\n" + str(MATRIX),
         f"array({MATRIX.tolist()}, shape=(3, 6), dtype=uint8)",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_listings_and_titles_with_numbers(content, tmp_path):
     assert read(tmp_path, content, "h.txt") == tn.ldpc(MATRIX)

@@ -50,13 +50,17 @@ def _cells(row: Row) -> Row:
 
 
 def _without_dimacs_marks(rows: list[Row]) -> list[Row]:
-    """There `p` starts the line of counts, `c` a comment, and `e` an edge."""
+    """There `p` starts the line of counts, `c` a comment, and `e` an edge. Titles may come first."""
     kept = [row for row in rows if not re.match(r"c(\s|$)", row.text)]
-    if len(kept) < 2 or not re.fullmatch(r"p\s+\w+\s+\d+\s+\d+", kept[0].text):
-        return rows
-    return [
-        row._replace(fields=row.fields[row.fields[0] == "e" :] or row.fields) for row in kept[1:]
-    ]
+    top = takewhile(lambda row: row.is_title or row.is_prose or row.fields[0] == "p", kept[:-1])
+    for place, counts in enumerate(top):
+        if re.fullmatch(r"p\s+\w+\s+\d+\s+\d+", counts.text):
+            edges = kept[place + 1 :]
+            return [
+                row._replace(fields=row.fields[row.fields[0] == "e" :] or row.fields)
+                for row in edges
+            ]
+    return rows
 
 
 def _without_heading(rows: list[Row], header: bool | None) -> list[Row]:
@@ -77,7 +81,8 @@ def _without_heading(rows: list[Row], header: bool | None) -> list[Row]:
         if not has_names:
             return row.is_title or (row.is_prose and len(row.fields) != width)
         is_unlike = _end_columns(row) is not None or len(row.fields) != width
-        is_text = row.is_title or (row.is_prose and len(row.fields) > 3)  # too long for an edge
+        # More than three fields are no edge. A damaged line of DIMACS's counts is no title.
+        is_text = row.is_title or (row.is_prose and len(row.fields) > 3 and row.fields[0] != "p")
         return is_text and is_isolated(row) and (is_unlike or not is_matching)
 
     def may_be_title(row: Row) -> bool:

@@ -79,6 +79,8 @@ def require_filled(rows: list[Row], zero: int) -> None:
     if any(written.fullmatch(field) for row in rows for field in row.fields):
         return
     places = [_filled_cells(row) for row in rows]
+    if any(not 1 < len(rows[0].fields) == len(filled) for filled in places):
+        return  # the rows are not cells of a spreadsheet, or their lengths show the fault
     for row, filled in zip(rows, places, strict=True):
         # A column that is blank throughout, or a comma at the end, only sets things apart.
         has_gap = filled != list(range(len(filled)))
