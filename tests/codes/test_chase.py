@@ -1,5 +1,7 @@
 """Chase-Pyndiah decoding against maximum likelihood, floats and published curves."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -181,6 +183,40 @@ def test_lists_give_pyndiahs_rule():
 def test_refusals(text, decoder, message):
     with pytest.raises(tn.TanneryError, match=message):
         tn.simulate(text, "awgn", 3, decoder=decoder)
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("bch(8191, 8165)", "length up to 4,096, and bch(8191, 8165) has length 8,191"),
+        ("bch(4097, 4084)", "has length 4,097"),
+        ("parity(4097)", "length up to 4,096"),
+        ("product(hamming(3), bch(4100, 4087))", "bch(4100, 4087) has length 4,100"),
+        ("staircase(bch(4098, 4085), 1)", "length up to 4,096"),
+        ("bch(1023, 698)", "up to t = 32 errors, and bch(1023, 698) corrects 35"),
+        ("product(ebch(1024, 698), hamming(3))", "up to t = 32 errors"),
+        ("staircase(ebch(1024, 698), 2)", "up to t = 32 errors"),
+        ("repetition(40)", "syndrome table of up to 22 checks"),
+        ("rs(7, 5)", "only binary constituents, and rs(7, 5"),
+        ("random_linear(9, 5, q=4)", "is over GF("),
+        ("expander(random_graph(9, 7), rs(7, 5))", "only binary constituents"),
+        ("expander(random_graph(10, 7, bipartite=False), rs(7, 5))", "only binary constituents"),
+        ("coupled(random_graph(9, 6), rs(12, 8), 3)", "only binary constituents"),
+        ("concatenated(rs(15, 9), rs(3, 1, q=16))", "only binary constituents, and rs(3, 1"),
+    ],
+)
+def test_a_refusal_names_the_limit(text, limit):
+    code = built(text)
+    with pytest.raises(tn.TanneryError, match=f"does not decode.*{re.escape(limit)}.*: use"):
+        code.decode(np.zeros(code.n, int), decoder="chase")
+
+
+@pytest.mark.parametrize("text", ["ebch(4096, 4071)", "bch(1023, 718)", "repetition(23)"])
+def test_codes_at_the_limits_are_taken(text, rng):
+    code = built(text)
+    sent = code.encode(rng.integers(0, 2, code.k))
+    llrs = (1 - 2.0 * sent) * np.where(np.arange(code.n) < 3, -0.5, 4)
+    np.testing.assert_array_equal(code.decode(llrs, decoder="chase(positions=2)").codeword, sent)
 
 
 def test_nan_is_refused(backend):

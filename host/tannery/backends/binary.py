@@ -13,10 +13,6 @@ MAX_RADIUS = 32
 _PADDING = 32
 
 
-def fits_binary(length: int, distance: int) -> bool:
-    return length <= MAX_BINARY_LENGTH and (distance - 1) // 2 <= MAX_RADIUS
-
-
 @dataclass(frozen=True, eq=False)
 class BinaryCode:
     """The words that begin with a codeword of `inner`, and have an even weight if `is_even`.

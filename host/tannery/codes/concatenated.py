@@ -113,6 +113,10 @@ class Concatenated(Concatenation):
         plain = self._resolved(None, None, erase_failures=False)
         return [gmd(), plain] if isinstance(self.inner, Constituent) else [plain]
 
+    @property
+    def chase_limit(self) -> str | None:
+        return self.inner.chase_limit
+
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
         """`iterative` and the inner code's decoders stand for `two_stage` with that part."""
         settings = self.named_decoder(decoder)

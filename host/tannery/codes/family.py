@@ -120,6 +120,11 @@ class Family(Expression, ABC):
     ) -> Outcome:
         raise NotImplementedError
 
+    @property
+    def chase_limit(self) -> str | None:
+        """The limit of `chase` that this code or one of its constituents is past, if any."""
+        return None
+
     def reads_llrs(self, decoder: Decoder) -> bool:
         return decoder.soft
 
@@ -167,7 +172,9 @@ class Family(Expression, ABC):
         fitting, settings = self.decoders(), self.named_decoder(decoder)
         if settings.name not in [other.name for other in fitting]:
             names = " or ".join(f"{other.name}()" for other in fitting)
-            raise TanneryError(f"{settings.name}() does not decode {brief(self)}: use {names}")
+            limit = self.chase_limit if isinstance(settings, Chase) else None
+            why = f", as {limit}" if limit else ""
+            raise TanneryError(f"{settings.name}() does not decode {brief(self)}{why}: use {names}")
         if settings.has_genie and not self.takes_genie:
             raise TanneryError(f"the decoder of {brief(self)} has no genie")
         return settings

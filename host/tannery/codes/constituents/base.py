@@ -7,17 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tannery.backends import Backend, host_backend
-from tannery.backends.binary import BinaryCode
+from tannery.backends.binary import MAX_BINARY_LENGTH, BinaryCode
 from tannery.backends.chase import SoftGroup, SoftPlan
 from tannery.backends.programs import ProgramBuilder
 from tannery.backends.sparse import SparseMatrix
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side, SyndromeTable
 from tannery.codes.chase import NO_RADIUS, chase
 from tannery.codes.claims import Claim
+from tannery.codes.constituents.syndrome_table import MAX_SYNDROMES
 from tannery.codes.decoders import Decoder, iterative
 from tannery.codes.systematic import Encoder, SystematicCode
 from tannery.core.arrays import Array
-from tannery.core.errors import TanneryError
+from tannery.core.errors import TanneryError, brief
 from tannery.core.expressions import Call
 from tannery.core.parsing import coerce
 from tannery.fields import Field
@@ -83,8 +84,26 @@ class Constituent(SystematicCode):
         return Plan(self.field, (Side(self.n, (vertex,)),))
 
     @property
+    def chase_limit(self) -> str | None:
+        if self.q != 2:
+            return f"it takes only binary constituents, and {brief(self)} is over {self.field}"
+        if self.n > MAX_BINARY_LENGTH:
+            return (
+                f"it takes constituents of length up to {MAX_BINARY_LENGTH:,}, and {brief(self)} "
+                f"has length {self.n:,}"
+            )
+        return self.binary_decoder_limit()
+
+    def binary_decoder_limit(self) -> str | None:
+        """Why `binary` does not exist, although the code is binary and short enough."""
+        return (
+            "it takes only BCH codes and codes with a syndrome table of up to "
+            f"{MAX_SYNDROMES.bit_length() - 1} checks, and {brief(self)} is neither"
+        )
+
+    @property
     def takes_chase(self) -> bool:
-        return False
+        return self.chase_limit is None
 
     @cached_property
     def binary(self) -> BinaryCode:

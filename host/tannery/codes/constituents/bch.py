@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from tannery.backends.binary import BinaryCode, fits_binary
+from tannery.backends.binary import MAX_RADIUS, BinaryCode
 from tannery.backends.tables import AlgebraicCode, SyndromeTable
 from tannery.codes.constituents.base import MAX_CHECKS, Constituent, SystematicForm
 from tannery.codes.constituents.syndrome_table import build_table
-from tannery.core.errors import TanneryError, integer
+from tannery.core.errors import TanneryError, brief, integer
 from tannery.core.expressions import Call, constructor, frozen
 from tannery.core.limits import MAX_CONSTITUENT_LENGTH, require_memory
 from tannery.fields import Field, binary_field_for, finite_field
@@ -57,9 +57,13 @@ class Bch(Constituent):
             return build_table(self.field, self.parity_check, self.distance, complete=False)
         return self.algebraic_kernel()
 
-    @property
-    def takes_chase(self) -> bool:
-        return fits_binary(self.n, self._distance)
+    def binary_decoder_limit(self) -> str | None:
+        if (t := (self._distance - 1) // 2) <= MAX_RADIUS:
+            return None
+        return (
+            f"it takes constituents that correct up to t = {MAX_RADIUS} errors, and {brief(self)} "
+            f"corrects {t:,}"
+        )
 
     @cached_property
     def binary(self) -> BinaryCode:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tannery.backends.binary import BinaryCode, fits_binary
+from tannery.backends.binary import BinaryCode
 from tannery.backends.tables import AlgebraicCode, SyndromeTable
 from tannery.codes.constituents.base import Constituent, SystematicForm, require_few_checks
 from tannery.codes.constituents.reed_solomon import grs
@@ -37,13 +37,9 @@ class Linear(Constituent):
     def distance(self) -> int:
         return self.kernel.distance
 
-    @property
-    def takes_chase(self) -> bool:
-        return (
-            self.q == 2
-            and fits_binary(self.n, 1)
-            and table_fits(self.field, self.n, self.n - self.k)
-        )
+    def binary_decoder_limit(self) -> str | None:
+        has_table = table_fits(self.field, self.n, self.n - self.k)
+        return None if has_table else super().binary_decoder_limit()
 
     @cached_property
     def binary(self) -> BinaryCode:

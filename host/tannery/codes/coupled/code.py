@@ -69,6 +69,10 @@ class Coupled(TwoSidedCode):
         blocks, edges = np.divmod(symbols, len(self.graph.edges))
         return (blocks[:, None] + [0, 1]) * self.graph.n + self.graph.edges[edges]
 
+    @property
+    def chase_limit(self) -> str | None:
+        return self.component.chase_limit
+
     def decoders(self) -> list[Decoder]:
         return [windowed(), iterative(), *[chase()] * self.component.takes_chase]
 

@@ -49,8 +49,8 @@ class Half(Constituent):
         return _shortened(self.whole.kernel, self.kept)
 
     @property
-    def takes_chase(self) -> bool:
-        return self.whole.takes_chase
+    def chase_limit(self) -> str | None:
+        return self.whole.chase_limit
 
     @cached_property
     def binary(self) -> BinaryCode:

@@ -26,9 +26,12 @@ class ExpanderCode(TwoSidedCode):
         self.field = common_field(*left.codes, *right.codes)
         self.n = len(graph.edges) * left.replicas
 
+    @property
+    def chase_limit(self) -> str | None:
+        return self.left.chase_limit or self.right.chase_limit
+
     def decoders(self) -> list[Decoder]:
-        is_binary = self.left.takes_chase and self.right.takes_chase
-        return [iterative(), gmd(), *[chase()] * is_binary]
+        return [iterative(), gmd(), *[chase()] * (self.chase_limit is None)]
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None

@@ -43,6 +43,10 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
     def _first_copies(self) -> np.ndarray:
         return np.unique(self._originals, return_index=True)[1]
 
+    @property
+    def chase_limit(self) -> str | None:
+        return self.codes.chase_limit
+
     def decoders(self) -> list[Decoder]:
         return self.cover.decoders()
 
