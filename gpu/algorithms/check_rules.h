@@ -21,15 +21,16 @@ template <int fixed, class Body> TN_FN void repeat(u32 count, Body body) {
 
 // A check rule's update calls receive(entry) and then send(entry, incoming, outgoing) once for each
 // entry of a row. Its Memory is called with an index, and has `held_an_entry` values for each
-// entry.
+// entry. `sign` is negative where the check's syndrome bit is 1: it then asks for odd parity, and
+// negates all its messages.
 template <class L> struct MinSum {
     using Value = typename L::Value;
     static constexpr int held_an_entry = 1;
     typename L::Shrink shrink;
 
     template <int fixed, class Memory, class Receive, class Send>
-    TN_FN void update(u32 degree, Memory held, Receive receive, Send send) const {
-        Value least = L::largest(), second = least, sign = L::splat(0);
+    TN_FN void update(u32 degree, Memory held, Value sign, Receive receive, Send send) const {
+        Value least = L::largest(), second = least;
         Value sizes[fixed + 1];
         repeat<fixed>(degree, [&](u32 i) {
             const Value incoming = held(i) = receive(i);
@@ -104,11 +105,10 @@ template <class L, class Sizes> struct SumProduct {
 
     // The loops are apart so that the steps of each overlap in the processor.
     template <int fixed, class Memory, class Receive, class Send>
-    TN_FN void update(u32 degree, Memory held, Receive receive, Send send) const {
+    TN_FN void update(u32 degree, Memory held, Value sign, Receive receive, Send send) const {
         enum : u32 { incoming, own, before, after };
         const auto at = [&](u32 i, u32 what) -> Value & { return held(held_an_entry * i + what); };
         const u32 last = (fixed ? fixed : degree) - 1;
-        Value sign = L::splat(1);
         repeat<fixed>(degree, [&](u32 i) {
             sign = L::sign_product(sign, at(i, incoming) = receive(i));
             at(i, own) = Sizes::enter(at(i, incoming));

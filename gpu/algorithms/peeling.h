@@ -6,15 +6,15 @@
 namespace tannery {
 
 // `erased` holds masks. Calls filled(lanes, pass) after each pass over the checks that filled
-// something, and returns the mask of the lanes that end as codewords.
+// something, and returns the mask of the lanes that end with the `syndrome`, which is zero if null.
 template <class F, class Filled>
 TN_FN typename F::Value peel(const F &f, const SparseRows h, const u16 *entries,
-                             const u16 *inverse_entries, typename F::Value *symbols,
-                             typename F::Value *erased, Filled filled) {
+                             const u16 *inverse_entries, const typename F::Value *syndrome,
+                             typename F::Value *symbols, typename F::Value *erased, Filled filled) {
     using Value = typename F::Value;
     const Value zero = F::splat(0);
     const auto sum_of_known = [&](u32 row) {
-        Value sum = zero;
+        Value sum = syndrome ? syndrome[row] : zero;
         TN_ROLLED for (u32 i = h.starts[row]; i < h.starts[row + 1]; ++i) {
             const u32 column = h.indices[i];
             const Value known = F::select(erased[column], zero, symbols[column]);

@@ -174,6 +174,8 @@ struct RowSlices {
     size_t entries;
     const u32 *runs;    // [run]: a degree, and its number of slices
     const u32 *indices; // [slice][entry][row]
+    size_t slots;       // slices times rows_a_slice
+    const u32 *numbers; // [slice][row]: which row of the matrix it is. Only syndromes need these.
 };
 
 // See Circulants in backends/sparse.py.
@@ -189,12 +191,18 @@ struct SoftDecoder {
     Rule rule;
 };
 
+// What the rows of a matrix must sum to, for each word.
+template <class Symbol> struct Syndromes {
+    const Symbol *symbols = nullptr; // [word][row], or null if all are zero
+    size_t rows = 0;
+};
+
 // These return false, and stop, at an LLR that is NaN. `beliefs` gets the last value of each bit,
 // in the rule's own type.
 bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
-                   const Decoded<u8> &out, void *beliefs);
+                   Syndromes<u8> syndromes, const Decoded<u8> &out, void *beliefs);
 bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule, size_t words,
-                 const float *llrs, const Decoded<u8> &out);
+                 const float *llrs, Syndromes<u8> syndromes, const Decoded<u8> &out);
 
 // See Placement in backends/placement.py. Without `sources`, each column is sent in its place.
 struct Placement {
@@ -216,7 +224,8 @@ struct FieldMatrix {
 
 // Works in place on out.symbols and out.erased.
 template <class Symbol>
-void peel_words(const FieldMatrix &h, size_t words, const Decoded<Symbol> &out);
+void peel_words(const FieldMatrix &h, Syndromes<Symbol> syndromes, size_t words,
+                const Decoded<Symbol> &out);
 
 // For a binary code.
 void run_peeling_trials(const FieldMatrix &h, const Noise &noise, Frames frames,

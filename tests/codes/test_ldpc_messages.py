@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from helpers import built
+from cases import SOFT_DECODERS, quasi_cyclic
+from helpers import assert_same_as_numpy, built, noisy_llrs
+from tannery.codes.encoding.triangulation import Triangulation
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -142,6 +144,65 @@ def test_words_are_found_from_their_syndromes(decoder, rng):
     result = code.decode(received, decoder=decoder, syndrome=syndromes)
     assert result.ok.tolist() == [False] + [True] * 39
     np.testing.assert_array_equal(result.codeword[1:], words[1:])
+
+
+SYNDROME_CODES = {
+    "regular": lambda: built("regular_ldpc(96, 3, 6)"),
+    "irregular": lambda: built("irregular_ldpc(150, {2: 0.3, 3: 0.3, 8: 0.4}, {6: 0.5, 7: 0.5})"),
+    "quasi-cyclic": lambda: quasi_cyclic(27),
+}
+
+
+@pytest.mark.parametrize("decoder", [*SOFT_DECODERS, "gallager_b(9)", "bit_flip(9)", "peeling"])
+@pytest.mark.parametrize("kind", SYNDROME_CODES)
+def test_decoding_to_a_words_syndrome_is_plain_decoding_plus_that_word(kind, decoder, backend, rng):
+    # The CPU fills a vector with the rows of a few words, and with the words of a large batch.
+    code = SYNDROME_CODES[kind]()
+    for count in (3, 11) if backend == "cuda" else (3, 70):
+        llrs, added = noisy_llrs(code, count, rng), rng.integers(0, 2, (count, code.n), np.uint8)
+        syndromes, erased = (code.parity_check @ added.T).T % 2, None
+        np.testing.assert_array_equal(code.syndrome(added, backend), syndromes)
+        if decoder in SOFT_DECODERS:
+            plain, shifted = llrs, np.where(added, -llrs, llrs)
+        else:
+            plain, shifted = llrs < 0, (llrs < 0) ^ added
+            erased = None if "bit_flip" in decoder else abs(llrs) < 2
+        expected = code.decode(plain, erased, decoder, "numpy")
+        found = code.decode(shifted, erased, decoder, backend, syndrome=syndromes)
+        assert expected.ok.any() and not expected.ok.all()
+        for name in ("ok", "steps", "erasures"):
+            np.testing.assert_array_equal(getattr(found, name), getattr(expected, name), name)
+        assert (found.codeword == expected.codeword ^ added)[~found.erasures].all()
+        if expected.llrs is not None:
+            np.testing.assert_array_equal(np.where(added, -found.llrs, found.llrs), expected.llrs)
+
+
+@pytest.mark.parametrize("decoder", ["min_sum", "gallager_b", "bit_flip", "peeling"])
+def test_no_word_has_a_one_in_the_syndrome_of_an_empty_row(decoder, backend):
+    code, word = tn.ldpc(np.insert(H, 1, 0, axis=0)), [1, 0, 0, 0, 0, 0]
+    assert code.syndrome(word, backend).tolist() == [1, 0, 0, 1]
+    found = code.decode([word] * 2, None, decoder, backend, syndrome=[[1, 0, 0, 1], [1, 1, 0, 1]])
+    assert found.ok.tolist() == [True, False] and found.codeword.tolist() == [word] * 2
+
+
+@pytest.mark.parametrize("decoder", ["sum_product", "bit_flip", "peeling"])
+def test_a_syndrome_needs_no_encoder(decoder, rng, monkeypatch):
+    monkeypatch.delattr(Triangulation, "system")
+    code, word = tn.regular_ldpc(300, 3, 6), rng.integers(0, 2, 300)
+    assert code.decode(word, decoder=decoder, syndrome=code.syndrome(word)).ok
+    with pytest.raises(AttributeError, match="system"):
+        code.encode(np.zeros(150, int))
+
+
+@pytest.mark.parametrize("q", [4, 256, 1024])
+def test_compiled_peeling_to_a_syndrome_is_numpys(q, compiled, rng):
+    ones = built("regular_ldpc(96, 3, 6)").parity_check.toarray()
+    code, words = tn.ldpc(ones * rng.integers(1, q, ones.shape), q), rng.integers(0, q, (70, 96))
+    erased, syndromes = rng.random(words.shape) < 0.35, code.syndrome(words, "numpy")
+    np.testing.assert_array_equal(code.syndrome(words, compiled), syndromes)
+    syndromes[::7, 5] ^= 1
+    found = assert_same_as_numpy(code, words * ~erased, erased, compiled, syndrome=syndromes)
+    assert found.ok.mean() > 0.3 and (found.codeword == words)[found.ok].all()
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

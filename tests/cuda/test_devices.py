@@ -244,6 +244,24 @@ def test_each_kernel_is_checked_before_it_is_trusted(name, fault, job, host, mon
         run("cuda")
 
 
+@pytest.mark.parametrize(
+    ("decoder", "fault"),
+    [
+        ("min_sum", ("1 - 2 * syndromes", "1 + 2 * syndromes")),
+        ("peeling", ("syndrome[row", "0 * syndrome[row")),
+    ],
+)
+def test_decoding_to_a_syndrome_is_checked_apart(decoder, fault, host, monkeypatch):
+    monkeypatch.setattr(
+        device, "kernel_source", lambda kernel: kernel_source(kernel).replace(*fault)
+    )
+    code = built(LDPC)
+    word = np.zeros(code.n, int)
+    assert code.decode(word, decoder=decoder, backend="cuda").ok
+    with pytest.raises(tn.TanneryError, match="known-answer"):
+        code.decode(word, decoder=decoder, backend="cuda", syndrome=code.syndrome(word, "cpu"))
+
+
 def test_decoding_passes_over_a_gpu_that_cannot_compile(host, cupy, words, monkeypatch):
     monkeypatch.setattr(device, "kernel_source", lambda kernel: "not CUDA")
     with pytest.warns(RuntimeWarning, match="check of iterate did not run"):

@@ -56,6 +56,7 @@ template <class L = tannery::L> struct Iterations {
     Interleaved<typename L::Stored, TN_SHARED_BITS> posterior;
     Interleaved<typename L::Stored, TN_SHARED_MESSAGES> messages;
     Scratch scratch;
+    const u8 *syndromes[L::words]; // of this thread's words, if TN_SYNDROMES
 
     static constexpr u32 arrays_by_bit = TN_RULE == gallager_rule ? 3
                                          : TN_LAYERED || is_hard  ? 1
@@ -63,6 +64,14 @@ template <class L = tannery::L> struct Iterations {
 
     TN_FN auto &channel(u32 bit) const { return posterior(d.columns + bit); }
     TN_FN auto &totals(u32 bit) const { return posterior(2 * d.columns + bit); }
+
+    // A check takes its syndrome bit as the sign of one more bit, which is certain.
+    TN_FN typename L::Stored syndrome_sign(const Row<Index> &row) const {
+        typename L::Channel signs[L::words];
+        TN_UNROLL for (u32 half = 0; half < L::words; ++half) signs[half] =
+            1 - 2 * syndromes[half][row.number()];
+        return L::from_channel(signs);
+    }
 
     template <class Rule = Check> TN_FN Rule check() const {
         if constexpr (TN_RULE == sum_product_rule)
@@ -112,7 +121,7 @@ template <class L = tannery::L> struct Iterations {
     }
 
     TN_FN u32 failed_words(const Row<Index> &row) const {
-        u32 signs = 0;
+        u32 signs = TN_SYNDROMES ? L::signs(syndrome_sign(row)) : 0;
         by_degree<TN_DEGREES>(row.degree, [&](auto degree) {
             repeat<degree.value>(row.degree, [&](u32 i) { signs ^= L::signs(posterior(row[i])); });
         });
@@ -124,6 +133,7 @@ template <class L = tannery::L> struct Iterations {
         const Check rule = check();
         for_each_row<Index, TN_LAYERED>(d.checks, [&](const Row<Index> &row) {
             const auto own = messages.from(row.first_slot);
+            const Value sign = TN_SYNDROMES ? L::load(syndrome_sign(row)) : L::splat(0);
             by_degree<TN_DEGREES>(row.degree, [&](auto degree) {
                 constexpr int fixed = degree.value;
                 u32 bits[fixed + 1];
@@ -140,10 +150,11 @@ template <class L = tannery::L> struct Iterations {
                     }
                 };
                 if constexpr (fixed) {
-                    rule.template update<fixed>(
-                        fixed, Registers<Value, Check::held_an_entry * fixed>(), receive, send);
+                    rule.template update<fixed>(fixed,
+                                                Registers<Value, Check::held_an_entry * fixed>(),
+                                                sign, receive, send);
                 } else {
-                    rule.template update<0>(row.degree, scratch, receive, send);
+                    rule.template update<0>(row.degree, scratch, sign, receive, send);
                 }
             });
         });

@@ -24,7 +24,9 @@ struct Parameters {
     const float *llrs;
     u8 *bits, *erased, *ok;
     i32 *steps;
-    void *beliefs; // unless the decoder is hard
+    void *beliefs;       // unless the decoder is hard
+    const u8 *syndromes; // [word][row], if TN_SYNDROMES
+    u32 rows;
 };
 
 struct Batch {
@@ -123,12 +125,16 @@ TN_KERNEL(threads) pass_messages(const Parameters p) {
     const u64 block = block_index(p);
     SharedMemory shared;
     const u32 values_by_bit = Iterations<>::arrays_by_bit * d.columns;
-    const Batch batch = {
+    Batch batch = {
         p,
         {d,
          place<Stored, TN_SHARED_BITS>(shared, p.by_bit, block, values_by_bit),
          place<Stored, TN_SHARED_MESSAGES>(shared, p.messages, block, d.slots),
          {static_cast<Value *>(d.scratch) + block * d.scratch_entries * threads + threadIdx.x}}};
+    TN_UNROLL for (u32 half = 0; TN_SYNDROMES && half < L::words; ++half) {
+        // Lanes past the last word run along, so they need a syndrome too.
+        batch.state.syndromes[half] = p.syndromes + smaller(batch.word(half), p.words - 1) * p.rows;
+    }
 
     Words open;
     if (p.first_iteration) {

@@ -22,15 +22,18 @@ struct Parameters {
     Symbol *symbols;
     u8 *erased, *ok;
     i32 *steps;
+    const Symbol *syndromes; // [word][row], if TN_SYNDROMES
+    u32 rows;
 };
 
 struct Peeling {
     const Parameters &p;
     Field f;
     Interleaved<Stored, TN_SHARED_BITS> values;
+    const Symbol *syndrome;
 
     TN_FN u32 sum_of_known(const Row<Index> &row) const {
-        u32 sum = 0;
+        u32 sum = TN_SYNDROMES ? syndrome[row.number()] : 0;
         TN_ROLLED for (u32 i = 0; i < row.degree; ++i) {
             const u32 value = values(row[i]);
             if (!(value >> TN_BITS))
@@ -56,11 +59,11 @@ struct Peeling {
 
 TN_KERNEL(threads) peel(const Parameters p) {
     SharedMemory shared;
-    const Peeling state = {
-        p, TN_BITS == 1 ? Field{} : Field::load(p.field),
-        place<Stored, TN_SHARED_BITS>(shared, p.scratch, block_index(p), p.columns)};
+    Peeling state = {p, TN_BITS == 1 ? Field{} : Field::load(p.field),
+                     place<Stored, TN_SHARED_BITS>(shared, p.scratch, block_index(p), p.columns)};
     const u64 word = block_index(p) * lanes_a_row + word_lane(), first = word * p.columns;
     const bool is_there = word < p.words, leads = is_there && threadIdx.x < lanes_a_row;
+    if (TN_SYNDROMES) state.syndrome = p.syndromes + (is_there ? word : 0) * p.rows;
     for_each_index(p.columns, [&](u32 i) {
         state.values(i) = is_there ? p.symbols[first + i] | p.erased[first + i] << TN_BITS : 0;
     });

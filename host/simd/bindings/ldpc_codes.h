@@ -39,29 +39,41 @@ inline SoftDecoder read_decoder(TableReader &tables, nb::handle matrix, nb::hand
                           u32(rows(layout, "runs")),
                           rows(layout, "indices"),
                           tables.read<u32>(layout, "runs"),
-                          tables.read<u32>(layout, "indices")};
+                          tables.read<u32>(layout, "indices"),
+                          0,
+                          nullptr};
     }
     return decoder;
 }
 
+template <class Symbol> Syndromes<Symbol> read_syndromes(nb::handle matrix, nb::handle syndromes) {
+    if (syndromes.is_none()) return {};
+    return {data<const Symbol>(syndromes), number<u32>(matrix, "rows")};
+}
+
 // A hard rule takes the transpose for its layout.
 inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle llrs,
-                          nb::handle bits, nb::handle erased, nb::handle ok, nb::handle steps,
-                          nb::handle beliefs) {
+                          nb::handle given, nb::handle bits, nb::handle erased, nb::handle ok,
+                          nb::handle steps, nb::handle beliefs) {
     TableReader tables;
     const float *const in = data<const float>(llrs);
     const size_t words = nb::len(llrs);
+    const Syndromes<u8> syndromes = read_syndromes<u8>(matrix, given);
     const Decoded<u8> out = outputs<u8>(bits, erased, ok, steps);
     if (number<bool>(rule, "is_hard")) {
         const SparseRows h = read_rows(tables, matrix), by_bit = read_rows(tables, layout);
         const Rule votes = read_rule(tables, rule, matrix);
         const nb::gil_scoped_release unlocked;
-        return decode_hard(h, by_bit, votes, words, in, out);
+        return decode_hard(h, by_bit, votes, words, in, syndromes, out);
     }
-    const SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
+    SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
+    if (syndromes.symbols && !decoder.circulants.size) {
+        decoder.slices.slots = rows(layout, "numbers");
+        decoder.slices.numbers = tables.read<u32>(layout, "numbers");
+    }
     void *const values = data<void>(beliefs);
     const nb::gil_scoped_release unlocked;
-    return decode_softly(decoder, words, in, out, values);
+    return decode_softly(decoder, words, in, syndromes, out, values);
 }
 
 inline void soft_trials(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle placed,
@@ -91,11 +103,17 @@ inline void peeling_trials(nb::handle matrix, nb::handle channel, u64 first_fram
                 [&](auto... rest) { run_peeling_trials(h, rest...); });
 }
 
-inline void peel(nb::handle matrix, nb::handle symbols, nb::handle erased, nb::handle ok,
-                 nb::handle steps) {
+inline void peel(nb::handle matrix, nb::handle given, nb::handle symbols, nb::handle erased,
+                 nb::handle ok, nb::handle steps) {
     TableReader tables;
     const FieldMatrix h = read_field_matrix(tables, matrix);
-    in_place(symbols, erased, ok, steps, [&](auto... rest) { peel_words(h, rest...); });
+    const size_t words = nb::len(symbols);
+    with_symbol_type(symbols, [&](auto symbol) {
+        const auto syndromes = read_syndromes<decltype(symbol)>(matrix, given);
+        const auto out = outputs<decltype(symbol)>(symbols, erased, ok, steps);
+        const nb::gil_scoped_release unlocked;
+        peel_words(h, syndromes, words, out);
+    });
 }
 
 } // namespace tannery::bindings

@@ -30,9 +30,9 @@ static void bind(nb::module_ &module) {
     module.def("slide", slide, any, any, any, any, any, any);
     module.def("slide_trials", slide_trials);
     module.def("chase", chase);
-    module.def("pass_messages", pass_messages, any, any, any, any, any, any, any, any, any);
+    module.def("pass_messages", pass_messages, any, any, any, any, any, any, any, any, any, any);
     module.def("soft_trials", soft_trials, any, any, any, any, any, any, any);
-    module.def("peel", peel);
+    module.def("peel", peel, any, any, any, any, any, any);
     module.def("peeling_trials", peeling_trials);
     module.def("transform", transform);
     module.def("weigh_symbols", weigh_symbols, any, any, any, any);

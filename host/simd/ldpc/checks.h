@@ -28,10 +28,32 @@ TN_FN void by_degree(u32 degree, Run run) {
 // How many vectors of rows a rule takes at once.
 template <class Check> constexpr u32 parts_of = sizeof(typename Check::Value) / vector_bytes;
 
-// Calls receive(entry, part) and send(entry, part, incoming, outgoing).
-template <int fixed, class Check, class Receive, class Send>
-TN_FN void update_row(const Check &check, u32 degree, void *scratch, Receive receive, Send send) {
+// A syndrome bit as a sign, like that of an LLR.
+template <class T> TN_FN T syndrome_sign(u8 bit) { return T(1 - 2 * bit); }
+
+// Goes through the signs of the checks' syndrome bits, `parts` vectors at a time. Without a
+// syndrome it stays on positive ones, so that one loop serves both cases without a branch.
+template <class L, u32 parts> class SyndromeSigns {
+  public:
+    using Value = typename L::Value;
+
+    TN_FN SyndromeSigns(const Value *signs)
+        : at(signs ? signs : positive), step(signs ? parts : 0) {}
+    TN_FN const Value *next() { return std::exchange(at, at + step); }
+
+  private:
+    static constexpr Value positive[parts] = {};
+    const Value *at;
+    size_t step;
+};
+
+// Calls receive(entry, part) and send(entry, part, incoming, outgoing). `signs` has those of the
+// syndrome bits, by part.
+template <int fixed, class Check, class Part, class Receive, class Send>
+TN_FN void update_row(const Check &check, u32 degree, void *scratch, const Part *signs,
+                      Receive receive, Send send) {
     using Value = typename Check::Value;
+    const Value sign = load<Value>(signs);
     const auto receive_all = [&](u32 i) {
         if constexpr (parts_of<Check> == 1)
             return receive(i, 0);
@@ -43,11 +65,11 @@ TN_FN void update_row(const Check &check, u32 degree, void *scratch, Receive rec
             send(i, own, part(incoming, own), part(outgoing, own));
     };
     if constexpr (fixed)
-        check.template update<fixed>(fixed, Registers<Value, Check::held_an_entry * fixed>(),
+        check.template update<fixed>(fixed, Registers<Value, Check::held_an_entry * fixed>(), sign,
                                      receive_all, send_all);
     else
-        check.template update<0>(degree, Row<Value>{static_cast<Value *>(scratch)}, receive_all,
-                                 send_all);
+        check.template update<0>(degree, Row<Value>{static_cast<Value *>(scratch)}, sign,
+                                 receive_all, send_all);
 }
 
 } // namespace tannery

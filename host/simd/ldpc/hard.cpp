@@ -18,16 +18,19 @@ struct Votes : L {
 
 class HardDecoder {
   public:
-    HardDecoder(const SparseRows &h, const SparseRows &by_bit, const Rule &rule)
+    HardDecoder(const SparseRows &h, const SparseRows &by_bit, const Rule &rule, bool has_syndrome)
         : h(h), by_bit(by_bit), rule(rule), message_count(larger(h.starts[h.rows], h.rows)),
-          posterior(thread_memory<Value>(5 * size_t(h.columns) + message_count + h.longest_row)),
-          ended(posterior + h.columns), channel(ended + h.columns), totals(channel + h.columns),
+          posterior(thread_memory<Value>(5 * size_t(h.columns) + message_count + h.longest_row +
+                                         (has_syndrome ? h.rows : 0))),
+          ended(posterior + h.columns), syndrome(has_syndrome ? ended + h.columns : nullptr),
+          channel(ended + h.columns + (has_syndrome ? h.rows : 0)), totals(channel + h.columns),
           next(totals + h.columns), messages(next + h.columns), scratch(messages + message_count) {}
 
     const SparseRows h, by_bit;
     const Rule rule;
     const size_t message_count;
     Value *const posterior, *const ended;
+    Value *const syndrome; // as signs, or null
 
     // Decodes the `open` lanes of the posterior into `ended`.
     void decode(Mask open, u8 *ok, i32 *steps) const {
@@ -52,7 +55,7 @@ class HardDecoder {
 
   private:
     TN_FN Value parity(u32 row) const {
-        Value sign = L::splat(1);
+        Value sign = syndrome ? syndrome[row] : L::splat(1);
         TN_ROLLED for (u32 i = h.starts[row]; i < h.starts[row + 1]; ++i) sign ^=
             posterior[h.indices[i]];
         return Value(sign < 0) | 1;
@@ -76,6 +79,7 @@ class HardDecoder {
     // An iteration of Gallager's algorithm B.
     TN_APART void vote() const {
         const HardDecoder own = *this; // a store of bytes could alias any member
+        SyndromeSigns<L, 1> signs(syndrome);
         for (u32 row = 0; row < own.h.rows; ++row) {
             const u32 first = own.h.starts[row],
                       degree = own.h.starts[row + 1] - first, *const bits = own.h.indices + first;
@@ -84,7 +88,7 @@ class HardDecoder {
                 return gallager_vote<L>(own.channel[bits[i]], votes,
                                         L::splat(own.rule.margins[bits[i]]));
             };
-            update_row<0>(MinSum<Votes>(), degree, own.scratch, receive,
+            update_row<0>(MinSum<Votes>(), degree, own.scratch, signs.next(), receive,
                           [&](u32 i, u32, Value, Value outgoing) {
                               own.next[bits[i]] += own.messages[first + i] = outgoing;
                           });
@@ -125,8 +129,8 @@ class HardDecoder {
 } // namespace
 
 bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule, size_t words,
-                 const float *llrs, const Decoded<u8> &out) {
-    const HardDecoder decoder(h, by_bit, rule);
+                 const float *llrs, Syndromes<u8> syndromes, const Decoded<u8> &out) {
+    const HardDecoder decoder(h, by_bit, rule, syndromes.symbols);
     const size_t n = h.columns;
     Stage<i8> stage;
     for (size_t first = 0; first < words; first += L::width) {
@@ -138,6 +142,12 @@ bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule
                     quantize_llrs(llrs + (first + lane) * n + start, size, rule.gain, staged);
             });
         if (!is_valid) return false;
+        stage.load(count, syndromes.rows, decoder.syndrome,
+                   [&](size_t lane, size_t start, size_t size, i8 *staged) {
+                       const u8 *const bits =
+                           syndromes.symbols + (first + lane) * syndromes.rows + start;
+                       std::transform(bits, bits + size, staged, syndrome_sign<i8>);
+                   });
         decoder.decode(lane_numbers<i8>() < i8(count), out.ok + first, out.steps + first);
         stage.store(count, n, decoder.ended,
                     [&](size_t lane, size_t start, size_t size, const i8 *staged) {

@@ -25,12 +25,15 @@ TN_APART void set_bits(const List<Change> &changes, BitField::Value *values, siz
 }
 
 template <class F, class Symbol>
-TN_APART void peel_with(const FieldMatrix &h, size_t words, const Decoded<Symbol> &out) {
+TN_APART void peel_with(const FieldMatrix &h, Syndromes<Symbol> syndromes, size_t words,
+                        const Decoded<Symbol> &out) {
     using Value = typename F::Value;
     constexpr size_t layers = std::is_same_v<F, BitField> ? 8 : 1;
     const F f(FieldTables::of(h.polynomial));
     const size_t n = h.rows.columns;
-    Value *const symbols = thread_memory<Value>(2 * n), *const erased = symbols + n;
+    Value *const symbols = thread_memory<Value>(2 * n + syndromes.rows), *const erased =
+                                                                             symbols + n;
+    Value *const syndrome = syndromes.symbols ? erased + n : nullptr;
     Stage<Symbol> stage;
     for (size_t first = 0; first < words; first += layers * F::width) {
         const size_t count = smaller(layers * F::width, words - first),
@@ -41,12 +44,12 @@ TN_APART void peel_with(const FieldMatrix &h, size_t words, const Decoded<Symbol
                 visit(first + own, Symbol(layers == 1 ? ~0u : 1u << layer));
             }
         };
-        const auto load = [&](auto *from, Value *to, bool is_mask) {
-            stage.load(lanes, n, to,
+        const auto load = [&](const auto *from, size_t length, Value *to, bool is_mask) {
+            stage.load(lanes, length, to,
                        [&](size_t lane, size_t start, size_t size, Symbol *__restrict staged) {
                            std::fill_n(staged, size, 0);
                            in_lane(lane, [&](size_t word, Symbol bits) {
-                               const auto *const row = from + word * n + start;
+                               const auto *const row = from + word * length + start;
                                if (!is_mask) return void(std::copy_n(row, size, staged));
                                for (size_t i = 0; i < size; ++i) staged[i] |= row[i] ? bits : 0;
                            });
@@ -68,9 +71,10 @@ TN_APART void peel_with(const FieldMatrix &h, size_t words, const Decoded<Symbol
             }
         };
 
-        load(out.symbols, symbols, layers > 1);
-        load(out.erased, erased, true);
-        const Value ok = peel(f, h.rows, h.entries, h.inverse_entries, symbols, erased,
+        load(out.symbols, n, symbols, layers > 1);
+        load(out.erased, n, erased, true);
+        if (syndrome) load(syndromes.symbols, syndromes.rows, syndrome, layers > 1);
+        const Value ok = peel(f, h.rows, h.entries, h.inverse_entries, syndrome, symbols, erased,
                               [&](Value filled, int pass) {
                                   for_each_word(filled, [&](size_t word, bool has_filled) {
                                       out.steps[word] = has_filled ? pass : out.steps[word];
@@ -85,11 +89,12 @@ TN_APART void peel_with(const FieldMatrix &h, size_t words, const Decoded<Symbol
 } // namespace
 
 template <class Symbol>
-void peel_words(const FieldMatrix &h, size_t words, const Decoded<Symbol> &out) {
+void peel_words(const FieldMatrix &h, Syndromes<Symbol> syndromes, size_t words,
+                const Decoded<Symbol> &out) {
     if constexpr (sizeof(Symbol) == 1) {
-        if (h.polynomial < 4) return peel_with<BitField>(h, words, out);
+        if (h.polynomial < 4) return peel_with<BitField>(h, syndromes, words, out);
     }
-    peel_with<PlainField<Symbol>>(h, words, out);
+    peel_with<PlainField<Symbol>>(h, syndromes, words, out);
 }
 
 TN_APART void run_peeling_trials(const FieldMatrix &h, const Noise &noise, Frames frames,
@@ -108,8 +113,8 @@ TN_APART void run_peeling_trials(const FieldMatrix &h, const Noise &noise, Frame
             lister.list(frames.first + first + word, 0, changes, erasures);
             set_bits(changes, symbols, word), set_bits(erasures, erased, word);
         }
-        const Value ok = peel(BitField(), h.rows, h.entries, h.inverse_entries, symbols, erased,
-                              [](Value, int) {});
+        const Value ok = peel(BitField(), h.rows, h.entries, h.inverse_entries, nullptr, symbols,
+                              erased, [](Value, int) {});
         u32 wrong[8 * width] = {};
         for (size_t start = 0; start < n; start += 255) { // as far as a byte counts
             Value counts[8] = {};
@@ -127,7 +132,7 @@ TN_APART void run_peeling_trials(const FieldMatrix &h, const Noise &noise, Frame
     }
 }
 
-template void peel_words(const FieldMatrix &, size_t, const Decoded<u8> &);
-template void peel_words(const FieldMatrix &, size_t, const Decoded<u16> &);
+template void peel_words(const FieldMatrix &, Syndromes<u8>, size_t, const Decoded<u8> &);
+template void peel_words(const FieldMatrix &, Syndromes<u16>, size_t, const Decoded<u16> &);
 
 } // namespace tannery

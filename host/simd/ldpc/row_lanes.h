@@ -82,12 +82,15 @@ template <class L, class Check> class RowLanes {
           posterior(h.columns, size, reinterpret_cast<T *>(messages + message_count)),
           next(h.columns, size, reinterpret_cast<T *>(messages + message_count) + by_column),
           row(size_t(h.columns) * size + vector_bytes),
-          scratch(Check::held_an_entry * parts * h.longest_row), entries(h.longest_row) {}
+          scratch(Check::held_an_entry * parts * h.longest_row), entries(h.longest_row),
+          syndrome(words.syndromes.symbols ? h.rows * padded / L::width : 0) {}
 
     TN_APART bool run() {
         for (size_t word = 0; word < words.count; ++word) {
             if (!words.fetch(word, row.data())) return false;
             posterior.set(row.data());
+            if (!syndrome.empty())
+                set_syndrome(words.syndromes.symbols + word * words.syndromes.rows);
             std::fill_n(messages, message_count, Value{});
             int done = 0;
             bool satisfied;
@@ -103,13 +106,27 @@ template <class L, class Check> class RowLanes {
     }
 
   private:
+    TN_APART void set_syndrome(const u8 *__restrict bits) {
+        T *signs = reinterpret_cast<T *>(syndrome.data());
+        for (size_t layer = 0, count = size; layer < h.rows;
+             ++layer, bits += count, signs += padded) {
+            for (size_t i = 0; i < count; ++i) signs[i] = syndrome_sign<T>(bits[i]);
+            TN_ROLLED for (size_t i = count; i < padded; ++i) signs[i] = signs[i - count];
+        }
+    }
+
+    TN_FN const Value *syndrome_of(u32 layer) const {
+        return syndrome.empty() ? nullptr : syndrome.data() + layer * padded / L::width;
+    }
+
     TN_APART bool is_satisfied() {
         for (u32 layer = 0; layer < h.rows; ++layer) {
+            SyndromeSigns<L, 1> signs(syndrome_of(layer));
             const u32 first = h.starts[layer], degree = h.starts[layer + 1] - first;
             for (u32 i = 0; i < degree; ++i)
                 entries[i].belief = posterior.from(h.indices[first + i], shifts[first + i]);
             for (size_t at = 0; at < padded; at += L::width) {
-                Value sign = L::splat(1);
+                Value sign = *signs.next();
                 TN_ROLLED for (u32 i = 0; i < degree; ++i) sign =
                     L::sign_product(sign, load<Value>(entries[i].belief + at));
                 if (L::any(L::is_negative(sign))) return false;
@@ -138,20 +155,21 @@ template <class L, class Check> class RowLanes {
             Value *const own = messages + first * padded / L::width;
             if (degree)
                 by_degree<Check, is_layered>(
-                    degree, [&](auto fixed) { update<fixed, is_layered>(degree, own); });
+                    degree, [&](auto fixed) { update<fixed, is_layered>(layer, degree, own); });
         }
         if (!is_layered) std::swap(posterior, next);
     }
 
-    template <int fixed, bool is_layered> TN_APART void update(u32 degree, Value *own) {
+    template <int fixed, bool is_layered> TN_APART void update(u32 layer, u32 degree, Value *own) {
         // Copies, since a store of bytes could alias any member.
         const Check rule = check;
         const Entry *const blocks = entries.data();
         Value *const held = scratch.data();
         const size_t again = size, end = padded;
+        SyndromeSigns<L, parts> signs(syndrome_of(layer));
         for (size_t at = 0; at < end; at += parts * L::width, own += degree * parts) {
             update_row<fixed>(
-                rule, degree, held,
+                rule, degree, held, signs.next(),
                 [&](size_t i, size_t part) {
                     return L::subtract(load<Value>(blocks[i].belief + at + part * L::width),
                                        own[i * parts + part]);
@@ -180,6 +198,7 @@ template <class L, class Check> class RowLanes {
     std::vector<T> row;
     std::vector<Value> scratch;
     std::vector<Entry> entries;
+    std::vector<Value> syndrome; // [layer][row] as signs, or empty
 };
 
 } // namespace tannery

@@ -19,15 +19,16 @@ template <class L, class Check> class WordLanes {
   public:
     TN_COLD WordLanes(const SoftDecoder &decoder, const Check &check, Words<T> &words)
         : h(decoder.slices), rule(decoder.rule), check(check), words(words),
-          stride(round_up(h.columns, 64) + lanes) {
+          length(h.columns + h.slots), stride(round_up(length, 64) + lanes) {
         const size_t held = Check::held_an_entry * parts * h.longest_row, n = h.columns;
-        scratch = thread_memory<Value>(held + h.entries + stride + n * (rule.layered ? 1 : 3));
+        scratch =
+            thread_memory<Value>(held + h.entries + stride + length + n * (rule.layered ? 0 : 2));
         messages = scratch + held;
         rows = reinterpret_cast<T *>(messages + h.entries);
         posterior = messages + h.entries + stride;
-        channel = rule.layered ? posterior : posterior + n;
-        next = rule.layered ? posterior : channel + n;
-        std::fill(messages + h.entries, next + n,
+        next = rule.layered ? posterior : posterior + n;
+        channel = rule.layered ? posterior : next + n;
+        std::fill(messages + h.entries, channel + length,
                   L::splat(1)); // lanes without a word must not hold NaN
     }
 
@@ -71,34 +72,49 @@ template <class L, class Check> class WordLanes {
         for (u32 lane = 0; lane < lanes && taken < words.count; ++lane) {
             if (open >> lane & 1) continue;
             has_nan |= !words.fetch(owners[lane] = taken++, rows + lane * stride);
+            if (h.slots) fetch_syndrome(owners[lane], rows + lane * stride + h.columns);
             iterations[lane] = 0, fresh |= 1ull << lane;
         }
         if (!fresh) return 0;
         open |= fresh, kept &= ~mask_of(fresh);
         if (rule.layered && __builtin_popcountll(fresh) < least_transposed) {
             each(fresh, [&](u32 lane) {
-                copy_lane<1, lanes>(rows + lane * stride, reinterpret_cast<T *>(posterior) + lane);
+                copy_lane<1, lanes>(rows + lane * stride, reinterpret_cast<T *>(posterior) + lane,
+                                    length);
             });
             return fresh;
         }
         const Mask is_fresh = mask_of(fresh);
         constexpr size_t strip = 128;
         Value staged[strip];
-        for (size_t start = 0; start < h.columns; start += strip) {
-            const size_t size = smaller(strip, h.columns - start);
+        for (size_t start = 0; start < length; start += strip) {
+            const size_t size = smaller(strip, length - start);
             to_lanes(LaneRows<const T>(rows + start, stride, lanes, nullptr).rows, size, staged);
-            for (Value *const to : {posterior + start, channel + start}) {
-                for (size_t i = 0; i < size; ++i) to[i] = is_fresh ? staged[i] : to[i];
-                if (rule.layered) break;
-            }
+            const auto merge = [&](Value *to, size_t end) {
+                for (size_t i = start; i < end; ++i) to[i] = is_fresh ? staged[i - start] : to[i];
+            };
+            merge(channel, start + size);
+            if (!rule.layered) merge(posterior, smaller<size_t>(start + size, h.columns));
         }
         return fresh;
     }
 
+    TN_APART void fetch_syndrome(size_t word, T *__restrict signs) const {
+        const u8 *const bits = words.syndromes.symbols + word * words.syndromes.rows;
+        const u32 *const numbers = h.numbers;
+#pragma GCC unroll 4
+        for (size_t i = 0, end = h.slots; i < end; ++i)
+            signs[i] = syndrome_sign<T>(bits[numbers[i]]);
+    }
+
+    TN_FN const Value *syndrome_from(size_t slot) const {
+        return h.slots ? channel + h.columns + slot : nullptr;
+    }
+
     template <size_t from_step, size_t to_step>
-    TN_APART void copy_lane(const T *from, T *__restrict to) const {
+    TN_APART void copy_lane(const T *from, T *__restrict to, size_t count) const {
 #pragma GCC unroll 8
-        for (size_t i = 0, end = h.columns; i < end; ++i) to[i * to_step] = from[i * from_step];
+        for (size_t i = 0; i < count; ++i) to[i * to_step] = from[i * from_step];
     }
 
     // Hands back those of the `tested` words that are done, and returns them.
@@ -118,7 +134,8 @@ template <class L, class Check> class WordLanes {
             from_lanes(posterior, h.columns, LaneRows<T>(rows, stride, lanes, nullptr).rows);
         } else {
             each(wanted, [&](u32 lane) {
-                copy_lane<lanes, 1>(reinterpret_cast<T *>(posterior) + lane, rows + lane * stride);
+                copy_lane<lanes, 1>(reinterpret_cast<T *>(posterior) + lane, rows + lane * stride,
+                                    h.columns);
             });
         }
         each(ended, [&](u32 lane) {
@@ -144,11 +161,12 @@ template <class L, class Check> class WordLanes {
 
     TN_APART u64 unsatisfied(u64 asked) const {
         const u32 *bits = h.indices;
+        SyndromeSigns<L, 1> signs(syndrome_from(0));
         Mask found = {};
         for (u32 run = 0, done = 0; run < h.run_count; ++run) {
             for (u32 slice = 0, degree = h.runs[2 * run]; slice < h.runs[2 * run + 1]; ++slice) {
                 for (u32 part = 0; part < parts; ++part) {
-                    Value sign = L::splat(1);
+                    Value sign = *signs.next();
 #pragma GCC unroll 2
                     for (u32 i = 0; i < degree; ++i)
                         sign = L::sign_product(sign, posterior[bits[i * parts + part]]);
@@ -165,28 +183,32 @@ template <class L, class Check> class WordLanes {
         if (!is_layered) std::copy_n(channel, h.columns, next);
         const u32 *bits = h.indices;
         Value *own = messages;
-        for (u32 run = 0; run < h.run_count; ++run) {
+        for (size_t run = 0, slot = 0; run < h.run_count; ++run) {
             const u32 degree = h.runs[2 * run], count = h.runs[2 * run + 1];
-            by_degree<Check, is_layered>(
-                degree, [&](auto fixed) { update<fixed, is_layered>(degree, count, bits, own); });
+            by_degree<Check, is_layered>(degree, [&](auto fixed) {
+                update<fixed, is_layered>(degree, count, slot, bits, own);
+            });
+            slot += size_t(count) * parts;
             bits += size_t(count) * degree * parts, own += size_t(count) * degree * parts;
         }
         if (!is_layered) std::swap(posterior, next);
     }
 
     template <int fixed, bool is_layered>
-    TN_APART void update(u32 degree, u32 count, const u32 *__restrict bits, Value *own) const {
+    TN_APART void update(u32 degree, u32 count, size_t slot, const u32 *__restrict bits,
+                         Value *own) const {
         // Copies, since a store of bytes could alias any member.
         const Check rule = check;
         const Mask is_kept = kept;
         Value *const beliefs = posterior, *const sums = is_layered ? beliefs : next;
         Value *const held = scratch;
+        SyndromeSigns<L, parts> signs(syndrome_from(slot));
         for (degree = fixed ? fixed : degree; count;
              --count, bits += degree * parts, own += degree * parts) {
             // A part may repeat another's row, so flooding reads all sums before it writes one.
             Value before[parts];
             update_row<fixed>(
-                rule, degree, held,
+                rule, degree, held, signs.next(),
                 [&](size_t i, size_t part) {
                     const size_t at = i * parts + part;
                     return L::subtract(beliefs[bits[at]], Value(Mask(own[at]) & is_kept));
@@ -206,7 +228,8 @@ template <class L, class Check> class WordLanes {
     const Rule rule;
     const Check check;
     Words<T> &words;
-    const size_t stride;
+    // The channel's values are followed by the signs of the syndrome, if any, in the slices' order.
+    const size_t length, stride;
     Value *scratch, *messages, *posterior, *channel, *next;
     T *rows;        // a word for each lane, on its way in or out
     Mask kept = {}; // the lanes whose messages are those of their own word

@@ -14,10 +14,12 @@ template <class T> struct Received final : Words<T> {
     const Decoded<u8> out;
     T *const beliefs;
 
-    Received(const SoftDecoder &decoder, size_t count, const float *llrs, const Decoded<u8> &out,
-             void *beliefs)
+    Received(const SoftDecoder &decoder, size_t count, const float *llrs, Syndromes<u8> syndromes,
+             const Decoded<u8> &out, void *beliefs)
         : Words<T>(count, false), length(decoder.slices.columns), gain(decoder.rule.gain),
-          llrs(llrs), out(out), beliefs(static_cast<T *>(beliefs)) {}
+          llrs(llrs), out(out), beliefs(static_cast<T *>(beliefs)) {
+        this->syndromes = syndromes;
+    }
 
     bool fetch(size_t word, T *row) override {
         return quantize_llrs(llrs + word * length, length, gain, row);
@@ -119,8 +121,8 @@ bool run(const SoftDecoder &decoder, const Arguments &...arguments) {
 } // namespace
 
 bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
-                   const Decoded<u8> &out, void *beliefs) {
-    return run<Received>(decoder, words, llrs, out, beliefs);
+                   Syndromes<u8> syndromes, const Decoded<u8> &out, void *beliefs) {
+    return run<Received>(decoder, words, llrs, syndromes, out, beliefs);
 }
 
 void run_soft_trials(const SoftDecoder &decoder, Placement placement, const GaussianNoise &noise,

@@ -14,6 +14,7 @@ template <class T> class Words {
     const size_t count;
     // If so, `leave` needs no row of a word whose values are all positive.
     const bool wants_counts;
+    Syndromes<u8> syndromes;
 
     // Returns false if the word holds NaN. It may write a vector past the end of the row.
     virtual bool fetch(size_t word, T *row) = 0;

@@ -144,12 +144,22 @@ class Backend(ABC):
         """Runs a linear program on each word."""
 
     @abstractmethod
-    def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: Array) -> Outcome:
-        """Decodes a binary LDPC code. The steps are iterations, and an LLR of 0 is an erasure."""
+    def pass_messages(
+        self, h: SparseMatrix, rule: Rule, llrs: Array, syndromes: Array | None = None
+    ) -> Outcome:
+        """Decodes a binary LDPC code. The steps are iterations, and an LLR of 0 is an erasure.
+
+        `syndromes` is [word][row]: what each check must sum to, which for an empty row must be 0.
+        """
 
     @abstractmethod
-    def peel(self, h: SparseMatrix, words: Array, erased: Array) -> Outcome:
-        """Passes over the checks in order, filling lone erasures, until a pass fills none."""
+    def peel(
+        self, h: SparseMatrix, words: Array, erased: Array, syndromes: Array | None = None
+    ) -> Outcome:
+        """Passes over the checks in order, filling lone erasures, until a pass fills none.
+
+        `syndromes` is as for `pass_messages`.
+        """
 
     @abstractmethod
     def draw_errors(self, noise: Noise, first: int, frames: int) -> tuple[Array, Array | None]:

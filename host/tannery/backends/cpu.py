@@ -167,25 +167,36 @@ class CpuBackend(Backend):
         return outputs
 
     @nvtx.annotate("pass_messages", domain="tannery")
-    def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
+    def pass_messages(
+        self, h: SparseMatrix, rule: Rule, llrs: np.ndarray, syndromes: np.ndarray | None = None
+    ) -> Outcome:
         count = len(llrs)
         outcome = _empty_soft_outcome(llrs.shape, None if rule.is_hard else rule.value_type)
         layout = layout_for(h, rule, count, self._kernels.vector_bytes)
 
         def run(rows: slice) -> None:
-            if not self._kernels.pass_messages(h, layout, rule, *_rows(rows, llrs, *outcome[:5])):
+            arrays = _rows(rows, llrs, syndromes, *outcome[:5])
+            if not self._kernels.pass_messages(h, layout, rule, *arrays):
                 raise TanneryError(NAN_MESSAGE)
 
         self._in_pieces(run, count, h.columns * max(1, rule.iterations // 50))
         return outcome
 
     @nvtx.annotate("peel", domain="tannery")
-    def peel(self, h: SparseMatrix, words: np.ndarray, erased: np.ndarray) -> Outcome:
+    def peel(
+        self,
+        h: SparseMatrix,
+        words: np.ndarray,
+        erased: np.ndarray,
+        syndromes: np.ndarray | None = None,
+    ) -> Outcome:
         count, outcome = len(words), _to_change(words, erased)
         lanes = 8 * self._kernels.vector_bytes if h.field.order == 2 else 64
-        self._in_pieces(
-            lambda rows: self._kernels.peel(h, *_rows(rows, *outcome[:4])), count, h.columns, lanes
-        )
+
+        def run(rows: slice) -> None:
+            self._kernels.peel(h, *_rows(rows, syndromes, *outcome[:4]))
+
+        self._in_pieces(run, count, h.columns, lanes)
         return outcome
 
     @nvtx.annotate("weigh_symbols", domain="tannery")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tannery.backends.sparse import SparseMatrix
 from tannery.fields import Field
 
 
@@ -83,6 +84,22 @@ def matrix_program(field: Field, matrix: np.ndarray) -> Program:
     inputs, outputs = builder.new_slots(matrix.shape[1]), builder.new_slots(len(matrix))
     builder.add(inputs, outputs, matrix)
     return builder.build(inputs, outputs)
+
+
+def sparse_program(h: SparseMatrix) -> Program:
+    """Multiplies each word, as a column, by `h`. Each row that has entries is a block."""
+    rows, sums = np.flatnonzero(h.degrees), h.columns + np.arange(h.rows)
+    starts, ones = h.starts[rows], np.ones_like(rows)
+    blocks = starts, h.degrees[rows], len(h.indices) + rows, ones, starts, ones, ones
+    return Program(
+        h.field,
+        h.columns + h.rows,
+        _slot_array(np.arange(h.columns)),
+        _slot_array(sums),
+        np.stack(blocks, axis=1, dtype=np.int64),
+        _slot_array(np.append(h.indices, sums)),
+        h.entries.astype(h.field.dtype),
+    )
 
 
 def _slot_array(slots: ArrayLike) -> np.ndarray:

@@ -38,10 +38,16 @@ class RowSlices:
         return np.stack([self.degrees[firsts], counts], axis=1).astype(np.uint32)
 
     @cached_property
-    def indices(self) -> np.ndarray:
-        """The columns at [slice][entry][row]. A slice that is not full repeats its first row."""
+    def numbers(self) -> np.ndarray:
+        """The matrix's row at [slice][row]. A slice that is not full repeats its first row."""
         rows = np.repeat(self.rows[self.places == 0, None], self.size, axis=1)
         rows[self.owners, self.places] = self.rows
+        return rows.astype(np.uint32).ravel()
+
+    @cached_property
+    def indices(self) -> np.ndarray:
+        """The columns at [slice][entry][row]."""
+        rows = self.numbers.reshape(-1, self.size)
         slices = np.repeat(np.arange(len(rows)), self.degrees)
         return self._indices[self._starts[rows[slices]] + ranks(slices)[:, None]].ravel()
 

@@ -192,13 +192,19 @@ class CudaBackend(Backend):
         return encoding.transform(self.device, program, inputs)
 
     @nvtx.annotate("pass_messages", domain="tannery")
-    def pass_messages(self, h: SparseMatrix, rule: Rule, llrs: Array) -> Outcome:
+    def pass_messages(
+        self, h: SparseMatrix, rule: Rule, llrs: Array, syndromes: Array | None = None
+    ) -> Outcome:
         def sample() -> tuple[Any, ...]:
             own = samples.llrs(h.columns)
-            return h, _shortened(rule), np.sign(own) if rule.is_hard else own
+            sums = None
+            if syndromes is not None:
+                sent, sums = samples.words_with_syndromes(h)
+                own = np.where(sent, -own, own)
+            return h, _shortened(rule), np.sign(own) if rule.is_hard else own, sums
 
-        self._check(rule, h, ldpc.pass_messages, sample)
-        return ldpc.pass_messages(self.device, h, rule, llrs)
+        self._check(rule, (h, syndromes is None), ldpc.pass_messages, sample)
+        return ldpc.pass_messages(self.device, h, rule, llrs, syndromes)
 
     @nvtx.annotate("soft_trials", domain="tannery")
     def soft_trials(
@@ -222,14 +228,17 @@ class CudaBackend(Backend):
         return ldpc.soft_trials(self.device, h, rule, None, noise, first, frames)
 
     @nvtx.annotate("peel", domain="tannery")
-    def peel(self, h: SparseMatrix, words: Array, erased: Array) -> Outcome:
+    def peel(
+        self, h: SparseMatrix, words: Array, erased: Array, syndromes: Array | None = None
+    ) -> Outcome:
         def sample() -> tuple[Any, ...]:
             own = samples.uniform(h.columns, h.field.order, h.field.dtype)
             own[0] = 0
-            return h, own, samples.marks(h.columns, 0.7 * h.rows / h.columns)
+            sums = None if syndromes is None else samples.words_with_syndromes(h)[1]
+            return h, own, samples.marks(h.columns, 0.7 * h.rows / h.columns), sums
 
-        self._check(h, (), peeling.peel, sample)
-        return peeling.peel(self.device, h, words, erased)
+        self._check(h, syndromes is None, peeling.peel, sample)
+        return peeling.peel(self.device, h, words, erased, syndromes)
 
     @nvtx.annotate("weigh_symbols", domain="tannery")
     def weigh_symbols(self, book: Codebook, words: Array, erased: Array | None) -> Array:

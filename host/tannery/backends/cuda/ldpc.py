@@ -22,12 +22,16 @@ _LONGEST_UNROLLED, _MOST_UNROLLED = 24, 96
 _COST_OF_A_ROUND = 200
 
 
-def pass_messages(device: Device, h: SparseMatrix, rule: Rule, llrs: Array) -> Outcome:
+def pass_messages(
+    device: Device, h: SparseMatrix, rule: Rule, llrs: Array, syndromes: Array | None
+) -> Outcome:
     xp, count = device.xp, len(llrs)
     bits, erased = xp.empty(llrs.shape, np.uint8), xp.empty(llrs.shape, bool)
     beliefs = None if rule.is_hard else xp.empty(llrs.shape, rule.value_type)
     outcome = Outcome(bits, erased, xp.empty(count, bool), xp.empty(count, np.int32), beliefs)
     arrays = dict(zip(("bits", "erased", "ok", "steps", "beliefs"), outcome[:5], strict=True))
+    if syndromes is not None:
+        arrays |= {"syndromes": device.contiguous(syndromes), "rows": h.rows}
     _decoder(device, h, rule).run(device, rule, count, arrays | {"llrs": device.contiguous(llrs)})
     return outcome
 
@@ -138,7 +142,9 @@ class _Decoder:
             if pauses or not self.shared[name]:
                 parameters[name] = xp.empty(blocks * items * self.lanes * self.item_bytes, np.uint8)
 
-        kernel = Kernel.of("ldpc/pass_messages", **self.settings, trials=is_trial)
+        kernel = Kernel.of(
+            "ldpc/pass_messages", **self.settings, trials=is_trial, syndromes="syndromes" in ends
+        )
         cost = (stride + 8) * self.work  # the noise is worth some iterations
         for first in range(0, rule.iterations + 1, stride):
             parameters |= {"first_iteration": first, "pause": first + stride}

@@ -17,7 +17,9 @@ _COST_OF_A_ROUND = 200
 _MOST_PASSES_A_LAUNCH = 256
 
 
-def peel(device: Device, h: SparseMatrix, words: Array, erased: Array) -> Outcome:
+def peel(
+    device: Device, h: SparseMatrix, words: Array, erased: Array, syndromes: Array | None
+) -> Outcome:
     xp, count = device.xp, len(words)
     copies = words.copy(order="C"), erased.copy(order="C")
     outcome = Outcome(*copies, xp.empty(count, bool), xp.zeros(count, np.int32))
@@ -28,12 +30,15 @@ def peel(device: Device, h: SparseMatrix, words: Array, erased: Array) -> Outcom
         zip(("symbols", "erased", "ok", "steps"), outcome[:4], strict=True)
     )
     parameters |= {"words": count, "is_unfinished": is_unfinished}
+    if syndromes is not None:
+        parameters |= {"syndromes": device.contiguous(syndromes), "rows": h.rows}
+    kernel = Kernel.of("ldpc/peel", **peeler.settings, syndromes=syndromes is not None)
     if not peeler.shared_bytes:
         parameters["scratch"] = xp.empty(blocks * peeler.state_bytes, np.uint8)
     for first in itertools.count(1, stride):
         parameters |= {"first_pass": first, "pause": first + stride}
         cost, threads = (stride + 2) * peeler.work, 32 * peeler.warps
-        device.launch(peeler.kernel, blocks, cost, parameters, threads, peeler.shared_bytes)
+        device.launch(kernel, blocks, cost, parameters, threads, peeler.shared_bytes)
         # Every pass but the last uses up a check.
         if first + stride > h.rows + 1 or not device.take_flags(is_unfinished)[0]:
             break
@@ -54,13 +59,12 @@ class _Peeler:
             "field": device.field_tables(h.field),
             "columns": h.columns,
         }
-        self.kernel = Kernel.of(
-            "ldpc/peel",
-            bits=h.field.degree,
-            lanes=self.lanes,
-            warps=self.warps,
-            index_bits=8 * index_type(h).itemsize,
-            shared_bits=self.shared_bytes > 0,
-        )
+        self.settings = {
+            "bits": h.field.degree,
+            "lanes": self.lanes,
+            "warps": self.warps,
+            "index_bits": 8 * index_type(h).itemsize,
+            "shared_bits": self.shared_bytes > 0,
+        }
         self.work = (slices.slot_count * self.lanes / 32 + 1) * 50
         self.depth = 2 * self.work / self.warps + checks["rounds"] * _COST_OF_A_ROUND

@@ -9,6 +9,7 @@ import numpy as np
 
 from tannery.backends.chains import Chain
 from tannery.backends.noise import GaussianNoise, Noise, NoiseKind, SoftNoise
+from tannery.backends.sparse import SparseMatrix
 from tannery.backends.tables import Plan
 
 # Frames whose numbers differ in both halves.
@@ -34,6 +35,14 @@ def llrs(length: int) -> np.ndarray:
     means = np.linspace(1, 12, count_for(length))[:, None]
     normals = np.random.default_rng(0).standard_normal((len(means), length))
     return (means + np.sqrt(2 * means) * normals).astype(np.float32)
+
+
+def words_with_syndromes(h: SparseMatrix) -> tuple[np.ndarray, np.ndarray]:
+    """The words are those of `uniform`. A GPU's fields have characteristic 2, so sums are XORs."""
+    words = uniform(h.columns, h.field.order, h.field.dtype)
+    syndromes = np.zeros((len(words), h.rows), h.field.dtype)
+    np.bitwise_xor.at(syndromes.T, h.row_of, h.field.multiply(words[:, h.indices], h.entries).T)
+    return words, syndromes
 
 
 def correctable_share(plan: Plan) -> float:

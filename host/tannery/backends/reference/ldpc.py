@@ -18,11 +18,14 @@ from tannery.core.errors import TanneryError
 
 single = np.float32
 
-# What a decoder remembers between iterations. The first array is the posterior.
+# What a decoder remembers between iterations. The first array is the posterior, and the last
+# the syndrome.
 State = list[np.ndarray]
 
 
-def pass_messages(h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
+def pass_messages(
+    h: SparseMatrix, rule: Rule, llrs: np.ndarray, syndromes: np.ndarray | None = None
+) -> Outcome:
     if np.isnan(llrs).any():
         raise TanneryError(NAN_MESSAGE)
     channel = np.ascontiguousarray(llrs.T)
@@ -31,7 +34,8 @@ def pass_messages(h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
         with np.errstate(over="ignore"):
             channel = np.rint(np.clip(channel * single(rule.gain), -most, most)).astype(wide)
     messages = np.zeros((len(h.indices), len(llrs)), channel.dtype)
-    state = [channel.copy(), channel, messages, np.zeros_like(channel)]
+    is_odd = np.zeros((h.rows, len(llrs)), bool) if syndromes is None else syndromes.T != 0
+    state = [channel.copy(), channel, messages, np.zeros_like(channel), is_odd]
     iterate = {RuleKind.GALLAGER: _gallager_b, RuleKind.FLIPPING: _flip_bits}.get(
         RuleKind(rule.kind), _propagate
     )
@@ -41,7 +45,7 @@ def pass_messages(h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
     for done in range(rule.iterations + 1):
         final[:, words], steps[words] = state[0], done
         if rule.early_stop or done == rule.iterations:
-            ok[words] = ~_parities(h, state[0] < 0).any(axis=0) & state[0].all(axis=0)
+            ok[words] = ~_unsatisfied(h, state).any(axis=0) & state[0].all(axis=0)
         going = ~ok[words]
         if done == rule.iterations or not going.any():
             break
@@ -55,13 +59,19 @@ def pass_messages(h: SparseMatrix, rule: Rule, llrs: np.ndarray) -> Outcome:
     return Outcome((values < 0).astype(np.uint8), values == 0, ok, steps, beliefs)
 
 
-def peel(h: SparseMatrix, words: np.ndarray, erased: np.ndarray) -> Outcome:
+def peel(
+    h: SparseMatrix, words: np.ndarray, erased: np.ndarray, syndromes: np.ndarray | None = None
+) -> Outcome:
     field, words, erased = h.field, np.array(words, order="C"), np.array(erased, order="C")
     steps, sweep = np.zeros(len(words), np.int32), 0
 
     def sums(rows: np.ndarray, entries: np.ndarray) -> np.ndarray:
+        """Of the known symbols of each check, less its symbol of the syndrome."""
         places = rows, h.indices[entries]
-        return field.sum(field.multiply(words[places] * ~erased[places], h.entries[entries]))
+        known = field.sum(field.multiply(words[places] * ~erased[places], h.entries[entries]))
+        if syndromes is None:
+            return known
+        return field.subtract(known, syndromes[rows[..., 0], h.row_of[entries[:, 0]]])
 
     while (steps == sweep).any():
         sweep += 1
@@ -79,21 +89,21 @@ def peel(h: SparseMatrix, words: np.ndarray, erased: np.ndarray) -> Outcome:
     return Outcome(words, erased, ok, steps)
 
 
-def _parities(h: SparseMatrix, bits: np.ndarray) -> np.ndarray:
-    parities = np.zeros((h.rows, bits.shape[1]), bool)
+def _unsatisfied(h: SparseMatrix, state: State) -> np.ndarray:
+    bits, parities = state[0] < 0, state[-1].copy()
     for rows, entries in h.layers:
-        parities[rows] = np.logical_xor.reduce(bits[h.indices[entries]], axis=1)
+        parities[rows] ^= np.logical_xor.reduce(bits[h.indices[entries]], axis=1)
     return parities
 
 
 def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
-    posterior, channel, messages, _ = state
+    posterior, channel, messages, _, is_odd = state
     most = 2 ** (8 * rule.value_bytes - 1) - 1
     saturate: Callable[[np.ndarray], np.ndarray] = (
         (lambda a: np.clip(a, -most, most)) if rule.gain else np.asarray
     )
     following = channel.copy()
-    for _, entries in h.layers:
+    for rows, entries in h.layers:
         bits = h.indices[entries]
         incoming = saturate(posterior[bits] - messages[entries])
         sizes = np.abs(incoming)
@@ -101,7 +111,7 @@ def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
             sizes = _least_of_others(rule, sizes)
         else:
             sizes = _whole_box_sum(sizes) if rule.gain else _box_sum(sizes)
-        messages[entries] = outgoing = _signed_by_others(sizes, incoming)
+        messages[entries] = outgoing = _signed_by_others(sizes, incoming, is_odd[rows])
         if rule.layered:
             posterior[bits] = saturate(incoming + outgoing)
             if rule.trims_messages:
@@ -112,11 +122,10 @@ def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
         state[0] = following
 
 
-def _signed_by_others(sizes: np.ndarray, incoming: np.ndarray) -> np.ndarray:
+def _signed_by_others(sizes: np.ndarray, incoming: np.ndarray, is_odd: np.ndarray) -> np.ndarray:
     negative = np.signbit(incoming)
-    return np.where(
-        negative ^ np.logical_xor.reduce(negative, axis=1, keepdims=True), -sizes, sizes
-    )
+    is_unsatisfied = np.logical_xor.reduce(negative, axis=1) ^ is_odd
+    return np.where(negative ^ is_unsatisfied[:, None], -sizes, sizes)
 
 
 def _least_of_others(rule: Rule, sizes: np.ndarray) -> np.ndarray:
@@ -180,18 +189,19 @@ def _gallager_b(h: SparseMatrix, rule: Rule, state: State) -> None:
         return np.where(received == 0, np.sign(votes), kept)
 
     assert rule.margins is not None
-    _, channel, messages, totals = state
+    _, channel, messages, totals, is_odd = state
     following = np.zeros_like(totals)
-    for _, entries in h.layers:
+    for rows, entries in h.layers:
         bits = h.indices[entries]
         incoming = vote(channel[bits], totals[bits] - messages[entries], rule.margins[bits, None])
-        messages[entries] = _signed_by_others(_least_of_others(rule, np.abs(incoming)), incoming)
+        sizes = _least_of_others(rule, np.abs(incoming))
+        messages[entries] = _signed_by_others(sizes, incoming, is_odd[rows])
         following[bits] += messages[entries]
     state[0], state[3] = vote(channel, following, 2), following
 
 
 def _flip_bits(h: SparseMatrix, rule: Rule, state: State) -> None:
-    unsatisfied = _parities(h, state[0] < 0)
+    unsatisfied = _unsatisfied(h, state)
     for bits, entries in h.transpose.layers:
         checks = h.transpose.indices[entries]
         flips = 2 * unsatisfied[checks].sum(axis=1) > checks.shape[1]

@@ -8,7 +8,7 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.backends.noise import Noise, SoftNoise
-from tannery.backends.programs import Program
+from tannery.backends.programs import Program, sparse_program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.codes.checks import HasSparseChecks
 from tannery.codes.claims import Claim
@@ -16,7 +16,6 @@ from tannery.codes.decoders import Decoder
 from tannery.codes.expander.theorems import vertices_in_tree
 from tannery.codes.family import Trials
 from tannery.codes.ldpc import alist
-from tannery.codes.ldpc.cosets import Cosets
 from tannery.codes.ldpc.decoders import (
     bit_flip,
     gallager_b,
@@ -59,7 +58,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         self.punctured = np.empty(0, np.int64) if punctured is None else punctured
         self.n = h.columns - len(self.punctured)
         self._rules: dict[Decoder, Rule] = {}
-        self._cosets, self._is_advised = Cosets(h), False
+        self._is_advised = False
         self._placed = None if message is None else encoder_with_message(h, message)
         self.hides_message = bool(
             self._placed and np.isin(self._placed.message_positions, self.punctured).any()
@@ -97,7 +96,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
     def syndrome(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., n) -> (..., rows of H): the words times the transpose of `parity_check`."""
         self.coset_checks()
-        program, request = self._cosets.syndrome_of, Request(backend, threads)
+        program, request = self._syndrome_program, Request(backend, threads)
         return request.map(
             self, lambda own, rows: own.transform(program, rows), "words", words, (self.n,)
         )
@@ -143,13 +142,24 @@ class Ldpc(SystematicCode, HasSparseChecks):
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
+        return self._decode(backend, decoder, words, erased, None)
+
+    def _decode(
+        self,
+        backend: Backend,
+        decoder: Decoder,
+        words: Array,
+        erased: Array | None,
+        syndromes: Array | None,
+    ) -> Outcome:
         xp = backend.xp
         if decoder.name == "peeling":
             unknown = xp.zeros(words.shape, bool) if erased is None else erased
             whole = self._unpunctured(backend, words), self._unpunctured(backend, unknown, True)
-            return self._punctured(backend, backend.peel(self.h, *whole))
+            return self._punctured(backend, backend.peel(self.h, *whole, syndromes))
         llrs = self._unpunctured(backend, self._llrs(decoder, words, erased))
-        return self._punctured(backend, backend.pass_messages(self.h, self._rule(decoder), llrs))
+        found = backend.pass_messages(self.h, self._rule(decoder), llrs, syndromes)
+        return self._punctured(backend, found)
 
     def _llrs(self, decoder: Decoder, words: Array, erased: Array | None) -> Array:
         """A hard bit is worth 1."""
@@ -174,17 +184,17 @@ class Ldpc(SystematicCode, HasSparseChecks):
     def coset_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None, cosets: Array
     ) -> Outcome:
-        xp, (rows, program) = backend.xp, self._cosets.word_with
-        shift = backend.transform(program, backend.take(cosets, rows))
-        moved = (
-            xp.where(shift, -words, words) if decoder.soft else self.field.subtract(words, shift)
-        )
-        found = self.decode_batch(backend, decoder, moved, erased)
-        ok = found.ok
-        if len(rows) < self.h.rows:  # then some syndromes are those of no word
-            ok = ok & (backend.transform(self._cosets.syndrome_of, shift) == cosets).all(axis=1)
-        beliefs = None if found.beliefs is None else xp.where(shift, -found.beliefs, found.beliefs)
-        return Outcome(self.field.add(found.words, shift), found.erased, ok, found.steps, beliefs)
+        # A row of zeros is no check for a decoder, but no word gives it a sum other than 0.
+        is_possible: Array = True
+        if not self.h.degrees.all():
+            possible = cosets * backend.to_device(self.h.degrees > 0)
+            cosets, is_possible = possible, (possible == cosets).all(axis=1)
+        found = self._decode(backend, decoder, words, erased, cosets)
+        return found._replace(ok=found.ok & is_possible)
+
+    @cached_property
+    def _syndrome_program(self) -> Program:
+        return sparse_program(self.h)
 
     def fused_trials(
         self, backend: Backend, decoder: Decoder, noise: Noise | SoftNoise
