@@ -64,6 +64,67 @@ def test_messages_come_back(text, compiled, rng):
     assert_same_as_numpy(code, llrs, None, compiled, decoder="min_sum(8, bits=8)")
 
 
+# Section 7.2.2 of TS 38.212: base graph 2 if k <= 292, if k <= 3824 and the rate is at most 0.67,
+# or if the rate is at most 1/4.
+@pytest.mark.parametrize(
+    ("second", "first"),
+    [
+        ((292, 320), (293, 320)),
+        ((3824, 5800), (3825, 5800)),
+        ((3819, 5700), (3819, 5699)),
+        ((670, 1000), (671, 1000)),
+        ((3830, 15320), (3830, 15319)),
+    ],
+)
+def test_the_base_graph_on_both_sides_of_each_boundary(second, first):
+    assert tn.nr_ldpc(*second) == tn.nr_ldpc(*second, base_graph=2)
+    assert tn.nr_ldpc(*first) == tn.nr_ldpc(*first, base_graph=1)
+
+
+def test_a_block_above_rate_95_percent_is_the_start_of_a_longer_one_and_decodes(rng):
+    code, messages = tn.nr_ldpc(904, 936, bits_per_symbol=6), rng.integers(0, 2, (5, 904))
+    start = tn.nr_ldpc(904, 2000, base_graph=1).encode(messages)[:, :936]
+    sent = code.encode(messages)
+    np.testing.assert_array_equal(sent, start.reshape(5, 6, 156).mT.reshape(5, 936))
+    result = code.decode(*tn.transmit(code, sent, "awgn", 10.0))
+    assert result.ok.all() and (result.message == messages).all()
+    assert code.is_codeword(sent).all()
+
+
+@pytest.mark.parametrize(("n", "rv"), [(600, 2), (1000, 0), (1010, 0), (1, 3)])
+def test_a_block_that_cannot_be_decoded_alone_does_all_else(n, rv, rng):
+    code, messages = tn.nr_ldpc(1000, n, base_graph=1, rv=rv), rng.integers(0, 2, (5, 1000))
+    sent = code.encode(messages)
+    longer = tn.nr_ldpc(1000, 2000, base_graph=1, rv=rv)
+    np.testing.assert_array_equal(sent, longer.encode(messages)[:, :n])
+    np.testing.assert_array_equal(sent, messages @ code.generator_matrix % 2)
+    np.testing.assert_array_equal(tn.transmit(code, sent, "awgn", 30.0)[0] < 0, sent)
+    report = tn.info(code)
+    assert (report.rate, report.distance_lower) == (1000 / n, None)
+    for refused in (
+        lambda: code.decode(sent),
+        lambda: code.is_codeword(sent),
+        lambda: tn.simulate(code, "erasure", 0.1, decoder="peeling"),
+        lambda: tn.info(code, search=True),
+    ):
+        with pytest.raises(tn.TanneryError, match="can be encoded, but not decoded"):
+            refused()
+
+
+def test_short_blocks_decode_together(rng):
+    messages = rng.integers(0, 2, (5, 1000))
+    parts = [tn.nr_ldpc(1000, 800, 1, rv).encode(messages) for rv in (0, 1, 2)]
+    result = tn.nr_ldpc(1000, 800, 1, [0, 1, 2]).decode(np.hstack(parts))
+    assert result.ok.all() and (result.message == messages).all()
+
+
+def test_a_search_of_a_rate_matched_code_finds_a_failure():
+    code = tn.nr_ldpc(21, 60)
+    report = tn.info(code, "min_sum(5)", search=True)
+    result = code.decode(report.failure, decoder="min_sum(5)")
+    assert report.structures is None and (result.codeword.any() or not result.ok)
+
+
 def test_only_the_rows_that_are_needed_are_decoded():
     code = tn.nr_ldpc(8448, 10000)
     assert code.parity_check.shape == (7 * 384, 29 * 384)
@@ -112,7 +173,8 @@ def test_other_tools_take_these_codes(command, tmp_path):
     ("text", "message"),
     [
         ("nr_ldpc(9000, 18000)", "k must.*8,?448"),
-        ("nr_ldpc(1000, 500)", "n, for k = 1000, must.*1,?053"),
+        ("nr_ldpc(1000, 500)", "can be encoded.*500 bits are fewer than the 1,000"),
+        ("nr_ldpc(1000, 0)", "n must be between 1 and"),
         ("nr_ldpc(4000, 8000, base_graph=2)", "from 12 to 3,840"),
         ("nr_ldpc(4000, 20000)", "rates up to 1/4.*base_graph=1"),
         ("nr_ldpc(500, 1001, bits_per_symbol=4)", "multiple of bits_per_symbol"),

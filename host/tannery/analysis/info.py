@@ -151,7 +151,10 @@ def _structure_claims(code: Code, decoder: Decoder) -> dict[str, Claim]:
     if not found:
         return {
             "structures": Claim(
-                None, "", "only LDPC, product, expander and coupled codes are searched"
+                None,
+                "",
+                "only LDPC, product, expander and coupled codes are searched, and no 5G code "
+                "with filler bits, repeated bits or another order of sending",
             )
         }
     rows = [{"kind": census.kind, **row} for census in found for row in census.rows]

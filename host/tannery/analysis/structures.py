@@ -30,8 +30,8 @@ class Census(NamedTuple):
 def censuses(code: Code, decoder: Decoder) -> Iterator[Census]:
     """Those that defeat the decoder first."""
     if isinstance(code, Ldpc):
-        constraints = constraints_of(code, True)
-        assert constraints
+        if not (constraints := constraints_of(code, True)):
+            return
         if decoder.name != "peeling":
             yield _absorbing(constraints)
         yield _stalling(constraints, constraints.name)

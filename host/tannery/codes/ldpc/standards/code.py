@@ -131,9 +131,14 @@ class StandardLdpc(Ldpc):
 
     def _require_decodable(self) -> None:
         if not self._is_decodable:
+            why = (
+                f"its {self.n:,} bits are fewer than the {self.k:,} of the message"
+                if self.n < self.k
+                else "even without noise its bits do not let an iterative decoder find the message"
+            )
             raise TanneryError(
-                f"{brief(self)} can be encoded, but even without noise its bits do not let an "
-                "iterative decoder find the message: send more, or begin with rv=0, as in rv=[0, 2]"
+                f"{brief(self)} can be encoded, but not decoded or checked by itself, as {why}: "
+                "send more, or decode several versions together, from rv=0 on, as in rv=[0, 2]"
             )
 
     @cached_property

@@ -49,8 +49,8 @@ def nr_ldpc(
     (nr_ldpc(500, 1000, base_graph=2, rv=0, bits_per_symbol=1), True)
     """
     k, versions = amount("k", k, _LEAST_K, 22 * _LARGEST_LIFTING), _versions(rv)
-    # The standard lets a receiver pass over a first transmission with a rate above 0.95.
-    n = amount(f"n, for k = {k},", n, -(-20 * k // (19 * len(versions))), _MOST_N)
+    # A retransmission may be shorter than the message, so any rate encodes.
+    n = amount("n", n, 1, _MOST_N)
     width = integer("bits_per_symbol", bits_per_symbol)
     if width not in _BITS_PER_SYMBOL:
         raise TanneryError(f"bits_per_symbol must be 1, 2, 4, 6, 8 or 10, not {width}")
