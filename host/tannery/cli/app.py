@@ -1,10 +1,7 @@
 """Collects the commands, and turns every expected failure into one line and an exit status."""
 
 import os
-import signal
 import sys
-import threading
-import time
 import warnings
 from importlib import metadata
 from typing import Annotated, Any
@@ -12,9 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from tannery.cli import bounds, catalogue, coding, design, info, machine, results, simulate
+from tannery.cli.signals import Stopped, exit_stopped, handle_signals
 from tannery.core.errors import TanneryError
-
-_SECONDS_TO_STOP = 1.5
 
 app = typer.Typer(
     add_completion=False,
@@ -52,12 +48,8 @@ def tannery(
         print(context.get_help())
 
 
-class _Stopped(BaseException):
-    """A signal. It is no KeyboardInterrupt, which the argument parser would swallow."""
-
-
 def main() -> None:
-    _handle_signals()
+    handle_signals()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -65,10 +57,8 @@ def main() -> None:
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()
-    except _Stopped as stopped:
-        print("tannery: interrupted", file=sys.stderr, flush=True)
-        sys.stdout.flush()
-        os._exit(128 + stopped.args[0])  # without waiting for threads that are still decoding
+    except Stopped as stopped:
+        exit_stopped(stopped.args[0])
     except BrokenPipeError:
         os._exit(128 + 13)
     sys.exit(status)
@@ -87,27 +77,6 @@ def run(arguments: list[str]) -> int:
         message = error.format_message()
     print(f"tannery: error: {' '.join(message.split())}", file=sys.stderr)
     return 2
-
-
-def _handle_signals() -> None:
-    """A handler runs only between Python statements, so a thread ends a long library call."""
-
-    def stop(number: int, _frame: Any) -> None:
-        raise _Stopped(number)
-
-    def watch() -> None:
-        number = os.read(reader, 1)[0]
-        time.sleep(_SECONDS_TO_STOP)
-        os.write(2, b"tannery: interrupted\n")
-        os._exit(128 + number)
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, stop)
-    if os.name == "posix":
-        reader, writer = os.pipe()
-        os.set_blocking(writer, False)
-        signal.set_wakeup_fd(writer)
-        threading.Thread(target=watch, daemon=True).start()
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

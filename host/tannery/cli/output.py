@@ -1,5 +1,6 @@
 """Tables and JSON on standard output."""
 
+import importlib
 import json
 import shutil
 import sys
@@ -36,6 +37,15 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], wrap: bo
         table.add_row(*map(Text, row))
     width = max(shutil.get_terminal_size((120, 0)).columns, 80) if wrap else 10_000
     Console(file=sys.stdout, width=width).print(table)
+
+
+def import_summary_modules() -> None:
+    """Loads what points and their tables import on first use.
+
+    On a busy machine that takes longer than a command has left after Ctrl-C.
+    """
+    for name in ("scipy.special", "rich.box", "rich.table"):
+        importlib.import_module(name)
 
 
 def print_point(point: Point, with_gain: bool) -> None:

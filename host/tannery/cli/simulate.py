@@ -1,32 +1,64 @@
 """`tannery simulate`."""
 
+import threading
 from typing import Annotated
 
 from typer import Argument, Option
 
 from tannery.cli.options import DecoderText, Gain, Json, Threads, count_option
-from tannery.cli.output import print_point, print_points
+from tannery.cli.output import import_summary_modules, print_point, print_points
+from tannery.cli.signals import set_summary
 from tannery.core.errors import TanneryError
 from tannery.simulation.campaign import read_campaign
+from tannery.simulation.counts import Counts
 from tannery.simulation.pictures.curves import plot_points
 from tannery.simulation.pictures.figures import require_figure_path
-from tannery.simulation.point import Point
+from tannery.simulation.point import Point, Setting
 from tannery.simulation.progress import ProgressBar
 from tannery.simulation.sweep import Sweep, run_sweeps
 
 
 class _Reporter(ProgressBar):
-    def __init__(self, as_json: bool, with_gain: bool) -> None:
+    """`is_counting` is false for --rare, whose decodings so far give no error rate."""
+
+    def __init__(self, as_json: bool, with_gain: bool, is_counting: bool) -> None:
         super().__init__()
-        self.as_json, self.with_gain = as_json, with_gain
+        self.as_json, self.with_gain, self.is_counting = as_json, with_gain, is_counting
         self.points: list[Point] = []
+        self._running: tuple[Setting, Counts] | None = None
+        self._summary_lock, self._is_summarized = threading.Lock(), False
+        import_summary_modules()
+
+    def started(self, setting: Setting, workers: str) -> None:
+        self._running = (setting, Counts()) if self.is_counting else None
+        super().started(setting, workers)
+
+    def advanced(self, counts: Counts, fraction: float) -> None:
+        if self._running:
+            self._running = self._running[0], counts
+        super().advanced(counts, fraction)
 
     def finished(self, point: Point) -> None:
+        self._keep(point)
         super().finished(point)
+        if point.frames and self.as_json:
+            print_point(point, self.with_gain)
+
+    def print_summary(self) -> None:
+        """Once. A point is still running if the main thread is held up, as by a slow disk."""
+        with self._summary_lock:
+            if (running := self._running) and running[1].frames:
+                self._keep(point := Point.counted(*running, "", "interrupted"))
+                if self.as_json:
+                    print_point(point, self.with_gain)
+            if not (self.as_json or self._is_summarized):
+                print_points(self.points, self.with_gain)
+            self._is_summarized = True
+
+    def _keep(self, point: Point) -> None:
+        self._running = None
         if point.frames:
             self.points.append(point)
-            if self.as_json:
-                print_point(point, self.with_gain)
 
 
 def simulate(
@@ -79,11 +111,11 @@ def simulate(
         sweeps = [Sweep(code, **given)]
     if plot is not None:
         require_figure_path(plot)
-    reporter = _Reporter(json, gain)
+    reporter = _Reporter(json, gain, not any(sweep.rare for sweep in sweeps))
+    set_summary(reporter.print_summary)
     try:
         run_sweeps(sweeps, reporter)
     finally:  # what was counted before an interruption is still worth seeing
-        if not json:
-            print_points(reporter.points, gain)
+        reporter.print_summary()
     if plot is not None:
         plot_points(reporter.points, plot)
