@@ -158,7 +158,7 @@ def test_defaults_stay_out_of_the_name():
         ("rs(255, 223, poly=0x101)", "irreducible"),
         ("rs(15, 11, q=256, poly=0x87)", "degree 8 .* leading 1"),
         ("rs(255, 223, step=5)", "step = 5 it has 51"),
-        ("bch(8191, 1000)", "limited to a designed distance of 1,025"),
+        ("bch(8191, 1000)", "limited to a designed distance of 1,023"),
         ("bch(32400, 32208)", "m=16 has one"),
         ("bch(255, 238)", "nearest k are 231, 239, 247"),
         ("bch(300, 284, m=8)", "at least 9"),

@@ -33,8 +33,9 @@ class Bch(Constituent):
         length, name, bits = self.n - self.extended, self.call.name, self.locator_field.degree
         redundancy, most = length - self.k, max(by_redundancy, default=0)
         if most < redundancy and most + bits < length:  # another code would have fitted
+            largest = MAX_CHECKS - 1 + self.extended  # that of a BCH code is odd
             return (
-                f"{name} codes are limited to a designed distance of {MAX_CHECKS + 1:,}, so with "
+                f"{name} codes are limited to a designed distance of {largest:,}, so with "
                 f"n = {self.n} k must be at least {length - most}, not {self.k}"
             )
         nearest = sorted(by_redundancy, key=lambda other: abs(other - redundancy))[:3]
