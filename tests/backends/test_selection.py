@@ -8,6 +8,7 @@ import pytest
 import tannery as tn
 from tannery.backends import cpu, selection
 from tannery.backends.cpu import CpuBackend
+from tannery.backends.tables import Layout, SyndromeTable
 from tannery.core import errors
 
 
@@ -23,6 +24,50 @@ def test_a_cpu_target_that_computes_wrongly_is_refused(monkeypatch):
     with pytest.raises(tn.TanneryError, match=r"known-answer check of encoding.*TANNERY_ISA"):
         code.decode([0] * 7, backend="cpu")
     assert code.decode([0] * 7, backend="numpy").ok
+
+
+def has_tables(codes):
+    return all(isinstance(code, SyndromeTable) for code in codes)
+
+
+def is_binary_product(plan, steps, noise, *_):
+    """As in host/simd/graph/product_trials.cpp."""
+    groups = [side.groups[0] for side in plan.sides]
+    return (
+        has_tables(group.code for group in groups)
+        and {group.layout for group in groups} == {Layout.ROWS, Layout.COLUMNS}
+        and min(side.vertices for side in plan.sides) >= 32
+        and (noise.field.order, noise.has_erasures) == (2, False)
+    )
+
+
+def is_binary_staircase(chain, window, noise, *_):
+    """As in host/simd/graph/window_stairs.h."""
+    return (
+        has_tables(chain.codes)
+        and chain.block_length == chain.vertices**2
+        and (noise.field.order, noise.has_erasures, window.has_genie) == (2, False, False)
+    )
+
+
+@pytest.mark.parametrize(
+    ("primitive", "is_faulty", "name"),
+    [
+        ("trials", is_binary_product, "binary product simulation"),
+        ("slide_trials", is_binary_staircase, "staircase simulation"),
+        ("row_trials", lambda *_: True, "simulation of row symbols"),
+    ],
+)
+def test_a_fault_in_a_fast_path_is_caught(primitive, is_faulty, name, monkeypatch):
+    def reports_success(self, *arguments):
+        tally = right(self, *arguments)
+        return tally._replace(ok=tally.ok | is_faulty(*arguments))
+
+    right = getattr(CpuBackend, primitive)
+    monkeypatch.setattr(CpuBackend, primitive, reports_success)
+    monkeypatch.setattr(selection, "cpu_fault", cache(selection.cpu_fault.__wrapped__))
+    with pytest.raises(tn.TanneryError, match=f"known-answer check of {name}"):
+        tn.rs(7, 3).decode([0] * 7, backend="cpu")
 
 
 def test_without_the_extension_numpy_takes_over_with_one_warning():

@@ -10,12 +10,15 @@ from tannery.backends.chains import Chain, Window
 from tannery.backends.chase import WEIGHT_ONE, ChaseRule, SoftGroup, SoftPlan
 from tannery.backends.codebooks import Codebook
 from tannery.backends.noise import GaussianNoise, ModulatedNoise, Noise, NoiseKind
+from tannery.backends.programs import matrix_program
 from tannery.backends.reference import NumpyBackend
+from tannery.backends.row_symbols import RowSymbols
 from tannery.backends.sparse import Rule, RuleKind, SparseMatrix
+from tannery.backends.syndrome_table import build_table
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side
 from tannery.backends.trellis import Trellis
 from tannery.core.arrays import Array
-from tannery.fields import finite_field
+from tannery.fields import finite_field, row_reduce
 
 
 def disagreement(backend: Backend) -> str | None:
@@ -53,6 +56,7 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
         ),
     )
     yield from _binary_results(backend, grid, llrs)
+    yield from _table_results(backend)
     bits = (llrs < 2).view(np.uint8)
     yield "short rows", _row_results(backend, bits)
     yield "peeling", backend.peel(h, bits, llrs < 1)
@@ -68,6 +72,38 @@ def _row_results(backend: Backend, bits: Array) -> tuple[Array, ...]:
     joined = backend.join_digits(finite_field(256), bits, np.arange(144).reshape(18, 8))
     rows = backend.table_rows(np.arange(768).astype(np.uint8).reshape(256, 3), joined)
     return joined, rows, backend.separation(bits[:20], bits[20:], None)
+
+
+def _table_results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
+    """With a BCH code for two errors, of the least length that the fast path of products takes."""
+    field, binary, n = finite_field(64), finite_field(2), 32
+    powers = field.generator_power(np.outer((1, 3), np.arange(n)))
+    checks = (powers[:, None] >> np.arange(6)[:, None] & 1).reshape(12, n).astype(np.uint8)
+    whole, *halves = (
+        build_table(binary, part, distance=5, complete=False)
+        for part in (checks, checks[:, n // 2 :], checks[:, : n // 2])
+    )
+
+    def errors(length: int, count: int, width: int = 1) -> Noise:
+        return Noise(NoiseKind.WEIGHT, 1, binary, length, width, float(count), erasures=0.0)
+
+    grid = np.arange(n * n, dtype=np.uint32).reshape(n, n)
+    plan = Plan(binary, tuple(Side(n * n, (Group(whole, e),)) for e in (grid.T.copy(), grid)))
+    noise = errors(n * n, 70)
+    yield "decoding by table", backend.iterate(plan, backend.draw_errors(noise, 0, 4)[0], None, 2)
+    yield "binary product simulation", backend.trials(plan, 3, noise, 0, 8)
+
+    # The code is cyclic before it is shortened, so its first 12 positions can hold the parity.
+    parity = row_reduce(binary, checks)[0][:, 12:]
+    encoder = matrix_program(binary, np.vstack([parity, np.eye(n - 12, dtype=np.uint8)]))
+    rows = RowSymbols(plan.sides[1], encoder, np.arange(12, n, dtype=np.uint32))
+    noise = errors(n, 3, rows.width)
+    yield "simulation of row symbols", backend.row_trials(plan, 2, rows, noise, 0, 4)
+
+    edges = np.arange(n * n // 4, dtype=np.uint32).reshape(n // 2, n // 2).T.copy()
+    chain = Chain(binary, 3, edges, (halves[0], whole, halves[1]), None)
+    noise = errors(chain.length, 45)
+    yield "staircase simulation", backend.slide_trials(chain, Window(2, 1, False), noise, 0, 8)
 
 
 def _binary_results(

@@ -11,10 +11,10 @@ from tannery.backends.binary import MAX_BINARY_LENGTH, BinaryCode
 from tannery.backends.chase import SoftGroup, SoftPlan
 from tannery.backends.programs import ProgramBuilder
 from tannery.backends.sparse import SparseMatrix
+from tannery.backends.syndrome_table import MAX_SYNDROMES
 from tannery.backends.tables import AlgebraicCode, Group, Plan, Side, SyndromeTable
 from tannery.codes.chase import NO_RADIUS, chase
 from tannery.codes.claims import Claim
-from tannery.codes.constituents.syndrome_table import MAX_SYNDROMES
 from tannery.codes.decoders import Decoder, iterative
 from tannery.codes.systematic import Encoder, SystematicCode
 from tannery.core.arrays import Array

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from tannery.backends.binary import MAX_RADIUS, BinaryCode
+from tannery.backends.syndrome_table import build_table
 from tannery.backends.tables import AlgebraicCode, SyndromeTable
 from tannery.codes.constituents.base import MAX_CHECKS, Constituent, SystematicForm
-from tannery.codes.constituents.syndrome_table import build_table
 from tannery.core.errors import TanneryError, brief, integer
 from tannery.core.expressions import Call, constructor, frozen
 from tannery.core.limits import MAX_CONSTITUENT_LENGTH, require_memory

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from tannery.backends.binary import BinaryCode
+from tannery.backends.syndrome_table import build_table, require_table_fits, table_fits
 from tannery.backends.tables import AlgebraicCode, SyndromeTable
 from tannery.codes.constituents.base import Constituent, SystematicForm, require_few_checks
 from tannery.codes.constituents.reed_solomon import grs
-from tannery.codes.constituents.syndrome_table import build_table, require_table_fits, table_fits
 from tannery.core.arrays import integer_table
 from tannery.core.errors import TanneryError, integer, seed_value
 from tannery.core.expressions import Call, constructor

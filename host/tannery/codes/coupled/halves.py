@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from tannery.backends.binary import BinaryCode
+from tannery.backends.syndrome_table import build_table
 from tannery.backends.tables import AlgebraicCode, SyndromeTable
 from tannery.codes.constituents import Constituent
 from tannery.codes.constituents.base import SystematicForm
-from tannery.codes.constituents.syndrome_table import build_table
 from tannery.core.errors import TanneryError, brief
 from tannery.core.expressions import Call
 from tannery.fields import row_reduce
