@@ -81,6 +81,25 @@ def test_the_stall_patterns_are_those_of_brute_force(size, blocks, rng):
         assert stats.chisquare(np.bincount(drawn, minlength=len(found))).pvalue > 0.001
 
 
+@pytest.mark.parametrize(
+    ("part", "t"), [("bch(12, 8)", 1), ("ebch(16, 11)", 1), ("bch(22, 12)", 2)]
+)
+def test_stalls_a_block_is_what_one_more_block_adds(part, t):
+    def least_stalls(blocks):
+        """Sets of t + 1 rows and t + 1 columns whose crossings are all symbols of the chain."""
+        size = built(part).n // 2
+        # The components of even positions are the rows, and cross those of the next and the last.
+        positions = np.repeat(np.arange(blocks + 1), size)
+        crosses = abs(positions[positions % 2 == 0, None] - positions[positions % 2 == 1]) == 1
+        return sum(
+            math.comb(int(np.logical_and.reduce(rows).sum()), t + 1)
+            for rows in itertools.combinations(crosses, t + 1)
+        )
+
+    claimed = tn.info(tn.staircase(built(part), 3)).stalls_a_block
+    assert claimed == least_stalls(4) - least_stalls(3) == least_stalls(3) - least_stalls(2)
+
+
 def test_a_window_as_long_as_the_chain_leaves_what_the_whole_decoder_does():
     whole, window, short = (
         tn.simulate(

@@ -81,6 +81,15 @@ def test_any_limits_give_the_counts_of_a_fresh_run(limits, path):
     assert pd.read_csv(path).frames.sum() == sum(point[0] for point in stored(path))
 
 
+def test_an_error_limit_ends_at_its_failure_and_not_with_the_stored_range(path):
+    run(path)
+    row = pd.read_csv(path).iloc[0]
+    assert row.last_failed < row.frames - 1
+    resumed = run(path, errors=int(row.frame_errors))
+    assert resumed[0][:2] == (row.last_failed + 1, row.frame_errors)
+    assert resumed == run(errors=int(row.frame_errors))
+
+
 @pytest.mark.filterwarnings("ignore:.*is incomplete")
 def test_a_file_torn_anywhere_resumes(path):
     expected = run(path, batch=500)
