@@ -42,7 +42,7 @@ template <class L, u32 parts> class SyndromeSigns {
     TN_FN const Value *next() { return std::exchange(at, at + step); }
 
   private:
-    static constexpr Value positive[parts] = {};
+    static constexpr Value positive[parts] = {}; // only the sign bit counts
     const Value *at;
     size_t step;
 };

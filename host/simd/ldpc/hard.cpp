@@ -142,12 +142,13 @@ bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule
                     quantize_llrs(llrs + (first + lane) * n + start, size, rule.gain, staged);
             });
         if (!is_valid) return false;
-        stage.load(count, syndromes.rows, decoder.syndrome,
-                   [&](size_t lane, size_t start, size_t size, i8 *staged) {
-                       const u8 *const bits =
-                           syndromes.symbols + (first + lane) * syndromes.rows + start;
-                       std::transform(bits, bits + size, staged, syndrome_sign<i8>);
-                   });
+        if (decoder.syndrome)
+            stage.load(count, syndromes.rows, decoder.syndrome,
+                       [&](size_t lane, size_t start, size_t size, i8 *staged) {
+                           const u8 *const bits =
+                               syndromes.symbols + (first + lane) * syndromes.rows + start;
+                           std::transform(bits, bits + size, staged, syndrome_sign<i8>);
+                       });
         decoder.decode(lane_numbers<i8>() < i8(count), out.ok + first, out.steps + first);
         stage.store(count, n, decoder.ended,
                     [&](size_t lane, size_t start, size_t size, const i8 *staged) {
