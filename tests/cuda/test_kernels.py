@@ -275,6 +275,10 @@ def test_every_kernel_compiles_for_each_architecture_without_local_memory(host):
         (IRREGULAR, "awgn", {"random_codewords": True}),
     ]:
         tn.simulate(text, channel, 0, max_frames=1, threads=1, backend="cuda", **options)
+    code = built(IRREGULAR)
+    zeros = np.zeros(code.n, int)
+    for decoder in ("min_sum(bits=8)", "peeling"):
+        code.decode(zeros, None, decoder, "cuda", syndrome=code.syndrome(zeros, "cpu"))
     kernels = selection.cuda_backend().device.kernels
     folder = resources.files("tannery") / "gpu" / "kernels"
     assert {kernel.name for kernel in kernels} == {path.stem for path in folder.rglob("*.cu")}
