@@ -19,7 +19,7 @@ from tannery.cli.word_files import (
     writing_words,
 )
 from tannery.codes.base import Code, as_code
-from tannery.codes.ldpc.decoders import peeling_advice
+from tannery.codes.ldpc.advice import peeling_advice
 from tannery.core.errors import TanneryError, warn
 from tannery.core.files import require_writable
 from tannery.core.limits import thread_limit

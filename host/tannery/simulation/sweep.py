@@ -9,7 +9,7 @@ from tannery.backends import select_backend
 from tannery.backends.selection import BACKENDS
 from tannery.channels import Analogue, as_channel
 from tannery.codes.base import as_code
-from tannery.codes.ldpc.decoders import peeling_advice
+from tannery.codes.ldpc.advice import peeling_advice
 from tannery.core.errors import TanneryError, amount, choice, flag, seed_value, warn
 from tannery.core.files import path_text
 from tannery.core.limits import thread_count, thread_limit

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from tannery.backends import Backend, Outcome
+from tannery.backends.chase import SoftPlan
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.checks import HasSparseChecks, stacked
 from tannery.codes.claims import Claim
@@ -46,6 +47,10 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
     @property
     def chase_limit(self) -> str | None:
         return self.codes.chase_limit
+
+    @cached_property
+    def soft_plan(self) -> SoftPlan:
+        return self.cover.soft_plan
 
     def decoders(self) -> list[Decoder]:
         return self.cover.decoders()

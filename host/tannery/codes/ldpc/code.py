@@ -16,12 +16,12 @@ from tannery.codes.decoders import Decoder
 from tannery.codes.expander.theorems import vertices_in_tree
 from tannery.codes.family import Trials
 from tannery.codes.ldpc import alist
+from tannery.codes.ldpc.advice import advice_for
 from tannery.codes.ldpc.decoders import (
     bit_flip,
     gallager_b,
     has_wide_messages,
     min_sum,
-    min_sum_advice,
     peeling,
     rule_for,
     sum_product,
@@ -137,7 +137,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return int(has_wide_messages(decoder, self.h))
 
     def decoder_advice(self, decoder: Decoder) -> str | None:
-        return min_sum_advice(decoder, self.h)
+        return advice_for(decoder, self.h)
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None

@@ -133,16 +133,6 @@ def bit_flip(iterations: int = 50) -> Decoder:
     return Decoder("bit_flip", iterations=_iterations(iterations))
 
 
-def peeling_advice(q: int) -> str:
-    """For words with errors."""
-    others = "use sum_product()" if q == 2 else "a non-binary LDPC code has only peeling()"
-    return f"peeling() only fills erasures, so every word with an error fails: {others}"
-
-
-def min_sum_advice(decoder: Decoder, h: SparseMatrix) -> str | None:
-    return None
-
-
 def has_wide_messages(decoder: Decoder, h: SparseMatrix) -> bool:
     """Whether this is 8-bit min-sum on a matrix where 6-bit messages would cause an error floor."""
     if decoder.name != "min_sum" or decoder.settings["bits"] != 8:

@@ -1,0 +1,33 @@
+"""The warnings for a decoder that does not suit an LDPC code, or the words that it gets."""
+
+import numpy as np
+
+from tannery.backends.sparse import SparseMatrix
+from tannery.codes.decoders import Decoder
+
+# A message that passes along a chain of bits of degree 2 is scaled at every check, and fades. The
+# checks of a bit of degree 1 are as weak. From these shares of such bits on, a scale of 0.75 was
+# measured to lose about 0.2 dB or more to an offset, on 5G, Wi-Fi, DVB-like and random codes.
+_LOW_SCALE = 0.75
+_MOST_OF_DEGREE_2, _MOST_OF_DEGREE_1_OR_2 = 0.35, 0.42
+
+
+def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
+    """See `Family.decoder_advice`."""
+    degrees = h.transpose.degrees
+    of_degree_1, of_degree_2 = np.mean(degrees == 1), np.mean(degrees == 2)
+    in_few_checks = of_degree_1 + of_degree_2
+    if decoder.name == "min_sum" and (scale := decoder.settings["scale"]) <= _LOW_SCALE:
+        if of_degree_2 > _MOST_OF_DEGREE_2 or in_few_checks > _MOST_OF_DEGREE_1_OR_2:
+            return (
+                f"min_sum with scale={scale:g} can lose 0.2 dB or much more on this code, as "
+                f"{in_few_checks:.0%} of its bits are in only one or two checks: "
+                "use min_sum(scale=1, offset=0.5)"
+            )
+    return None
+
+
+def peeling_advice(q: int) -> str:
+    """For words with errors."""
+    others = "use sum_product()" if q == 2 else "a non-binary LDPC code has only peeling()"
+    return f"peeling() only fills erasures, so every word with an error fails: {others}"
