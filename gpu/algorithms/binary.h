@@ -56,6 +56,14 @@ class Locator {
         }
     }
 
+    // With a radius of 0, `locate` has no position in which to report a failure. So its callers ask
+    // this too: whether the code corrects nothing, and the word is not a codeword.
+    TN_FN bool only_detects(Strided syndrome) const {
+        u32 any = 0;
+        for (u32 part = 0; !code.radius && part < code.parts; ++part) any |= syndrome[part];
+        return any;
+    }
+
   private:
     TN_FN u32 log(u32 a) const { return code.logarithms[a]; }
     TN_FN u32 times(u32 a, u32 b) const { return code.powers[log(a) + log(b)]; }
