@@ -67,7 +67,8 @@ def simulate(
         str | None, Option(help="qsc, bsc, erasure, weight, awgn or rayleigh.")
     ] = None,
     noise: Annotated[
-        str | None, Option(help="0.01,0.02 or START:STOP:STEP. By default auto, which finds the waterfall.")
+        str | None,
+        Option(help="0.01,0.02 or START:STOP:STEP. By default auto, which finds the waterfall."),
     ] = None,
     decoder: DecoderText = None,
     max_frames: Annotated[

@@ -12,7 +12,7 @@ from tannery.backends import Backend, Outcome
 from tannery.codes import words as checked
 from tannery.codes.claims import best
 from tannery.codes.decoded import Decoded
-from tannery.codes.decoders import Decoder
+from tannery.codes.decoders import Decoder, NoiseTraits
 from tannery.codes.family import Family
 from tannery.core.arrays import Array, working_on
 from tannery.core.errors import TanneryError, optional_flag
@@ -114,7 +114,7 @@ class Code(Family, metaclass=_ShownToUsers):
             )
         if llrs and not is_soft:
             raise TanneryError(f"llrs=True needs a soft decoder, and {settings.name}() is not one")
-        self.advise_on(settings)
+        self.advise_on(settings, NoiseTraits(has_erasures=erasures is not None))
 
         def run(
             engine: Backend, words: Array, erased: Array | None, cosets: Array | None

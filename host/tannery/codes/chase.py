@@ -9,7 +9,7 @@ import numpy as np
 from tannery.backends.chase import MAX_TEST_POSITIONS, ChaseRule, SoftPlan
 from tannery.codes.chase_weights import LARGEST_TABULATED_RADIUS, default_weights, pyndiah_weights
 from tannery.codes.claims import Claim
-from tannery.codes.decoders import Decoder
+from tannery.codes.decoders import Decoder, NoiseTraits
 from tannery.core.errors import TanneryError, amount, integer, real
 from tannery.core.expressions import constructor
 
@@ -36,9 +36,26 @@ class Chase(Decoder):
         return rules[self]
 
     def revision(self, plan: SoftPlan) -> int:
-        """In revision 0, constituents with t > 3 took the weights of t = 3, and could diverge."""
-        is_strong = any(group.code.radius > LARGEST_TABULATED_RADIUS for group in plan.groups)
-        return int(self.has_default_weights and is_strong and len(plan.sides) == 2)
+        """Revision 0 had two faults.
+
+        Constituents with t > 3 took the default weights of t = 3, and could diverge. And in a code
+        of distance 1 or 2 other than a single parity check, the compiled back ends took every test
+        pattern for a codeword.
+        """
+        codes = [group.code for group in plan.groups]
+        is_strong = any(code.radius > LARGEST_TABULATED_RADIUS for code in codes)
+        has_new_weights = is_strong and self.has_default_weights and len(plan.sides) == 2
+        return int(has_new_weights or any(code.inner and not code.radius for code in codes))
+
+    def advice(self, plan: SoftPlan, noise: NoiseTraits) -> str | None:
+        positions = self.settings["positions"]
+        filled = max(2 * group.code.radius + group.code.is_even for group in plan.groups)
+        if noise.has_erasures and positions < filled:
+            return (
+                f"chase() fills at most positions={positions} erasures in a constituent's word, "
+                f"and iterative() fills {filled}: use that where erasures are many"
+            )
+        return None
 
     def _new_rule(self, plan: SoftPlan) -> ChaseRule:
         iterations, positions, alpha, beta = self.settings.values()

@@ -11,7 +11,7 @@ from tannery.codes.base import Code, as_code
 from tannery.codes.checks import Checks, HasSparseChecks, at_each, require_entries_fit, stacked
 from tannery.codes.claims import Claim, best, errors_within
 from tannery.codes.constituents import Constituent
-from tannery.codes.decoders import Decoder, Iterative, as_decoder, gmd
+from tannery.codes.decoders import Decoder, Iterative, NoiseTraits, as_decoder, gmd
 from tannery.codes.digits import from_digits, to_digits
 from tannery.codes.gmd import decode_blocks, gmd_radius, search_thresholds
 from tannery.codes.systematic import SystematicCode
@@ -136,9 +136,9 @@ class Concatenated(Concatenation):
         is_gmd = decoder.name == "gmd"
         return 0 if is_gmd else self.inner.decoder_revision(decoder.settings["inner"])
 
-    def decoder_advice(self, decoder: Decoder) -> str | None:
+    def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
         is_gmd = decoder.name == "gmd"
-        return None if is_gmd else self.inner.decoder_advice(decoder.settings["inner"])
+        return None if is_gmd else self.inner.decoder_advice(decoder.settings["inner"], noise)
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None

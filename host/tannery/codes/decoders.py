@@ -1,7 +1,7 @@
 """Decoders are settings. The code that they are given to knows how to run them."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from tannery.core.errors import amount, choice, flag
 from tannery.core.expressions import Call, Expression, constructor
@@ -10,6 +10,13 @@ from tannery.core.parsing import coerce
 
 # Wrong corrections can undo each other for ever, so `steps=None` needs an end too.
 DEFAULT_STEPS = 200
+
+
+class NoiseTraits(NamedTuple):
+    """What is known of the noise that a decoder will meet. It decides which warnings apply."""
+
+    has_erasures: bool
+    is_memoryless: bool = False  # as in a simulation on any channel but `weight`
 
 
 class Decoder(Expression):

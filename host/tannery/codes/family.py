@@ -12,7 +12,7 @@ from tannery.backends.noise import Noise, SoftNoise
 from tannery.backends.tables import Plan
 from tannery.codes.chase import Chase
 from tannery.codes.claims import Claim
-from tannery.codes.decoders import Decoder, as_decoder
+from tannery.codes.decoders import Decoder, NoiseTraits, as_decoder
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, brief, warn
 from tannery.core.expressions import Expression
@@ -135,9 +135,9 @@ class Family(Expression, ABC):
         """
         return decoder.revision(self.soft_plan) if isinstance(decoder, Chase) else 0
 
-    def decoder_advice(self, decoder: Decoder) -> str | None:
-        """A warning that names a better setting, if the decoder does not suit this code."""
-        return None
+    def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
+        """A warning that names a better choice, if the decoder does not suit the code or noise."""
+        return decoder.advice(self.soft_plan, noise) if isinstance(decoder, Chase) else None
 
     def k_is_cheap(self) -> bool:
         return True
@@ -179,16 +179,18 @@ class Family(Expression, ABC):
             raise TanneryError(f"the decoder of {brief(self)} has no genie")
         return settings
 
-    def advise_on(self, decoder: Decoder) -> None:
-        """Gives the warning of `decoder_advice`, the first time that the decoder is used."""
-        if decoder not in self._advised_decoders:
-            self._advised_decoders.add(decoder)
-            if advice := self.decoder_advice(decoder):
+    def advise_on(self, decoder: Decoder, noise: NoiseTraits) -> None:
+        """Gives the warning of `decoder_advice`, unless this code has given it before."""
+        if (decoder, noise) not in self._advice:
+            advice = self.decoder_advice(decoder, noise)
+            is_new = advice not in list(self._advice.values())
+            self._advice[decoder, noise] = advice
+            if advice and is_new:
                 warn(advice)
 
     @cached_property
-    def _advised_decoders(self) -> set[Decoder]:
-        return set()
+    def _advice(self) -> dict[tuple[Decoder, NoiseTraits], str | None]:
+        return {}
 
     def named_decoder(self, decoder: Decoder | str | None) -> Decoder:
         try:

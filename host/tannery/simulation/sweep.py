@@ -9,6 +9,7 @@ from tannery.backends import select_backend
 from tannery.backends.selection import BACKENDS
 from tannery.channels import Analogue, as_channel
 from tannery.codes.base import as_code
+from tannery.codes.decoders import NoiseTraits
 from tannery.codes.ldpc.advice import peeling_advice
 from tannery.core.errors import TanneryError, amount, choice, flag, seed_value, warn
 from tannery.core.files import path_text
@@ -85,7 +86,8 @@ class Sweep:
                 raise TanneryError("a soft decoder needs a binary code")
         else:
             decoder = self.code.fitting_decoder(decoder)
-            self.code.advise_on(decoder)
+            has_erasures = channel.name == "erasure" or bool(channel.erasures)
+            self.code.advise_on(decoder, NoiseTraits(has_erasures, channel.name != "weight"))
         # The zero word is exact only for decoders that are known to treat all codewords alike.
         random = (
             is_custom if random_codewords is None else flag("random_codewords", random_codewords)

@@ -7,7 +7,7 @@ from tannery.backends.programs import ProgramBuilder
 from tannery.codes.chase import NO_RADIUS, Chase, chase
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent
-from tannery.codes.decoders import DEFAULT_STEPS, Decoder, Iterative, gmd, iterative
+from tannery.codes.decoders import DEFAULT_STEPS, Decoder, Iterative, NoiseTraits, gmd, iterative
 from tannery.codes.expander import guarantees
 from tannery.codes.expander.sides import SideCodes, common_field
 from tannery.codes.expander.two_sided import MOST_CHEAP_CHECKS, TwoSidedCode
@@ -32,6 +32,14 @@ class ExpanderCode(TwoSidedCode):
 
     def decoders(self) -> list[Decoder]:
         return [iterative(), gmd(), *[chase()] * (self.chase_limit is None)]
+
+    def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
+        if noise.is_memoryless and not isinstance(decoder, Iterative | Chase):
+            return (
+                f"{decoder.name}() is made for the worst case, and erases whole vertices: on random "
+                "noise iterative() can correct several times as much"
+            )
+        return super().decoder_advice(decoder, noise)
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None

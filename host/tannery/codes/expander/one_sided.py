@@ -9,7 +9,7 @@ from tannery.backends.chase import SoftPlan
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.checks import HasSparseChecks, stacked
 from tannery.codes.claims import Claim
-from tannery.codes.decoders import Decoder
+from tannery.codes.decoders import Decoder, NoiseTraits
 from tannery.codes.encoding.by_vertex import triangulate_by_vertex
 from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.sides import SideCodes, common_field
@@ -54,6 +54,9 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
 
     def decoders(self) -> list[Decoder]:
         return self.cover.decoders()
+
+    def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
+        return self.cover.decoder_advice(decoder, noise)
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None

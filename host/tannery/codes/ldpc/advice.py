@@ -10,6 +10,8 @@ from tannery.codes.decoders import Decoder
 # measured to lose about 0.2 dB or more to an offset, on 5G, Wi-Fi, DVB-like and random codes.
 _LOW_SCALE = 0.75
 _MOST_OF_DEGREE_2, _MOST_OF_DEGREE_1_OR_2 = 0.35, 0.42
+# Two checks cannot outvote a bit once one of them holds a second error.
+_MOST_FOR_VOTING = 0.05
 
 
 def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
@@ -24,6 +26,11 @@ def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
                 f"{in_few_checks:.0%} of its bits are in only one or two checks: "
                 "use min_sum(scale=1, offset=0.5)"
             )
+    if decoder.name in ("gallager_b", "bit_flip") and in_few_checks > _MOST_FOR_VOTING:
+        return (
+            f"{decoder.name}() corrects few errors on this code, as {in_few_checks:.0%} of its bits "
+            "are in only one or two checks: use sum_product(), which takes hard bits too"
+        )
     return None
 
 

@@ -12,7 +12,7 @@ from tannery.backends.programs import Program, sparse_program
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.codes.checks import HasSparseChecks
 from tannery.codes.claims import Claim
-from tannery.codes.decoders import Decoder
+from tannery.codes.decoders import Decoder, NoiseTraits
 from tannery.codes.expander.theorems import vertices_in_tree
 from tannery.codes.family import Trials
 from tannery.codes.ldpc import alist
@@ -136,7 +136,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         """In revision 0, 8-bit min-sum had 6-bit messages on every matrix."""
         return int(has_wide_messages(decoder, self.h))
 
-    def decoder_advice(self, decoder: Decoder) -> str | None:
+    def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
         return advice_for(decoder, self.h)
 
     def decode_batch(

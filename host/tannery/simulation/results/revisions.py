@@ -12,7 +12,7 @@ from tannery.core.errors import TanneryError, brief, warn
 from tannery.simulation.point import Point, Points, code_id
 
 # The decoders that have been corrected on some codes. Only for these is a point's code built.
-_CORRECTED_DECODERS = re.compile(r"chase\([^)]*alpha=None, beta=None|min_sum\([^)]*bits=8")
+_CORRECTED_DECODERS = re.compile(r"chase\(|min_sum\([^)]*bits=8")
 
 
 def with_corrections_marked(points: list[Point]) -> Points:
