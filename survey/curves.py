@@ -1,0 +1,128 @@
+"""The frame error rate of a setting, counted on one scale in dB for all channels.
+
+On `awgn` and `rayleigh` the scale is Eb/N0. Elsewhere 5 dB is a tenth of the errors or erasures,
+which is about what it is worth with hard decisions near a waterfall. More is always better.
+"""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from scipy.stats import beta, hypergeom
+
+import tannery as tn
+from survey.settings import Decoder, Setting
+
+# A survey of an hour makes about 10^5 comparisons, and few of them are of equal rates.
+SIGNIFICANCE = 1e-6
+LEAST_FRAMES, _MOST_FRAMES = 24, 100_000
+_DECIBELS_A_DECADE = 5
+
+
+class Count(NamedTuple):
+    noise: float
+    errors: int
+    frames: int
+
+    def __str__(self) -> str:
+        return f"{self.errors} of {self.frames} at {self.noise:g}"
+
+    @property
+    def rate(self) -> float:
+        return self.errors / self.frames
+
+    def exceeds(self, other: "Count") -> bool:
+        """By Fisher's exact test, one-sided."""
+        frames, errors = self.frames + other.frames, self.errors + other.errors
+        return bool(hypergeom.sf(self.errors - 1, frames, errors, self.frames) < SIGNIFICANCE)
+
+    def interval(self) -> tuple[float, float]:
+        """That of Clopper and Pearson."""
+        errors, right = self.errors, self.frames - self.errors
+        low = beta.ppf(SIGNIFICANCE, errors, right + 1) if errors else 0.0
+        return float(low), float(beta.isf(SIGNIFICANCE, errors + 1, right)) if right else 1.0
+
+
+class Curve:
+    """`microseconds` is the budget of one count."""
+
+    def __init__(self, setting: Setting, seed: int, microseconds: float) -> None:
+        self.setting, self.seed, self.microseconds = setting, seed, microseconds
+        affordable = int(microseconds / setting.microseconds_a_frame)
+        self.frames = min(max(affordable, LEAST_FRAMES), _MOST_FRAMES)
+        self._counts: dict[tuple[float, int], Count] = {}
+
+    def under(self, decoder: Decoder) -> "Curve":
+        return Curve(self.setting.with_decoder(decoder), self.seed, self.microseconds)
+
+    def simulate(self, noise: Any, **options: Any) -> list[tn.Point]:
+        setting = self.setting
+        options = {"backend": "cpu", "threads": 1, "max_errors": 0, "seed": self.seed} | options
+        options |= {"decoder": str(setting.decoder), "count": setting.count}
+        return tn.simulate(setting.code, setting.channel, noise, **options)
+
+    def count(self, decibels: float, frames: int | None = None) -> Count:
+        key = self.noise_at(decibels), frames or self.frames
+        if key not in self._counts:
+            (point,) = self.simulate(key[0], max_frames=key[1])
+            self._counts[key] = Count(key[0], point.frame_errors, point.frames)
+        return self._counts[key]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """From a channel that is useless to one that is nearly perfect."""
+        if self.setting.has_soft_output:
+            return -10, 70 if self.setting.channel_name == "rayleigh" else 40
+        return 0, 35
+
+    def noise_at(self, decibels: float) -> float:
+        setting, code = self.setting, self.setting.code
+        if setting.has_soft_output:
+            return round(decibels, 4)
+        symbols = 2 if setting.channel_name == "bsc" else code.q ** min(code.width, 64)
+        useless = 1 if setting.channel_name == "erasure" else 1 - 1 / symbols
+        share = useless * 10 ** (-max(0, decibels) / _DECIBELS_A_DECADE)
+        if setting.channel_name == "weight":
+            return math.floor(share * (code.n - setting.channel_arguments["erasures"]) + 0.5)
+        return float(f"{share:.5g}")
+
+    def decibels_at(self, rate: float, frames: int) -> float:
+        """Where the frame error rate falls to `rate`, by bisection with so many frames a step."""
+        noisy, clean = self.span
+        while clean - noisy > 0.02:
+            centre = (noisy + clean) / 2
+            # Far from the waterfall, a few frames tell on which side a level lies.
+            rough = self.count(centre, max(4, frames // 8))
+            is_clear = rough.rate > 4 * rate or (rough.errors == 0 and rate * rough.frames > 1)
+            count = rough if is_clear else self.count(centre, frames)
+            noisy, clean = (centre, clean) if count.rate > rate else (noisy, centre)
+        return clean
+
+    @cached_property
+    def waterfall(self) -> float:
+        """Where about a third of the frames fail."""
+        return self.decibels_at(1 / 3, min(self.frames // 2, 200))
+
+    @cached_property
+    def foot(self) -> float:
+        """Where a count has only a few failures left."""
+        return self.decibels_at(min(0.1, 8 / self.frames), self.frames // 2)
+
+    def loss_against(self, other: "Curve", allowance: float, in_floor: bool = True) -> str | None:
+        """The evidence, if this curve is worse than the `other` by more than `allowance` dB.
+
+        It is sought on this curve's waterfall, and with `in_floor` also at and past its foot.
+        """
+        # With fading it takes twice as many dB to get to a tenth of the errors.
+        allowance *= 2 if self.setting.channel_name == "rayleigh" else 1
+        levels = [self.waterfall - 0.1, self.waterfall]
+        if in_floor:
+            levels += [(self.waterfall + self.foot) / 2, self.foot - 0.3, self.foot, self.foot + 2]
+        for decibels in levels:
+            mine = self.count(decibels)
+            if mine.errors and mine.exceeds(theirs := other.count(decibels - allowance)):
+                return (
+                    f"{self.setting.decoder} fails {mine}, and "
+                    f"{other.setting.decoder} only {theirs}"
+                )
+        return None

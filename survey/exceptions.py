@@ -1,0 +1,75 @@
+"""The violations of a law that theory allows, each with its reason."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from survey.curves import Curve
+from survey.settings import Decoder, Setting
+
+
+class Excused(NamedTuple):
+    reason: str
+
+
+class Allowed(NamedTuple):
+    law: str
+    # Takes the setting that did worse, and the decoder that it lost to, if there is one.
+    applies: Callable[[Setting, Decoder], bool]
+    reason: str
+
+
+def _loses_to_complete_decoder(setting: Setting, _: Decoder) -> bool:
+    is_chase = setting.decoder.name == "chase"
+    return is_chase and setting.drawn.is_complete and not setting.has_soft_output
+
+
+ALLOWED = [
+    Allowed(
+        "genie_beats_real",
+        lambda setting, _: setting.drawn.is_complete,
+        "the genie holds a complete decoder to half its distance",
+    ),
+    Allowed(
+        "soft_beats_hard",
+        lambda setting, _: setting.decoder.name == "chase" and setting.has_erasures,
+        "chase fills no more erasures than it has test positions, and warns of that",
+    ),
+    Allowed(
+        "soft_beats_hard",
+        _loses_to_complete_decoder,
+        "without reliabilities a complete decoder is maximum-likelihood, and chase is not",
+    ),
+    Allowed(
+        "near_best_or_warned",
+        _loses_to_complete_decoder,
+        "without reliabilities a complete decoder is maximum-likelihood, and chase is not",
+    ),
+    Allowed(
+        "near_best_or_warned",
+        lambda setting, other: (
+            setting.has_soft_output
+            and setting.reads_llrs(other)
+            and not setting.reads_llrs(setting.decoder)
+        ),
+        "a hard decoder does not read the channel's reliabilities",
+    ),
+    Allowed(
+        "near_best_or_warned",
+        lambda setting, other: other.name == "chase",
+        "an algebraic decoder stops at the constituents' distance, and chase searches beyond it",
+    ),
+    Allowed(
+        "near_best_or_warned",
+        lambda setting, _: (
+            setting.decoder.name in ("gmd", "three_phase") and setting.channel_name == "weight"
+        ),
+        "generalized minimum distance decoding is made for the worst pattern, not a typical one",
+    ),
+]
+
+
+def excuse(law: str, curve: Curve, other: Decoder | None = None) -> Excused | None:
+    for allowed in ALLOWED:
+        if allowed.law == law and allowed.applies(curve.setting, other or curve.setting.decoder):
+            return Excused(allowed.reason)
+    return None

@@ -1,0 +1,218 @@
+"""Draws a setting: a code, a decoder that fits it, and a channel that fits both.
+
+`DECODERS` and `CHANNELS` have an entry for each name that `tannery list` shows.
+"""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from random import Random
+from typing import Any, NamedTuple
+
+import tannery as tn
+from survey.codes import FAMILIES, Drawn
+
+CONSTITUENTS = ("rs", "grs", "bch", "ebch", "hamming", "parity", "repetition", "linear")
+CONSTITUENTS += ("random_linear",)
+CHAINS = ("staircase", "coupled")
+EXPANDERS = ("product", "expander", "nearly_mds", "generalized")
+LINEAR_TIME = ("linear_time", "spielman")
+LDPC = ("ldpc", "ldpc_from_entries", "nr_ldpc", "wifi_ldpc", "peg_ldpc", "regular_ldpc")
+LDPC += ("irregular_ldpc",)
+
+_MOST_ATTEMPTS = 60
+
+
+@dataclass(frozen=True)
+class Decoder:
+    name: str
+    arguments: dict[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self.arguments.items())
+        return f"{self.name}({arguments})"
+
+    def but(self, **changes: Any) -> "Decoder":
+        return replace(self, arguments=self.arguments | changes)
+
+    @property
+    def is_soft(self) -> bool:
+        return self.name in ("chase", "sum_product", "min_sum")
+
+
+class DecoderKind(NamedTuple):
+    families: tuple[str, ...]
+    # For each argument, the values to draw from. The first is the default.
+    arguments: dict[str, tuple[Any, ...]]
+    needs_bits: bool = False
+
+
+_ITERATIONS = {"iterations": (50, 5, 10, 20, 100)}
+_SCHEDULES = _ITERATIONS | {"schedule": ("layered", "flooding"), "early_stop": (True, True, False)}
+_OF_LDPC = (*LDPC, "concatenated")
+
+DECODERS = {
+    "iterative": DecoderKind(
+        (*CONSTITUENTS, *EXPANDERS, *CHAINS, *LINEAR_TIME, "barg_zemor", "concatenated"),
+        {"steps": (None, None, 4, 8, 30), "first": ("right", "left")},
+    ),
+    "gmd": DecoderKind(("product", "expander", "generalized", "concatenated"), {}),
+    "chase": DecoderKind(
+        (*CONSTITUENTS[2:], "product", "expander", "generalized", *CHAINS, "concatenated"),
+        {"iterations": (4, 1, 2, 8, 16), "positions": (5, *range(9))},
+        needs_bits=True,
+    ),
+    "windowed": DecoderKind(CHAINS, {"window": (8, 2, 3, 5, 12), "iterations": (7, 1, 2, 4)}),
+    "two_stage": DecoderKind(("concatenated",), {"erase_failures": (False, True)}),
+    "three_phase": DecoderKind(("generalized",), {}),
+    "sum_product": DecoderKind(_OF_LDPC, _SCHEDULES, needs_bits=True),
+    "min_sum": DecoderKind(
+        _OF_LDPC, _SCHEDULES | {"scale": (0.75, 0.875, 1), "bits": (32, 8)}, needs_bits=True
+    ),
+    "gallager_b": DecoderKind(_OF_LDPC, _ITERATIONS, needs_bits=True),
+    "bit_flip": DecoderKind(_OF_LDPC, _ITERATIONS, needs_bits=True),
+    "peeling": DecoderKind(_OF_LDPC, {}),
+}
+
+
+def _modulation(rng: Random) -> str:
+    return rng.choice(["bpsk", "bpsk", "bpsk", "qpsk", "qam16", "qam64", "qam256"])
+
+
+# Each gives the channel's arguments, for a code of this distance.
+CHANNELS: dict[str, Callable[[Random, int], dict[str, Any]]] = {
+    "qsc": lambda rng, _: {"erasures": rng.choice([0, 0, 0.002])},
+    "bsc": lambda rng, _: {},
+    "erasure": lambda rng, _: {},
+    "weight": lambda rng, distance: {"erasures": rng.choice([0, min(8, (distance - 1) // 2)])},
+    "awgn": lambda rng, _: {"modulation": _modulation(rng)},
+    "rayleigh": lambda rng, _: {"modulation": _modulation(rng)},
+}
+
+
+@dataclass(frozen=True)
+class Setting:
+    family: str
+    drawn: Drawn
+    code: tn.Code
+    decoder: Decoder
+    channel_name: str
+    channel_arguments: dict[str, Any]
+    count: str = "codeword"
+
+    @property
+    def channel(self) -> str:
+        return str(Decoder(self.channel_name, self.channel_arguments))
+
+    @property
+    def has_soft_output(self) -> bool:
+        return self.channel_name in ("awgn", "rayleigh")
+
+    @property
+    def has_erasures(self) -> bool:
+        return self.channel_name == "erasure" or bool(self.channel_arguments.get("erasures"))
+
+    def __str__(self) -> str:
+        code = self.drawn.text if len(self.drawn.text) < 300 else f"{self.drawn.text[:100]}...)"
+        return (
+            f'"{code}" --decoder "{self.decoder}" --channel "{self.channel}" --count {self.count}'
+        )
+
+    def reads_llrs(self, decoder: Decoder) -> bool:
+        """A concatenated code runs the default decoder of an inner LDPC code, which is soft."""
+        has_inner_ldpc = self.family == "concatenated" and "ldpc" in self.drawn.text
+        return decoder.is_soft or (has_inner_ldpc and decoder.name in ("iterative", "two_stage"))
+
+    def with_decoder(self, decoder: Decoder) -> "Setting":
+        return replace(self, decoder=decoder)
+
+    def accepts(self, decoder: Decoder) -> bool:
+        """Whether the library runs this decoder on the code and the channel."""
+        if decoder.name == "bit_flip" and self.has_erasures:
+            return False  # it is refused only once a frame has an erasure
+        noise = 0 if self.channel_name == "weight" else 0.01
+        options = {"decoder": str(decoder), "max_frames": 1, "backend": "cpu", "threads": 1}
+        try:
+            tn.simulate(self.code, self.channel, noise, **options)
+        except tn.TanneryError:
+            return False
+        return True
+
+    def gets_warning(self) -> bool:
+        """Whether a simulation warns of the decoder. A code warns once, so it is built afresh."""
+        options = {"decoder": str(self.decoder), "max_frames": 1, "backend": "cpu", "threads": 1}
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            tn.simulate(self.drawn.text, self.channel, 0, **options)
+        return any(str(warning.message).startswith(self.decoder.name) for warning in caught)
+
+    @cached_property
+    def microseconds_a_frame(self) -> float:
+        """A rough model of one core's time for a frame that fails.
+
+        Budgets follow from it and not from a clock, so that a seed gives the same survey anywhere.
+        """
+        code, name, radius = self.code, self.decoder.name, self.drawn.radius
+        arguments = {key: values[0] for key, values in DECODERS[name].arguments.items()}
+        arguments |= self.decoder.arguments
+        elements = code.n * code.width
+        bits = elements * math.log2(code.q)
+        noise = 0.3 + (0.01 * bits if self.has_soft_output else 0.002 * elements)
+        if self.family in LDPC or name not in ("chase", "iterative", "gmd", "windowed"):
+            a_bit = {"sum_product": 0.01, "min_sum": 0.002, "bit_flip": 0.01}.get(name, 0.003)
+            return noise + a_bit * bits * arguments.get("iterations", 20)
+        if name == "chase":
+            is_alone = self.family in CONSTITUENTS
+            vertices = 1 if is_alone else 2 * arguments["iterations"] * elements / self.drawn.length
+            a_pattern = 0.03 if radius <= 3 else 0.05 + 0.008 * radius**2
+            return noise + vertices * (
+                0.02 * self.drawn.length + a_pattern * 2 ** arguments["positions"]
+            )
+        a_symbol = 0.004 * (1 + radius / 8) * (1 if self.family in CONSTITUENTS else 6)
+        slowness = (radius + 1 if name == "gmd" else 1) * (30 if code.q % 2 else 1)
+        return noise + a_symbol * elements * slowness * (20 if self.family == "barg_zemor" else 1)
+
+
+def _draw_decoder(rng: Random, name: str) -> Decoder:
+    """Half of the time with its defaults, which is how most people run it."""
+    if rng.random() < 0.5:
+        return Decoder(name)
+    decoder = Decoder(name, {key: rng.choice(v) for key, v in DECODERS[name].arguments.items()})
+    # Without a scale, min-sum needs an offset.
+    return decoder.but(offset=0.5) if decoder.arguments.get("scale") == 1 else decoder
+
+
+def _draw_channel(rng: Random, code: tn.Code, decoder: Decoder) -> str:
+    if decoder.name == "peeling":
+        return "erasure"
+    if decoder.is_soft and rng.random() < 0.6:
+        return rng.choice(["awgn", "awgn", "awgn", "rayleigh"])
+    return rng.choice(list(CHANNELS) if code.q % 2 == 0 else ["qsc", "erasure", "weight"])
+
+
+def draw_setting(rng: Random, family: str, name: str, most_microseconds: float) -> Setting | None:
+    """None if no draw of this family both takes the decoder and is quick enough."""
+    for _ in range(_MOST_ATTEMPTS):
+        decoder = _draw_decoder(rng, name)
+        drawn = FAMILIES[family](rng, DECODERS[name].needs_bits or rng.random() < 0.6)
+        try:
+            code = tn.parse(drawn.text)
+        except tn.TanneryError:
+            continue
+        channel = _draw_channel(rng, code, decoder)
+        arguments = CHANNELS[channel](rng, code.distance_lower or 1)
+        count = "message" if rng.random() < 0.2 else "codeword"
+        setting = Setting(family, drawn, code, decoder, channel, arguments, count)
+        if (
+            setting.microseconds_a_frame <= most_microseconds
+            and setting.accepts(decoder)
+            and code.k
+        ):
+            return setting
+    return None
+
+
+def pairs() -> list[tuple[str, str]]:
+    """Each family with each decoder that fits some of its codes."""
+    return [(family, name) for name, kind in DECODERS.items() for family in kind.families]
