@@ -15,7 +15,10 @@ from survey.settings import Decoder, Setting
 
 # A survey of an hour makes about 10^5 comparisons, and few of them are of equal rates.
 SIGNIFICANCE = 1e-6
+# A difference that reaches this significance is counted again, with so many times the frames.
+_SUSPICION, _SECOND_LOOK = 0.03, 10
 LEAST_FRAMES, _MOST_FRAMES = 24, 100_000
+_LONG_COUNT = 4
 _DECIBELS_A_DECADE = 5
 
 
@@ -31,10 +34,10 @@ class Count(NamedTuple):
     def rate(self) -> float:
         return self.errors / self.frames
 
-    def exceeds(self, other: "Count") -> bool:
+    def exceeds(self, other: "Count", significance: float = SIGNIFICANCE) -> bool:
         """By Fisher's exact test, one-sided."""
         frames, errors = self.frames + other.frames, self.errors + other.errors
-        return bool(hypergeom.sf(self.errors - 1, frames, errors, self.frames) < SIGNIFICANCE)
+        return bool(hypergeom.sf(self.errors - 1, frames, errors, self.frames) < significance)
 
     def interval(self) -> tuple[float, float]:
         """That of Clopper and Pearson."""
@@ -67,6 +70,13 @@ class Curve:
             (point,) = self.simulate(key[0], max_frames=key[1])
             self._counts[key] = Count(key[0], point.frame_errors, point.frames)
         return self._counts[key]
+
+    def long_count(self, decibels: float) -> Count:
+        """Frames that decode at once are cheap, so where few fail, more of them are counted."""
+        count = self.count(decibels)
+        stops_early = self.setting.decoder.arguments.get("early_stop", True)
+        is_cheap = count.rate < 0.1 and stops_early and self.frames < _MOST_FRAMES
+        return self.count(decibels, _LONG_COUNT * self.frames) if is_cheap else count
 
     @property
     def span(self) -> tuple[float, float]:
@@ -119,10 +129,21 @@ class Curve:
         if in_floor:
             levels += [(self.waterfall + self.foot) / 2, self.foot - 0.3, self.foot, self.foot + 2]
         for decibels in levels:
-            mine = self.count(decibels)
-            if mine.errors and mine.exceeds(theirs := other.count(decibels - allowance)):
+            if found := self.excess_over(other, decibels, decibels - allowance):
                 return (
-                    f"{self.setting.decoder} fails {mine}, and "
-                    f"{other.setting.decoder} only {theirs}"
+                    f"{self.setting.decoder} fails {found[0]}, and "
+                    f"{other.setting.decoder} only {found[1]}"
                 )
         return None
+
+    def excess_over(
+        self, other: "Curve", decibels: float, other_decibels: float
+    ) -> tuple[Count, Count] | None:
+        """The two counts, if this curve's is significantly the higher."""
+        if not (mine := self.long_count(decibels)).errors:
+            return None
+        theirs = other.long_count(other_decibels)
+        if mine.exceeds(theirs, _SUSPICION) and not mine.exceeds(theirs):
+            mine = self.count(decibels, _SECOND_LOOK * mine.frames)
+            theirs = other.count(other_decibels, _SECOND_LOOK * theirs.frames)
+        return (mine, theirs) if mine.exceeds(theirs) else None

@@ -20,10 +20,15 @@ class Allowed(NamedTuple):
 
 def _loses_to_complete_decoder(setting: Setting, _: Decoder) -> bool:
     is_chase = setting.decoder.name == "chase"
-    return is_chase and setting.drawn.is_complete and not setting.has_soft_output
+    return is_chase and setting.drawn.is_complete
 
 
 ALLOWED = [
+    Allowed(
+        "near_best_or_warned",
+        lambda setting, _: setting.decoder.name == "gmd" and setting.drawn.is_complete,
+        "gmd trusts a constituent only to half its distance, and a complete decoder goes beyond",
+    ),
     Allowed(
         "genie_beats_real",
         lambda setting, _: setting.drawn.is_complete,
@@ -37,12 +42,12 @@ ALLOWED = [
     Allowed(
         "soft_beats_hard",
         _loses_to_complete_decoder,
-        "without reliabilities a complete decoder is maximum-likelihood, and chase is not",
+        "chase decodes its test patterns to half the distance, and a complete decoder goes beyond",
     ),
     Allowed(
         "near_best_or_warned",
         _loses_to_complete_decoder,
-        "without reliabilities a complete decoder is maximum-likelihood, and chase is not",
+        "chase decodes its test patterns to half the distance, and a complete decoder goes beyond",
     ),
     Allowed(
         "near_best_or_warned",

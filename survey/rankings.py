@@ -17,11 +17,14 @@ _PAST_THE_WATERFALL = 0, 0.25, 0.5, 1, 2, 3, 4.5, 6, 8, 11, 15
 # The losses, in dB, that the laws allow. docs/development.md lists them.
 _NO_WORSE = 0.1
 _FIXED_POINT_LOSS = {"min_sum": 0.25, "sum_product": 0.1}
+# Where all LLRs have one size, rounding it moves the noise at which a whole class of patterns fails.
+_LOSS_WITH_EQUAL_LLRS = 0.4
 _UNWARNED_MIN_SUM_LOSS = 0.2
 _FAR_WORSE = 1.5
 # Theory allows this much more to a decoder whose messages have one bit: on the (3, 6) ensemble
 # Gallager's decoder takes 4.0% of errors, and belief propagation 8.4% (Richardson and Urbanke, 2001).
-_ONE_BIT_LOSS = 2.5
+# Bit flipping also forgets what the channel gave.
+_ONE_BIT_LOSS = {"gallager_b": 2.5, "bit_flip": 4}
 # A decoder of the other curve may be slower than the drawn one by so much.
 _MOST_SLOWDOWN = 12
 
@@ -47,10 +50,10 @@ def _ranked(
 
 def rate_falls(curve: Curve, rng: Random) -> Evidence:
     """The error rate does not rise as the channel improves."""
-    counts = [curve.count(curve.waterfall + step) for step in _PAST_THE_WATERFALL]
-    for noisier, cleaner in combinations(counts, 2):
-        if cleaner.exceeds(noisier):
-            yield excuse("rate_falls", curve) or f"it fails {noisier}, but {cleaner}"
+    levels = [curve.waterfall + step for step in _PAST_THE_WATERFALL]
+    for noisier, cleaner in combinations(levels, 2):
+        if found := curve.excess_over(curve, cleaner, noisier):
+            yield excuse("rate_falls", curve) or f"it fails {found[1]}, but {found[0]}"
             return
 
 
@@ -90,14 +93,12 @@ def fixed_point_follows_floats(curve: Curve, rng: Random) -> Evidence:
     floats = curve.under(decoder.but(bits=32))
     rounded = curve.under(decoder.but(bits=8 if decoder.name == "min_sum" else 16))
     allowance = _FIXED_POINT_LOSS[decoder.name]
+    allowance += 0 if curve.setting.has_soft_output else _LOSS_WITH_EQUAL_LLRS
     yield from _ranked("fixed_point_follows_floats", rounded, floats, allowance)
     yield from rate_falls(rounded, rng)
-    for step in _PAST_THE_WATERFALL[4:]:
-        mine = rounded.count(rounded.waterfall + step)
-        if mine.errors and mine.exceeds(
-            theirs := floats.count(rounded.waterfall + step - allowance)
-        ):
-            evidence = f"{rounded.setting.decoder} fails {mine}, and floats only {theirs}"
+    for decibels in (rounded.waterfall + step for step in _PAST_THE_WATERFALL[4:]):
+        if found := rounded.excess_over(floats, decibels, decibels - allowance):
+            evidence = f"{rounded.setting.decoder} fails {found[0]}, and floats only {found[1]}"
             yield excuse("fixed_point_follows_floats", rounded, floats.setting.decoder) or evidence
             return
 
@@ -116,6 +117,5 @@ def near_best_or_warned(curve: Curve, rng: Random) -> Evidence:
         is_usable = other != "peeling" or setting.channel_name == "erasure"
         if other != name and setting.family in kind.families and is_usable:
             competitor = default.under(Decoder(other))
-            has_one_bit = name in ("gallager_b", "bit_flip")
-            allowance = _FAR_WORSE + _ONE_BIT_LOSS * has_one_bit
+            allowance = _FAR_WORSE + _ONE_BIT_LOSS.get(name, 0)
             yield from _ranked("near_best_or_warned", default, competitor, allowance, False)

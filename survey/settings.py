@@ -161,6 +161,7 @@ class Setting:
         noise = 0.3 + (0.01 * bits if self.has_soft_output else 0.002 * elements)
         if self.family in LDPC or name not in ("chase", "iterative", "gmd", "windowed"):
             a_bit = {"sum_product": 0.01, "min_sum": 0.002, "bit_flip": 0.01}.get(name, 0.003)
+            a_bit *= arguments.get("bits", 32) / 32
             return noise + a_bit * bits * arguments.get("iterations", 20)
         if name == "chase":
             is_alone = self.family in CONSTITUENTS

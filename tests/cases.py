@@ -137,6 +137,12 @@ CHASE_CASES = [
     ("ebch(300, 272)", "chase"),
     ("bch(63, 30)", "chase(positions=2)"),
     ("random_linear(20, 9)", "chase(positions=0)"),
+    # Weights that differ between the sides, and between the groups of a side.
+    ("product(bch(31, 11), ebch(32, 11))", "chase(2, 2)"),
+    ("staircase(bch(62, 35), 2)", "chase(2, 1)"),
+    # Codes that only detect errors.
+    ("product(random_linear(9, 7), hamming(3))", "chase(2, 4)"),
+    ("random_linear(14, 7, seed=54)", "chase(positions=8)"),
 ]
 
 SOFT_DECODERS = [

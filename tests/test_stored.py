@@ -9,9 +9,10 @@ import pytest
 import tannery as tn
 from helpers import counts
 
-STORED, SECOND, FAMILIES = (
+GENIE = "iterative(genie=True)"
+STORED, SECOND, FAMILIES, UNCORRECTED, CORRECTED = (
     tn.read_results(Path(__file__).parent / f"stored/format-{name}.csv")
-    for name in ("1", "2", "2-families")
+    for name in ("1", "2", "2-families", "2-uncorrected", "2-revision-1")
 )
 
 
@@ -31,7 +32,9 @@ def test_format_2_opens_whole():
 
 
 @pytest.mark.parametrize(
-    "stored", STORED[:-1] + SECOND[:-1] + FAMILIES, ids=lambda point: point.code[:30]
+    "stored",
+    STORED[:-1] + SECOND[:-1] + FAMILIES + UNCORRECTED + CORRECTED,
+    ids=lambda point: point.code[:30],
 )
 def test_stored_expressions_and_seeds_give_the_stored_counts(stored):
     (point,) = tn.simulate(
@@ -41,9 +44,11 @@ def test_stored_expressions_and_seeds_give_the_stored_counts(stored):
         decoder=stored.decoder,
         seed=stored.seed,
         max_frames=stored.frames,
+        max_errors=None if stored in UNCORRECTED + CORRECTED else 100,
         count=stored.count,
     )
     assert counts(point) == counts(stored)
+    assert stored.stop == ("stored" if stored.revision == point.revision else "outdated")
     assert (point.code_id, point.decoder, point.channel) == (
         stored.code_id,
         stored.decoder,
@@ -93,3 +98,37 @@ def test_16_bit_sum_product_keeps_its_counts(channel, noise, iterations, expecte
     decoder = tn.sum_product(iterations, bits=16)
     (point,) = tn.simulate("regular_ldpc(96, 3, 6)", channel, noise, decoder=decoder, **options)
     assert counts(point) == expected
+
+
+def test_rows_of_decoders_that_were_corrected_since_open_whole():
+    with pytest.warns(UserWarning, match="outdated"):
+        points = tn.read_results(Path(__file__).parent / "stored/format-2-revision-0.csv")
+    assert [(point.frame_errors, point.frames) for point in points[:-1]] == [
+        (20, 20),
+        (10, 10),
+        (183, 200),
+        (5, 300),
+        (104, 300),
+    ]
+    assert points[-1].fer == pytest.approx(9.197577e-7)
+    assert {(point.stop, point.revision) for point in points} == {("outdated", 0)}
+    assert {(point.stop, point.revision) for point in CORRECTED} == {("stored", 1)}
+    assert {(point.stop, point.revision) for point in UNCORRECTED} == {("stored", 0)}
+
+
+@pytest.mark.parametrize(
+    ("code", "channel", "noise", "decoder", "most", "decodings", "fer"),
+    [
+        ("rs(255, 223)", "qsc", 0.005, None, 40_000, 19373, 3.827028117638351e-14),
+        ("product(rs(7, 5))", "erasure", 0.02, None, 40_000, 21667, 6.273204224000012e-13),
+        ("product(ebch(16, 11))", "bsc", 0.004, GENIE, 40_000, 19944, 3.6941070336000016e-06),
+        ("regular_ldpc(48, 3, 6)", "erasure", 0.05, "peeling", 40_000, 19269, 0.0025128125),
+        ("regular_ldpc(48, 3, 6)", "awgn", 7, "min_sum(10)", 100_000, 86740, 8.289774263833e-4),
+    ],
+)
+def test_seeded_estimates_keep_their_values(code, channel, noise, decoder, most, decodings, fer):
+    (point,) = tn.simulate(
+        code, channel, noise, decoder=decoder, max_frames=most, seed=3, rare=True
+    )
+    assert (point.stop, point.frames) == ("converged", decodings)
+    assert point.fer == pytest.approx(fer, rel=1e-9, abs=0)

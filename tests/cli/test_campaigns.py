@@ -48,7 +48,7 @@ def test_a_campaign_runs_every_combination(command, tmp_path):
             "run 2: the key 'max_frame' is unknown or given twice; did you mean max_frames",
         ),
         ('["awgn"]', '"awgn"\ndecoder = "gmd"', "run 2: gmd() does not decode"),
-        ("noise = [1, 2.5]", "", "run 2: noise is missing"),
+        ("noise = [1, 2.5]", 'noise = "automatic"', "run 2: noise"),
         ('"qsc"', "qsc", "not valid TOML"),
     ],
 )

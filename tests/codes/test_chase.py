@@ -24,7 +24,9 @@ def test_back_ends_agree(text, decoder, compiled, rng):
     assert code.is_codeword(result.codeword[result.ok]).all()
 
 
-@pytest.mark.parametrize("text", ["ebch(8, 4)", "hamming(3)", "bch(10, 6)", "parity(6)"])
+@pytest.mark.parametrize(
+    "text", ["ebch(8, 4)", "hamming(3)", "bch(10, 6)", "parity(6)", "random_linear(9, 6)"]
+)
 def test_with_every_position_tested_a_vertex_is_maximum_likelihood(text, backend, rng):
     code, llrs = built(text), rng.normal(0, 3, (60, built(text).n))
     words = all_codewords(code)
@@ -155,6 +157,32 @@ def test_the_default_is_as_good_as_the_reference_curves(part, decibels, publishe
     (point,) = tn.simulate(f"product({part})", "awgn", decibels, **options)
     test = stats.binomtest(point.frame_errors, frames, 1.1 * published, alternative="greater")
     assert test.pvalue > 0.02
+
+
+# Each level is 0.4 dB or more below the waterfall of hard decisions.
+@pytest.mark.parametrize(
+    ("text", "positions", "decibels"),
+    [
+        ("product(bch(127, 64))", 5, 4.0),
+        ("product(bch(255, 223))", 5, 3.6),
+        ("product(bch(63, 30))", 5, 3.0),
+        ("product(bch(63, 10))", 3, 7.2),
+        ("product(bch(255, 179), bch(31, 21))", 3, 3.0),
+        ("staircase(bch(126, 77), 4)", 4, 5.8),
+        ("expander(random_graph(150, 127), bch(127, 85))", 4, 4.4),
+    ],
+)
+def test_strong_constituents_gain_on_hard_decisions(text, positions, decibels):
+    options = {"max_frames": 6, "random_codewords": True}
+    (soft,) = tn.simulate(text, "awgn", decibels, decoder=tn.chase(4, positions), **options)
+    (hard,) = tn.simulate(text, "awgn", decibels, decoder="iterative", **options)
+    assert soft.frame_errors <= 1 and hard.frame_errors >= 5
+
+
+@pytest.mark.parametrize("decibels", [6, 12, 20])
+def test_strong_constituents_do_not_diverge_on_a_good_channel(decibels):
+    (point,) = tn.simulate("product(bch(127, 64))", "awgn", decibels, decoder="chase", max_frames=4)
+    assert point.frame_errors == 0
 
 
 def test_lists_give_pyndiahs_rule():

@@ -11,7 +11,10 @@ from cases import SOFT_DECODERS, quasi_cyclic
 from helpers import assert_same_as_numpy, built, noisy_llrs
 from tannery.codes.encoding.triangulation import Triangulation
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("error::UserWarning"),
+    pytest.mark.filterwarnings("ignore:.*in only one or two checks"),  # see test_advice.py
+]
 
 H = np.array([[1, 1, 0, 1, 0, 0], [0, 1, 1, 0, 1, 0], [1, 0, 1, 0, 0, 1]])
 
@@ -73,7 +76,7 @@ def test_dependent_rows_leave_more_of_the_first_columns():
     for message, cause in (
         ([0, 1], "k = 3 columns, not 2"),
         ([0, 1, 1], "twice"),
-        ("last", "'first' or"),
+        ("last", "'first', a list"),
     ):
         with pytest.raises(tn.TanneryError, match=cause):
             tn.ldpc(H, message=message)

@@ -1,4 +1,5 @@
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -162,11 +163,15 @@ def test_what_has_not_converged_shows_no_interval_and_no_limit(command, tmp_path
             line for line in command(*arguments, limit)[1].splitlines() if "not_conv" in line
         )
         assert not set(row) & set("[<~")
-    assert "?" in row and tn.read_results(path)[0].stop == "not_converged"
+    (point,) = tn.read_results(path)
+    assert point.stop == "not_converged" and point.fer > point.lower_bound > 0
+    # The only rate in the row is the lower bound.
+    assert re.findall(r"\S+e-\d+", row) == [f"{point.lower_bound:.1e}"]
+    axes = tn.plot([point]).axes[0]
+    assert {y for line in axes.lines for y in line.get_ydata()} == {point.lower_bound}
     command("plot", path, "--out", tmp_path / "r.svg")
-    assert (
-        "doubtful" in (picture := (tmp_path / "r.svg").read_text()) and "upper limit" not in picture
-    )
+    picture = (tmp_path / "r.svg").read_text()
+    assert "not converged: lower bound" in picture and "upper limit" not in picture
 
 
 def test_estimates_are_stored_whole_and_kept_apart_from_counts(command, tmp_path):

@@ -16,7 +16,9 @@ class NoiseTraits(NamedTuple):
     """What is known of the noise that a decoder will meet. It decides which warnings apply."""
 
     has_erasures: bool
-    is_memoryless: bool = False  # as in a simulation on any channel but `weight`
+    # These two are known only in a simulation.
+    has_errors: bool = False
+    is_memoryless: bool = False
 
 
 class Decoder(Expression):

@@ -7,7 +7,7 @@ from typing import Any
 
 from tannery.backends import select_backend
 from tannery.backends.selection import BACKENDS
-from tannery.channels import Analogue, as_channel
+from tannery.channels import Analogue, Channel, as_channel
 from tannery.codes.base import as_code
 from tannery.codes.decoders import NoiseTraits
 from tannery.codes.ldpc.advice import peeling_advice
@@ -86,8 +86,7 @@ class Sweep:
                 raise TanneryError("a soft decoder needs a binary code")
         else:
             decoder = self.code.fitting_decoder(decoder)
-            has_erasures = channel.name == "erasure" or bool(channel.erasures)
-            self.code.advise_on(decoder, NoiseTraits(has_erasures, channel.name != "weight"))
+            self.code.advise_on(decoder, _traits_of(channel))
         # The zero word is exact only for decoders that are known to treat all codewords alike.
         random = (
             is_custom if random_codewords is None else flag("random_codewords", random_codewords)
@@ -176,6 +175,14 @@ class Sweep:
         point = Point.estimated(setting, row.counts, row.backend, row.estimate)
         observer.finished(point)
         return point
+
+
+def _traits_of(channel: Channel) -> NoiseTraits:
+    return NoiseTraits(
+        has_erasures=channel.name == "erasure" or bool(channel.erasures),
+        has_errors=channel.name != "erasure",
+        is_memoryless=channel.name != "weight",
+    )
 
 
 def run_sweeps(sweeps: Sequence[Sweep], observer: Observer) -> Points:

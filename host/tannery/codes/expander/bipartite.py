@@ -4,6 +4,7 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome
 from tannery.backends.programs import ProgramBuilder
+from tannery.backends.tables import SyndromeTable
 from tannery.codes.chase import NO_RADIUS, Chase, chase
 from tannery.codes.claims import Claim
 from tannery.codes.constituents import Constituent
@@ -34,10 +35,20 @@ class ExpanderCode(TwoSidedCode):
         return [iterative(), gmd(), *[chase()] * (self.chase_limit is None)]
 
     def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
-        if noise.is_memoryless and not isinstance(decoder, Iterative | Chase):
+        kernels = [code.kernel for code in (*self.left.codes, *self.right.codes)]
+        # A complete decoder flips some symbol whenever a check fails, even if it cannot tell which.
+        guesses = any(isinstance(table, SyndromeTable) and table.distance <= 2 for table in kernels)
+        if guesses and noise.has_errors:
+            if isinstance(decoder, Iterative) and not decoder.has_genie:
+                others = " or ".join(f"{other.name}()" for other in self.decoders()[1:])
+                return (
+                    "iterative() can fail on a single error here, as a constituent of distance 1 or "
+                    f"2 guesses where it is: use {others}"
+                )
+        elif noise.is_memoryless and not isinstance(decoder, Iterative | Chase):
             return (
-                f"{decoder.name}() is made for the worst case, and erases whole vertices: on random "
-                "noise iterative() can correct several times as much"
+                f"{decoder.name}() is made for the worst case, and erases whole vertices: on "
+                "random noise iterative() can correct several times as much"
             )
         return super().decoder_advice(decoder, noise)
 

@@ -12,11 +12,14 @@ _LOW_SCALE = 0.75
 _MOST_OF_DEGREE_2, _MOST_OF_DEGREE_1_OR_2 = 0.35, 0.42
 # Two checks cannot outvote a bit once one of them holds a second error.
 _MOST_FOR_VOTING = 0.05
+# In a matrix of a textbook's size, short cycles matter more than the degrees.
+_LEAST_COLUMNS = 100
 
 
 def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
     """See `Family.decoder_advice`."""
-    degrees = h.transpose.degrees
+    if len(degrees := h.transpose.degrees) < _LEAST_COLUMNS:
+        return None
     of_degree_1, of_degree_2 = np.mean(degrees == 1), np.mean(degrees == 2)
     in_few_checks = of_degree_1 + of_degree_2
     if decoder.name == "min_sum" and (scale := decoder.settings["scale"]) <= _LOW_SCALE:
