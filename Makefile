@@ -7,7 +7,7 @@ NATIVE := $(shell find gpu host/simd -type f)
 C_FILES := $(NATIVE) $(wildcard bench/peers/* tests/emulator/machine/* tests/targets/*.cpp tests/targets/*.h)
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 # By default, only the best CPU target for this processor and the portable one are built.
-ifneq ($(filter bench test-slow,$(MAKECMDGOALS)),)
+ifneq ($(filter bench test-slow survey,$(MAKECMDGOALS)),)
 export TANNERY_TARGETS ?= all
 endif
 # Any build will do, unless certain targets are asked for.
@@ -15,7 +15,7 @@ INSTALLED := $(VENV)/.installed$(if $(TANNERY_TARGETS),-$(subst $() ,-,$(TANNERY
 SECONDS_EACH ?= 60
 HEADLINE := expander(random_graph(1024,255,seed=1), rs(255,223))
 
-.PHONY: demo docs pictures test test-slow test-builds lint format bench sanitize fuzz clean
+.PHONY: demo docs pictures test test-slow test-builds survey lint format bench sanitize fuzz clean
 
 demo: $(INSTALLED)
 	$(BIN)/tannery simulate "$(HEADLINE)" --channel qsc --noise 0.09:0.093:0.0005 \
@@ -30,6 +30,9 @@ test-slow: $(VENV)/.extra-dev
 test-builds: $(VENV)/.extra-dev
 	tests/targets/other_builds.sh $(BIN) clang
 	tests/targets/other_builds.sh $(BIN) neon
+
+survey: $(VENV)/.extra-dev
+	$(BIN)/python -m survey $(SURVEY)
 
 lint: $(VENV)/.extra-dev
 	$(BIN)/ruff check .

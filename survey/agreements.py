@@ -83,13 +83,13 @@ def backends_agree(curve: Curve, rng: Random) -> Iterator[str]:
         if found != expected:
             yield f"at {noise:g} {target} gives {found}, and the best target {expected}"
     affordable = 10 * curve.microseconds / setting.microseconds_a_frame
-    if frames := min(int(affordable / _NUMPY_SLOWDOWN), 200):
-        if (found := counts(frames, "numpy")) != counts(frames):
-            yield f"at {noise:g} numpy gives {found}, and cpu {counts(frames)}"
+    frames = min(int(affordable / _NUMPY_SLOWDOWN), 200)
+    if frames and (found := counts(frames, "numpy")) != counts(frames):
+        yield f"at {noise:g} numpy gives {found}, and cpu {counts(frames)}"
     frames = min(int(affordable / _EMULATOR_SLOWDOWN), 100)
-    if frames and setting.code.q % 2 == 0 and rng.random() < _SHARE_ON_CUDA:
-        if (on_cuda := _on_cuda(curve, noise, frames)) not in (None, counts(frames)):
-            yield f"at {noise:g} cuda gives {on_cuda}, and cpu {counts(frames)}"
+    is_sampled = frames and setting.code.q % 2 == 0 and rng.random() < _SHARE_ON_CUDA
+    if is_sampled and (on_cuda := _on_cuda(curve, noise, frames)) not in (None, counts(frames)):
+        yield f"at {noise:g} cuda gives {on_cuda}, and cpu {counts(frames)}"
 
 
 def _on_cuda(curve: Curve, noise: float, frames: int) -> list[int | None] | None:

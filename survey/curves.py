@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from scipy.stats import beta, hypergeom
 
 import tannery as tn
-from survey.settings import Decoder, Setting
+from survey.settings import ON_ONE_CORE, Decoder, Setting
 
 # A survey of an hour makes about 10^5 comparisons, and few of them are of equal rates.
 SIGNIFICANCE = 1e-6
@@ -60,7 +60,7 @@ class Curve:
 
     def simulate(self, noise: Any, **options: Any) -> list[tn.Point]:
         setting = self.setting
-        options = {"backend": "cpu", "threads": 1, "max_errors": 0, "seed": self.seed} | options
+        options = ON_ONE_CORE | {"max_errors": 0, "seed": self.seed} | options
         options |= {"decoder": str(setting.decoder), "count": setting.count}
         return tn.simulate(setting.code, setting.channel, noise, **options)
 

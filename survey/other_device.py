@@ -1,4 +1,4 @@
-"""Runs the simulation that standard input describes on a GPU, or else on the tests' emulated one."""
+"""Runs the simulation that standard input describes on a GPU, or else on the emulated one."""
 
 import importlib.util
 import json

@@ -17,13 +17,13 @@ _PAST_THE_WATERFALL = 0, 0.25, 0.5, 1, 2, 3, 4.5, 6, 8, 11, 15
 # The losses, in dB, that the laws allow. docs/development.md lists them.
 _NO_WORSE = 0.1
 _FIXED_POINT_LOSS = {"min_sum": 0.25, "sum_product": 0.1}
-# Where all LLRs have one size, rounding it moves the noise at which a whole class of patterns fails.
+# Where all LLRs have one size, rounding it makes a whole class of patterns fail at once.
 _LOSS_WITH_EQUAL_LLRS = 0.4
 _UNWARNED_MIN_SUM_LOSS = 0.2
 _FAR_WORSE = 1.5
 # Theory allows this much more to a decoder whose messages have one bit: on the (3, 6) ensemble
-# Gallager's decoder takes 4.0% of errors, and belief propagation 8.4% (Richardson and Urbanke, 2001).
-# Bit flipping also forgets what the channel gave.
+# Gallager's decoder takes 4.0% of errors, and belief propagation 8.4% (Richardson and Urbanke,
+# 2001). Bit flipping also forgets what the channel gave.
 _ONE_BIT_LOSS = {"gallager_b": 2.5, "bit_flip": 4}
 # A decoder of the other curve may be slower than the drawn one by so much.
 _MOST_SLOWDOWN = 12

@@ -14,15 +14,17 @@ from typing import Any, NamedTuple
 import tannery as tn
 from survey.codes import FAMILIES, Drawn
 
-CONSTITUENTS = ("rs", "grs", "bch", "ebch", "hamming", "parity", "repetition", "linear")
-CONSTITUENTS += ("random_linear",)
+_BINARY_CONSTITUENTS = ("bch", "ebch", "hamming", "parity", "repetition", "linear", "random_linear")
+CONSTITUENTS = ("rs", "grs", *_BINARY_CONSTITUENTS)
 CHAINS = ("staircase", "coupled")
 EXPANDERS = ("product", "expander", "nearly_mds", "generalized")
 LINEAR_TIME = ("linear_time", "spielman")
-LDPC = ("ldpc", "ldpc_from_entries", "nr_ldpc", "wifi_ldpc", "peg_ldpc", "regular_ldpc")
-LDPC += ("irregular_ldpc",)
+_RANDOM_LDPC = ("peg_ldpc", "regular_ldpc", "irregular_ldpc")
+LDPC = ("ldpc", "ldpc_from_entries", "nr_ldpc", "wifi_ldpc", *_RANDOM_LDPC)
 
 _MOST_ATTEMPTS = 60
+ON_ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}
+_ONE_FRAME: dict[str, Any] = ON_ONE_CORE | {"max_frames": 1}
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ DECODERS = {
     ),
     "gmd": DecoderKind(("product", "expander", "generalized", "concatenated"), {}),
     "chase": DecoderKind(
-        (*CONSTITUENTS[2:], "product", "expander", "generalized", *CHAINS, "concatenated"),
+        (*_BINARY_CONSTITUENTS, "product", "expander", "generalized", *CHAINS, "concatenated"),
         {"iterations": (4, 1, 2, 8, 16), "positions": (5, *range(9))},
         needs_bits=True,
     ),
@@ -133,18 +135,16 @@ class Setting:
         if decoder.name == "bit_flip" and self.has_erasures:
             return False  # it is refused only once a frame has an erasure
         noise = 0 if self.channel_name == "weight" else 0.01
-        options = {"decoder": str(decoder), "max_frames": 1, "backend": "cpu", "threads": 1}
         try:
-            tn.simulate(self.code, self.channel, noise, **options)
+            tn.simulate(self.code, self.channel, noise, decoder=str(decoder), **_ONE_FRAME)
         except tn.TanneryError:
             return False
         return True
 
     def gets_warning(self) -> bool:
         """Whether a simulation warns of the decoder. A code warns once, so it is built afresh."""
-        options = {"decoder": str(self.decoder), "max_frames": 1, "backend": "cpu", "threads": 1}
         with warnings.catch_warnings(record=True, action="always") as caught:
-            tn.simulate(self.drawn.text, self.channel, 0, **options)
+            tn.simulate(self.drawn.text, self.channel, 0, decoder=str(self.decoder), **_ONE_FRAME)
         return any(str(warning.message).startswith(self.decoder.name) for warning in caught)
 
     @cached_property

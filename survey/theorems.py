@@ -9,6 +9,7 @@ from scipy.special import entr, gammaln
 
 import tannery as tn
 from survey.curves import Curve
+from survey.settings import ON_ONE_CORE
 
 _BITS_A_SYMBOL = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}
 
@@ -22,8 +23,9 @@ def radius_holds(curve: Curve, rng: Random) -> Iterator[str]:
         return
     for errors in {0, rng.randint(0, radius // 2), radius // 2}:
         channel = f"weight(erasures={radius - 2 * errors})"
-        options = {"decoder": decoder, "seed": curve.seed, "backend": "cpu", "threads": 1}
-        (point,) = tn.simulate(code, channel, errors, max_frames=curve.frames, **options)
+        options = ON_ONE_CORE.copy()
+        options.update(decoder=decoder, seed=curve.seed, max_frames=curve.frames)
+        (point,) = tn.simulate(code, channel, errors, **options)
         if point.frame_errors:
             yield f"the radius is {radius}, but {errors} errors on {channel} fail"
 

@@ -93,7 +93,8 @@ class Case:
         table = [default_weights(g.code, self.positions, steps, formula) for g in plan.groups]
         rule = ChaseRule(self.positions, steps, np.array(table, np.int32), False)
         outcome = select_backend("cpu", self.code.field, 1).chase(plan, rule, llrs)
-        return np.count_nonzero(outcome.beliefs <= 0) / max(1, np.count_nonzero(llrs < 0))
+        assert outcome.beliefs is not None
+        return int((outcome.beliefs <= 0).sum()) / max(1, int((llrs < 0).sum()))
 
     def find_waterfall(self) -> None:
         low, high = 0.0, 16.0
@@ -116,7 +117,7 @@ def formula_at(point: np.ndarray) -> Formula:
 
 
 def main(generations: int) -> None:
-    cases = [Case(tn.parse(code), *settings) for code, *settings in CASES]
+    cases = [Case(tn.parse(case[0]), *case[1:]) for case in CASES]
     for case in cases:
         case.find_waterfall()
     options = {"popsize": POPULATION, "seed": 1, "CMA_diagonal": True, "verbose": -9}

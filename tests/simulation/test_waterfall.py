@@ -19,6 +19,7 @@ def levels(points):
     [
         ("rs(255, 223)", "qsc", None),
         ("rs(4095, 4087)", "bsc", None),
+        ("grs(14, 13, q=32)", "qsc", None),
         ("product(ebch(64, 51))", "bsc", None),
         ("product(rs(15, 11))", "weight", None),
         ("staircase(bch(62, 50), 10)", "erasure", None),

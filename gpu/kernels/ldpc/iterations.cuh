@@ -9,7 +9,8 @@
 namespace tannery {
 
 constexpr bool is_hard = TN_RULE == gallager_rule || TN_RULE == flipping_rule;
-using Rounded = Either<TN_RULE == min_sum_rule, BytePairs<TN_SATURATES, TN_TRIMS_MESSAGES>, Wholes<i16>>;
+using Rounded =
+    Either<TN_RULE == min_sum_rule, BytePairs<TN_SATURATES, TN_TRIMS_MESSAGES>, Wholes<i16>>;
 using L = Either<is_hard, Votes, Either<TN_ROUNDS, Rounded, Floats>>;
 using Value = L::Value;
 using Stored = L::Stored;

@@ -137,8 +137,8 @@ class SoftWord {
         Contested contested = {};
         bool is_satisfied = true;
         all_vertices(side, [&](ChaseVertex &vertex, size_t slot) {
-            is_satisfied &= vertex.decode(weights(&vertex - sides[side].data()), &in[slot], &extrinsic[slot],
-                                          &beliefs[slot], contested);
+            is_satisfied &= vertex.decode(weights(&vertex - sides[side].data()), &in[slot],
+                                          &extrinsic[slot], &beliefs[slot], contested);
             return true;
         });
         if (rule.is_normalised) {

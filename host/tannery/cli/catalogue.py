@@ -56,7 +56,7 @@ _EXAMPLES = {
     "two_stage()": "for concatenated codes",
     "three_phase()": "for generalized expander codes",
     "sum_product(50)": "belief propagation (BP), for binary LDPC codes",
-    "min_sum(50, bits=8)": "for binary LDPC codes",
+    "min_sum(50, scale=1, offset=0.5, bits=8)": "for binary LDPC codes",
     "gallager_b(50)": "for binary LDPC codes, on hard bits",
     "bit_flip(50)": "for binary LDPC codes, on hard bits",
     "peeling()": "for erasures in LDPC codes over any field",

@@ -50,7 +50,7 @@ def _cells(row: Row) -> Row:
 
 
 def _without_dimacs_marks(rows: list[Row]) -> list[Row]:
-    """There `p` starts the line of counts, `c` a comment, and `e` an edge. Titles may come first."""
+    """There `p` starts the line of counts, `c` a comment, and `e` an edge. A title may lead."""
     kept = [row for row in rows if not re.match(r"c(\s|$)", row.text)]
     top = takewhile(lambda row: row.is_title or row.is_prose or row.fields[0] == "p", kept[:-1])
     for place, counts in enumerate(top):

@@ -95,7 +95,9 @@ class Waterfall(NamedTuple):
         """From the top of the waterfall down, `stride` times the usual step apart."""
         axis, step = self.axis, stride * _PROBIT_STEP * self.width
         level = self.level(_FIRST_PROBIT)
-        spacing = _round_number(self._distance(level, step))
+        distance = self._distance(level, step)
+        # A probability has no multiple of a spacing that is larger than itself, except 0.
+        spacing = _round_number(min(distance, level / 2) if axis.is_probability else distance)
         level = self._nearest_multiple(level, spacing)
         for count in range(1, _MOST_LEVELS + 1):
             yield level

@@ -42,8 +42,8 @@ class ExpanderCode(TwoSidedCode):
             if isinstance(decoder, Iterative) and not decoder.has_genie:
                 others = " or ".join(f"{other.name}()" for other in self.decoders()[1:])
                 return (
-                    "iterative() can fail on a single error here, as a constituent of distance 1 or "
-                    f"2 guesses where it is: use {others}"
+                    "iterative() can fail on a single error here, as a constituent of distance 1 "
+                    f"or 2 guesses where it is: use {others}"
                 )
         elif noise.is_memoryless and not isinstance(decoder, Iterative | Chase):
             return (

@@ -22,17 +22,17 @@ def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
         return None
     of_degree_1, of_degree_2 = np.mean(degrees == 1), np.mean(degrees == 2)
     in_few_checks = of_degree_1 + of_degree_2
-    if decoder.name == "min_sum" and (scale := decoder.settings["scale"]) <= _LOW_SCALE:
-        if of_degree_2 > _MOST_OF_DEGREE_2 or in_few_checks > _MOST_OF_DEGREE_1_OR_2:
-            return (
-                f"min_sum with scale={scale:g} can lose 0.2 dB or much more on this code, as "
-                f"{in_few_checks:.0%} of its bits are in only one or two checks: "
-                "use min_sum(scale=1, offset=0.5)"
-            )
+    cause = f"as {in_few_checks:.0%} of its bits are in only one or two checks"
+    messages_fade = of_degree_2 > _MOST_OF_DEGREE_2 or in_few_checks > _MOST_OF_DEGREE_1_OR_2
+    if decoder.name == "min_sum" and decoder.settings["scale"] <= _LOW_SCALE and messages_fade:
+        return (
+            f"min_sum with scale={decoder.settings['scale']:g} can lose 0.2 dB or much more on "
+            f"this code, {cause}: use min_sum(scale=1, offset=0.5)"
+        )
     if decoder.name in ("gallager_b", "bit_flip") and in_few_checks > _MOST_FOR_VOTING:
         return (
-            f"{decoder.name}() corrects few errors on this code, as {in_few_checks:.0%} of its bits "
-            "are in only one or two checks: use sum_product(), which takes hard bits too"
+            f"{decoder.name}() corrects few errors on this code, {cause}: use sum_product(), "
+            "which takes hard bits too"
         )
     return None
 

@@ -48,11 +48,12 @@ def min_sum(
 ) -> Decoder:
     """For LDPC codes: a check sends max(0, `scale` * least other magnitude - `offset`).
 
+    On codes with many bits of degree 1 or 2, `scale=1, offset=0.5` is better than the default.
     `bits` is 32 (float) or 8. `iterations`, `schedule` and `early_stop` are as for `sum_product`.
 
     >>> import tannery as tn
     >>> llrs = [-1.0] + [3.0] * 647
-    >>> tn.wifi_ldpc(648, 324).decode(llrs, decoder=tn.min_sum(bits=8)).ok.item()
+    >>> tn.wifi_ldpc(648, 324).decode(llrs, decoder=tn.min_sum(scale=1, offset=0.5)).ok.item()
     True
     """
     if integer("bits", bits) not in (8, 32):
