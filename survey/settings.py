@@ -23,6 +23,7 @@ _RANDOM_LDPC = ("peg_ldpc", "regular_ldpc", "irregular_ldpc")
 LDPC = ("ldpc", "ldpc_from_entries", "nr_ldpc", "wifi_ldpc", *_RANDOM_LDPC)
 
 _MOST_ATTEMPTS = 60
+_LEAST_RADII, _TIME_FOR_STRONG_CODES = (0, 0, 4, 7), 3
 ON_ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}
 _ONE_FRAME: dict[str, Any] = ON_ONE_CORE | {"max_frames": 1}
 
@@ -194,9 +195,17 @@ def _draw_channel(rng: Random, code: tn.Code, decoder: Decoder) -> str:
 
 def draw_setting(rng: Random, family: str, name: str, most_microseconds: float) -> Setting | None:
     """None if no draw of this family both takes the decoder and is quick enough."""
+    # Strong constituents are rare among the draws that are quick, so they are asked for by name.
+    least_radius = 0 if family in LDPC else rng.choice(_LEAST_RADII)
+    most_microseconds *= _TIME_FOR_STRONG_CODES if least_radius else 1
     for _ in range(_MOST_ATTEMPTS):
         decoder = _draw_decoder(rng, name)
-        drawn = FAMILIES[family](rng, DECODERS[name].needs_bits or rng.random() < 0.6)
+        is_binary = DECODERS[name].needs_bits or rng.random() < 0.6
+        for _ in range(_MOST_ATTEMPTS):
+            if (drawn := FAMILIES[family](rng, is_binary)).radius >= least_radius:
+                break
+        else:  # the family has none, or hardly any
+            least_radius = 0
         try:
             code = tn.parse(drawn.text)
         except tn.TanneryError:

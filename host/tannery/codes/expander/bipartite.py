@@ -38,12 +38,14 @@ class ExpanderCode(TwoSidedCode):
         kernels = [code.kernel for code in (*self.left.codes, *self.right.codes)]
         # A complete decoder flips some symbol whenever a check fails, even if it cannot tell which.
         guesses = any(isinstance(table, SyndromeTable) and table.distance <= 2 for table in kernels)
-        if guesses and noise.has_errors:
+        # Only gmd can use an inner code that just detects errors, by erasing its symbols.
+        only_detects = all(code.distance <= 2 for code in self.left.codes)
+        if (guesses or only_detects) and noise.has_errors:
             if isinstance(decoder, Iterative) and not decoder.has_genie:
-                others = " or ".join(f"{other.name}()" for other in self.decoders()[1:])
+                others = "gmd()" if self.chase_limit else "gmd() or chase()"
                 return (
-                    "iterative() can fail on a single error here, as a constituent of distance 1 "
-                    f"or 2 guesses where it is: use {others}"
+                    "iterative() cannot locate an error with a constituent of distance 1 or 2, and "
+                    f"can fail on very few: try {others}"
                 )
         elif noise.is_memoryless and not isinstance(decoder, Iterative | Chase):
             return (
