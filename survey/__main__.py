@@ -2,6 +2,7 @@
 
 import argparse
 import collections
+import math
 import multiprocessing
 import os
 import secrets
@@ -11,7 +12,10 @@ from collections.abc import Iterator
 from random import Random
 
 from survey.draws import Draw, Report, check
+from survey.other_device import ALLOWED_DEVICES
 from survey.settings import pairs
+
+_MOST_DRAWS_PER_MINUTE = 300
 
 
 def _options() -> argparse.Namespace:
@@ -35,7 +39,9 @@ def _draws(options: argparse.Namespace) -> Iterator[Draw]:
             chosen = [pair for pair in chosen if pair[place] in names]
     if unknown := set(options.only).difference(*pairs()):
         sys.exit(f"--only takes families and decoders, and not {', '.join(sorted(unknown))}")
-    rounds = 1000 if options.minutes else options.rounds
+    # With a time limit, there are more draws than can be made in it.
+    draws = _MOST_DRAWS_PER_MINUTE * options.jobs * (options.minutes or 0)
+    rounds = math.ceil(draws / max(1, len(chosen))) or options.rounds
     for seed in range(options.seed, options.seed + rounds):
         for pair in Random(seed).sample(chosen, len(chosen)):
             yield Draw(seed, *pair, options.effort)
@@ -55,6 +61,8 @@ def main() -> int:
     draws = list(_draws(options))
     deadline = time.monotonic() + 60 * (options.minutes or float("inf"))
     # Each process has one core. Only the law about back ends uses a GPU.
+    if "CUDA_VISIBLE_DEVICES" in os.environ:
+        os.environ[ALLOWED_DEVICES] = os.environ["CUDA_VISIBLE_DEVICES"]
     os.environ.update(CUDA_VISIBLE_DEVICES="", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     print(f"Surveying from seed {options.seed}.", flush=True)
     settings = violating = 0

@@ -1,5 +1,6 @@
 """Laws that two ways to the same figure must agree."""
 
+import inspect
 import json
 import os
 import subprocess
@@ -21,7 +22,7 @@ _SHARE_ON_CUDA, _SHARE_ESTIMATED = 0.15, 0.4
 _CPU_TARGETS = "avx512bw", "avx2gfni", "avx2", "neon", "portable"
 # An estimate is tested where so many of the frames counted fail. At 100 it would be a count itself.
 _FAILURES_TO_ESTIMATE, _LEAST_FRAMES_TO_ESTIMATE = 40, 20_000
-# An estimate's interval is one of 95%. In logarithms, this many times its width is five sigma.
+# An estimate's 95% interval is ±1.96σ in log FER, so this many times that is about ±5σ.
 _WIDENING = 2.5
 
 
@@ -82,7 +83,7 @@ def backends_agree(curve: Curve, rng: Random) -> Iterator[str]:
                 continue
         if found != expected:
             yield f"at {noise:g} {target} gives {found}, and the best target {expected}"
-    affordable = 10 * curve.microseconds / setting.microseconds_a_frame
+    affordable = 10 * curve.microseconds / setting.microseconds_per_frame
     frames = min(int(affordable / _NUMPY_SLOWDOWN), 200)
     if frames and (found := counts(frames, "numpy")) != counts(frames):
         yield f"at {noise:g} numpy gives {found}, and cpu {counts(frames)}"
@@ -140,7 +141,8 @@ def _disagreements(point: tn.Point, count: Count) -> Iterator[str]:
 
 def auto_spans_waterfall(curve: Curve, rng: Random) -> Iterator[str]:
     """The levels of `noise="auto"` start high on the waterfall, and reach its foot."""
-    if curve.frames < 300 or curve.count(curve.span[1]).rate > 0.02:
+    has_auto = inspect.signature(tn.simulate).parameters["noise"].default == "auto"
+    if not has_auto or curve.frames < 300 or curve.count(curve.span[1]).rate > 0.02:
         return
     points = curve.simulate("auto", max_frames=min(curve.frames, 3000), max_errors=30)
     counts = [Count(point.noise, point.frame_errors, point.frames) for point in points]

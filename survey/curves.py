@@ -1,7 +1,8 @@
 """The frame error rate of a setting, counted on one scale in dB for all channels.
 
-On `awgn` and `rayleigh` the scale is Eb/N0. Elsewhere 5 dB is a tenth of the errors or erasures,
-which is about what it is worth with hard decisions near a waterfall. More is always better.
+On `awgn` and `rayleigh` the scale is Eb/N0. Elsewhere it is -5 log10(p / p_max), for the
+probability or fraction p of errors or erasures. With hard decisions near a waterfall, 5 dB of Eb/N0
+also divide p by about ten. More is always better.
 """
 
 import math
@@ -13,13 +14,13 @@ from scipy.stats import beta, hypergeom
 import tannery as tn
 from survey.settings import ON_ONE_CORE, Decoder, Setting
 
-# A survey of an hour makes about 10^5 comparisons, and few of them are of equal rates.
+# At most 10^5 tests an hour then give at most 0.1 false alarms an hour.
 SIGNIFICANCE = 1e-6
 # A difference that reaches this significance is counted again, with so many times the frames.
 _SUSPICION, _SECOND_LOOK = 0.03, 10
 LEAST_FRAMES, _MOST_FRAMES = 24, 100_000
 _LONG_COUNT = 4
-_DECIBELS_A_DECADE = 5
+_DECIBELS_PER_DECADE = 5
 
 
 class Count(NamedTuple):
@@ -51,7 +52,7 @@ class Curve:
 
     def __init__(self, setting: Setting, seed: int, microseconds: float) -> None:
         self.setting, self.seed, self.microseconds = setting, seed, microseconds
-        affordable = int(microseconds / setting.microseconds_a_frame)
+        affordable = int(microseconds / setting.microseconds_per_frame)
         self.frames = min(max(affordable, LEAST_FRAMES), _MOST_FRAMES)
         self._counts: dict[tuple[float, int], Count] = {}
 
@@ -91,7 +92,7 @@ class Curve:
             return round(decibels, 4)
         symbols = 2 if setting.channel_name == "bsc" else code.q ** min(code.width, 64)
         useless = 1 if setting.channel_name == "erasure" else 1 - 1 / symbols
-        share = useless * 10 ** (-max(0, decibels) / _DECIBELS_A_DECADE)
+        share = useless * 10 ** (-max(0, decibels) / _DECIBELS_PER_DECADE)
         if setting.channel_name == "weight":
             return math.floor(share * (code.n - setting.channel_arguments["erasures"]) + 0.5)
         return float(f"{share:.5g}")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from survey import agreements, rankings, theorems
 from survey.curves import LEAST_FRAMES, Curve
-from survey.exceptions import Excused
+from survey.exemptions import Excused
 from survey.settings import draw_setting
 
 Law = Callable[[Curve, Random], Iterable[str | Excused]]
@@ -31,7 +31,7 @@ LAWS: list[Law] = [
     theorems.capacity_holds,
 ]
 # The time of one count at effort 1, by the model of `Setting`. The largest codes may take longer.
-_MICROSECONDS_A_COUNT, _MOST_OVERRUN = 60_000, 4
+_MICROSECONDS_PER_COUNT, _MOST_OVERRUN = 60_000, 4
 
 
 class Draw(NamedTuple):
@@ -51,7 +51,7 @@ class Report(NamedTuple):
 
 def check(draw: Draw) -> Report:
     started = time.monotonic()
-    rng, budget = Random(str(draw[:3])), draw.effort * _MICROSECONDS_A_COUNT
+    rng, budget = Random(str(draw[:3])), draw.effort * _MICROSECONDS_PER_COUNT
     # Some codes are read from files, which the draw writes.
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -6,7 +6,8 @@ import os
 import sys
 from pathlib import Path
 
-NO_DEVICE = 3
+NO_DEVICE = 3  # the exit status without CuPy
+ALLOWED_DEVICES = "SURVEY_VISIBLE_DEVICES"
 
 
 def main() -> None:
@@ -14,8 +15,10 @@ def main() -> None:
         sys.exit(NO_DEVICE)
     sys.path[0] = str(Path(__file__).parents[1] / "tests")
     emulator = importlib.import_module("emulator")
-    # The survey hides the GPUs from its other processes.
+    # The survey hides the GPUs from its other processes. This one sees those that the user allowed.
     os.environ.pop("CUDA_VISIBLE_DEVICES", None)
+    if ALLOWED_DEVICES in os.environ:
+        os.environ["CUDA_VISIBLE_DEVICES"] = os.environ[ALLOWED_DEVICES]
     if not emulator.has_real_gpu():
         emulator.install()
     import tannery as tn

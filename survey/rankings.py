@@ -8,7 +8,7 @@ from itertools import combinations
 from random import Random
 
 from survey.curves import Curve
-from survey.exceptions import Excused, excuse
+from survey.exemptions import Excused, excuse
 from survey.settings import DECODERS, LDPC, Decoder
 
 Evidence = Iterator[str | Excused]
@@ -21,9 +21,9 @@ _FIXED_POINT_LOSS = {"min_sum": 0.25, "sum_product": 0.1}
 _LOSS_WITH_EQUAL_LLRS = 0.4
 _UNWARNED_MIN_SUM_LOSS = 0.2
 _FAR_WORSE = 1.5
-# Theory allows this much more to a decoder whose messages have one bit: on the (3, 6) ensemble
-# Gallager's decoder takes 4.0% of errors, and belief propagation 8.4% (Richardson and Urbanke,
-# 2001). Bit flipping also forgets what the channel gave.
+# A decoder whose messages have one bit is allowed more. On the (3, 6) ensemble Gallager's takes
+# 4.0% of errors and belief propagation 8.4% (Richardson and Urbanke, 2001), which is 1.6 dB here.
+# The rest is a margin, for codes of high rate, and for bit flipping, which forgets the channel.
 _ONE_BIT_LOSS = {"gallager_b": 2.5, "bit_flip": 4}
 # A decoder of the other curve may be slower than the drawn one by so much.
 _MOST_SLOWDOWN = 12
@@ -40,7 +40,8 @@ def _ranked(
     """That `better` loses at most `allowance` to `worse`."""
     for curve in (better, worse):
         is_slow = (
-            curve.setting.microseconds_a_frame * curve.frames > _MOST_SLOWDOWN * curve.microseconds
+            curve.setting.microseconds_per_frame * curve.frames
+            > _MOST_SLOWDOWN * curve.microseconds
         )
         if is_slow or not curve.setting.accepts(curve.setting.decoder):
             return

@@ -149,10 +149,11 @@ class Setting:
         return any(str(warning.message).startswith(self.decoder.name) for warning in caught)
 
     @cached_property
-    def microseconds_a_frame(self) -> float:
+    def microseconds_per_frame(self) -> float:
         """A rough model of one core's time for a frame that fails.
 
         Budgets follow from it and not from a clock, so that a seed gives the same survey anywhere.
+        The constants are microseconds, to within a factor of a few on a processor with AVX2.
         """
         code, name, radius = self.code, self.decoder.name, self.drawn.radius
         arguments = {key: values[0] for key, values in DECODERS[name].arguments.items()}
@@ -161,19 +162,19 @@ class Setting:
         bits = elements * math.log2(code.q)
         noise = 0.3 + (0.01 * bits if self.has_soft_output else 0.002 * elements)
         if self.family in LDPC or name not in ("chase", "iterative", "gmd", "windowed"):
-            a_bit = {"sum_product": 0.01, "min_sum": 0.002, "bit_flip": 0.01}.get(name, 0.003)
-            a_bit *= arguments.get("bits", 32) / 32
-            return noise + a_bit * bits * arguments.get("iterations", 20)
+            per_bit = {"sum_product": 0.01, "min_sum": 0.002, "bit_flip": 0.01}.get(name, 0.003)
+            per_bit *= arguments.get("bits", 32) / 32
+            return noise + per_bit * bits * arguments.get("iterations", 20)
         if name == "chase":
             is_alone = self.family in CONSTITUENTS
             vertices = 1 if is_alone else 2 * arguments["iterations"] * elements / self.drawn.length
-            a_pattern = 0.03 if radius <= 3 else 0.05 + 0.008 * radius**2
+            per_pattern = 0.03 if radius <= 3 else 0.05 + 0.008 * radius**2
             return noise + vertices * (
-                0.02 * self.drawn.length + a_pattern * 2 ** arguments["positions"]
+                0.02 * self.drawn.length + per_pattern * 2 ** arguments["positions"]
             )
-        a_symbol = 0.004 * (1 + radius / 8) * (1 if self.family in CONSTITUENTS else 6)
+        per_symbol = 0.004 * (1 + radius / 8) * (1 if self.family in CONSTITUENTS else 6)
         slowness = (radius + 1 if name == "gmd" else 1) * (30 if code.q % 2 else 1)
-        return noise + a_symbol * elements * slowness * (20 if self.family == "barg_zemor" else 1)
+        return noise + per_symbol * elements * slowness * (20 if self.family == "barg_zemor" else 1)
 
 
 def _draw_decoder(rng: Random, name: str) -> Decoder:
@@ -215,7 +216,7 @@ def draw_setting(rng: Random, family: str, name: str, most_microseconds: float) 
         count = "message" if rng.random() < 0.2 else "codeword"
         setting = Setting(family, drawn, code, decoder, channel, arguments, count)
         if (
-            setting.microseconds_a_frame <= most_microseconds
+            setting.microseconds_per_frame <= most_microseconds
             and setting.accepts(decoder)
             and code.k
         ):

@@ -11,7 +11,7 @@ import tannery as tn
 from survey.curves import Curve
 from survey.settings import ON_ONE_CORE
 
-_BITS_A_SYMBOL = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}
+_BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}
 
 
 def radius_holds(curve: Curve, rng: Random) -> Iterator[str]:
@@ -31,19 +31,19 @@ def radius_holds(curve: Curve, rng: Random) -> Iterator[str]:
 
 
 def capacity_holds(curve: Curve, rng: Random) -> Iterator[str]:
-    """By Fano's inequality, k bits in a frame that carries I bits fail with 1 - (I + 1) / k."""
+    """Fano: FER >= 1 - (I + 1) / (k log2 q), where I bounds a frame's mutual information."""
     code = curve.setting.code
 
-    def least_rate(decibels: float) -> float:
+    def least_fer(decibels: float) -> float:
         carried = _bits_carried(curve, curve.noise_at(decibels))
         return 1 - (carried + 1) / (code.k * math.log2(code.q))
 
     # The bound is tested where it is about to vanish, as a curve that is too good shows there.
     levels = np.arange(*curve.span, 0.05)
     for rate in (0.5, 0.1):
-        if bounded := [decibels for decibels in levels if least_rate(decibels) >= rate]:
+        if bounded := [decibels for decibels in levels if least_fer(decibels) >= rate]:
             count = curve.count(bounded[-1])
-            if count.interval()[1] < (least := least_rate(bounded[-1])):
+            if count.interval()[1] < (least := least_fer(bounded[-1])):
                 yield f"it fails {count}, and no code can fail less than {least:.2f} there"
 
 
@@ -65,10 +65,10 @@ def _bits_carried(curve: Curve, noise: float) -> float:
             places = (gammaln(n + 1) - gammaln(noise + 1) - gammaln(n - noise + 1)) / math.log(2)
             return n * symbol_bits - places - noise * wrong_value_bits
     # Gaussian inputs carry the most, and by Jensen's inequality fading only takes from that.
-    width = _BITS_A_SYMBOL[setting.channel_arguments["modulation"]]
+    width = _BITS_PER_SYMBOL[setting.channel_arguments["modulation"]]
     snr = width * code.k * math.log2(code.q) / bits * 10 ** (noise / 10)
-    a_symbol = math.log2(1 + 2 * snr) / 2 if width == 1 else math.log2(1 + snr)
-    return math.ceil(bits / width) * a_symbol
+    bits_per_use = math.log2(1 + 2 * snr) / 2 if width == 1 else math.log2(1 + snr)
+    return math.ceil(bits / width) * bits_per_use
 
 
 def _entropy(probability: float) -> float:

@@ -3,9 +3,9 @@
     python tools/fit_chase.py [GENERATIONS]
 
 It prints a `Formula` in the form of `FITTED` in host/tannery/codes/chase_weights.py. The search is
-CMA-ES (Hansen and Ostermeier, 2001). In each generation all candidates decode the same noise on
-each of the CASES, and the cost is the mean logarithm of the share of wrong bits that they leave.
-Each case's noise follows the population down, so that it stays at the foot of its waterfall.
+CMA-ES (Hansen and Ostermeier, 2001). In each generation all sets of constants decode the same noise
+on each of the CASES. The cost is the mean of log(output BER / input BER + RATIO_FLOOR). After each
+generation a case's Eb/N0 moves by STEP_DECIBELS, so that the median ratio stays near WANTED_RATIO.
 
 Stored counts depend on `FITTED`. To change it is to correct a result: see docs/development.md.
 """
@@ -22,21 +22,38 @@ from tannery.backends.chase import ChaseRule
 from tannery.codes.chase_weights import Formula, default_weights
 
 GENERATIONS, POPULATION = 45, 16
-# About so many bits are decoded for each case, candidate and generation.
+# About this many bits are decoded for each case, set of constants and generation.
 BITS = 40_000
-# The share of the channel's errors that the median candidate should leave. A candidate gains
-# nothing by leaving much less than NEGLIGIBLE, where one frame would decide.
-WANTED_RESIDUE, NEGLIGIBLE = 0.03, 0.003
+# Without the floor, a single lucky frame would decide the cost.
+WANTED_RATIO, RATIO_FLOOR = 0.03, 0.003
 STEP_DECIBELS = 0.04
 
 # Where the search starts, and how far it first strays.
 START = Formula(
-    *(1.0, 1.0, 9.0, 16.0),
-    *((0.4, 3.0), (0.6, 1.0), (0.5, 0.5), (0.45, 0.7), (1.0, 1.2), (0.42, 0.2), (0.42, 0.42)),
+    bits_per_test_position=1.0,
+    bits_per_doubling_of_length=1.0,
+    bits_offset=9.0,
+    bits_range=16.0,
+    constant=(0.4, 3.0),
+    least=(0.6, 1.0),
+    metric_times_radius=(0.5, 0.5),
+    first_alpha=(0.45, 0.7),
+    last_alpha=(1.0, 1.2),
+    margin=(0.42, 0.2),
+    input=(0.42, 0.42),
 )
 SPREAD = Formula(
-    *(0.25, 0.25, 1.5, 3.0),
-    *((0.2, 0.6), (0.25, 0.4), (0.25, 0.3), (0.1, 0.15), (0.2, 0.25), (0.1, 0.1), (0.1, 0.15)),
+    bits_per_test_position=0.25,
+    bits_per_doubling_of_length=0.25,
+    bits_offset=1.5,
+    bits_range=3.0,
+    constant=(0.2, 0.6),
+    least=(0.25, 0.4),
+    metric_times_radius=(0.25, 0.3),
+    first_alpha=(0.1, 0.15),
+    last_alpha=(0.2, 0.25),
+    margin=(0.1, 0.1),
+    input=(0.1, 0.15),
 )
 
 # The code, the channel, and the decoder's iterations and positions.
@@ -87,7 +104,7 @@ class Case:
         llrs = tn.transmit(self.code, zeros, channel, self.decibels, seed, llrs=True).received
         return np.sign(llrs) if is_hard else llrs
 
-    def residue(self, formula: Formula, llrs: np.ndarray) -> float:
+    def error_ratio(self, formula: Formula, llrs: np.ndarray) -> float:
         """The wrong bits after decoding, over those before it."""
         plan, steps = self.code.soft_plan, 2 * self.iterations
         table = [default_weights(g.code, self.positions, steps, formula) for g in plan.groups]
@@ -100,14 +117,14 @@ class Case:
         low, high = 0.0, 16.0
         for _ in range(9):
             self.decibels = (low + high) / 2
-            is_too_noisy = self.residue(START, self.received(0)) > WANTED_RESIDUE
+            is_too_noisy = self.error_ratio(START, self.received(0)) > WANTED_RATIO
             low, high = (self.decibels, high) if is_too_noisy else (low, self.decibels)
 
     def costs(self, formulas: list[Formula], seed: int) -> np.ndarray:
         llrs = self.received(seed)
-        residues = np.array([self.residue(formula, llrs) for formula in formulas])
-        self.decibels += STEP_DECIBELS * (1 if np.median(residues) > WANTED_RESIDUE else -1)
-        return np.log(residues + NEGLIGIBLE)
+        ratios = np.array([self.error_ratio(formula, llrs) for formula in formulas])
+        self.decibels += STEP_DECIBELS * (1 if np.median(ratios) > WANTED_RATIO else -1)
+        return np.log(ratios + RATIO_FLOOR)
 
 
 def formula_at(point: np.ndarray) -> Formula:

@@ -56,9 +56,9 @@ class Locator {
         }
     }
 
-    // With a radius of 0, `locate` has no position in which to report a failure. So its callers ask
-    // this too: whether the code corrects nothing, and the word is not a codeword.
-    TN_FN bool only_detects(Strided syndrome) const {
+    // Whether the radius is 0 and the syndrome is not zero. `locate` cannot report that failure, as
+    // it then writes no position.
+    TN_FN bool has_uncorrected_error(Strided syndrome) const {
         u32 any = 0;
         for (u32 part = 0; !code.radius && part < code.parts; ++part) any |= syndrome[part];
         return any;

@@ -18,7 +18,7 @@ constexpr u32 most_test_positions = 10, most_summed = 5, median_samples = 1024;
 
 // See Weights in backends/chase.py.
 struct ChaseWeights {
-    i32 margin, own, least, metric, constant, alpha, cap;
+    i32 margin, input, least, metric, constant, alpha, cap;
 };
 
 // The bits of |LLR|, which are ordered as it is. Those that are too small for a GPU count as 0.
@@ -53,7 +53,7 @@ template <class E> TN_FN typename E::Whole channel_value(typename E::Real llr, f
 
 // What a vertex needs for its outputs, beside each position's input and margin.
 struct ChaseLevels {
-    i32 margin_weight, own_weight;
+    i32 margin_weight, input_weight;
     i32 beta;        // the reliability that a bit without a competitor gains
     i32 lone, limit; // its extrinsic value, and the limit of the others
 
@@ -62,11 +62,11 @@ struct ChaseLevels {
         const i64 sum = i64(weights.least) * least - i64(weights.metric) * metric;
         beta = clipped((sum >> weight_bits) + weights.constant);
         if (is_normalised) {
-            margin_weight = own_weight = 1 << weight_bits;
+            margin_weight = input_weight = 1 << weight_bits;
             lone = no_competitor, limit = most_extrinsic;
             return;
         }
-        margin_weight = weights.margin, own_weight = weights.own;
+        margin_weight = weights.margin, input_weight = weights.input;
         lone = clipped(i64(beta) * weights.alpha >> weight_bits) & ~1;
         limit = larger(0, clipped(i64(least) * weights.cap >> weight_bits)) & ~1;
     }
@@ -87,7 +87,7 @@ TN_FN void chase_outputs(const ChaseLevels &levels, typename L::Value input,
     const Value limit = L::splat(levels.limit);
     const Value contested =
         L::signed_as(L::scaled(smaller(gap, L::splat(most_margin)), levels.margin_weight), margin) -
-        L::scaled(size, levels.own_weight);
+        L::scaled(size, levels.input_weight);
     const Value alone =
         larger(Value(L::splat(levels.beta) + L::signed_as(size, margin)), L::splat(1));
     const auto is_alone = gap == L::splat(no_competitor);

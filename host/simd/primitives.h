@@ -158,7 +158,7 @@ struct SoftPlan {
 struct ChaseRule {
     u32 positions, steps;
     bool is_normalised;
-    u32 weighed_groups, weighed_steps;
+    u32 weight_rows, weight_columns;
     const ChaseWeights *weights;
 };
 

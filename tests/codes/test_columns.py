@@ -41,7 +41,9 @@ def test_what_fits_no_reading_is_refused(options, cause):
 
 
 def test_a_pattern_of_the_columns_that_are_sent_is_warned_of():
-    with pytest.warns(UserWarning, match=r"5 of 6 are not sent.*flatnonzero\(mask == 0\)"):
+    with pytest.warns(
+        UserWarning, match=r"5 of 6 are not sent.*flatnonzero\(np.asarray\(mask\) == 0\)"
+    ):
         assert tn.ldpc(H, punctured=[1, 1, 1, 1, 1, 0]).sent_columns.tolist() == [5]
 
 

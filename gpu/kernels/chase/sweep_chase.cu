@@ -113,7 +113,7 @@ class Vertex {
                 __ldg(code.columns + part * code.pitch + (key & 0xFFFF)) & mask;
         }
         TN_UNROLL for (u32 part = 0; part < TN_PARTS; ++part) syndrome[part] = u16(own.parts[part]);
-        if (!TN_RADIUS && Locator(code).only_detects(syndrome)) return no_metric;
+        if (!TN_RADIUS && Locator(code).has_uncorrected_error(syndrome)) return no_metric;
         Locator(code).locate(syndrome, errors, best_errors + flips, barred, tested);
         const u32 last_tested = tested ? least[tested - 1] : 0;
         TN_ROLLED for (u32 i = 0; i < flips; ++i) {

@@ -190,6 +190,7 @@ template <bool saturates, bool trims_messages> struct BytePairs {
     static TN_FN Stored store(Value a) { return narrowed(a + Halves{half_1152}); }
     static TN_FN void answer(Value incoming, Value outgoing, Stored &message, Stored &posterior) {
         if constexpr (saturates && trims_messages) {
+            // The sum carries the bias that `narrowed` needs, and so does the difference.
             const Halves sum = add(incoming, outgoing) + Halves{half_1152};
             message = narrowed(sum - incoming), posterior = narrowed(sum);
             return;

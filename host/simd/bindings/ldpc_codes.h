@@ -53,12 +53,12 @@ template <class Symbol> Syndromes<Symbol> read_syndromes(nb::handle matrix, nb::
 
 // A hard rule takes the transpose for its layout.
 inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle llrs,
-                          nb::handle given, nb::handle bits, nb::handle erased, nb::handle ok,
-                          nb::handle steps, nb::handle beliefs) {
+                          nb::handle syndrome_array, nb::handle bits, nb::handle erased,
+                          nb::handle ok, nb::handle steps, nb::handle beliefs) {
     TableReader tables;
     const float *const in = data<const float>(llrs);
     const size_t words = nb::len(llrs);
-    const Syndromes<u8> syndromes = read_syndromes<u8>(matrix, given);
+    const Syndromes<u8> syndromes = read_syndromes<u8>(matrix, syndrome_array);
     const Decoded<u8> out = outputs<u8>(bits, erased, ok, steps);
     if (number<bool>(rule, "is_hard")) {
         const SparseRows h = read_rows(tables, matrix), by_bit = read_rows(tables, layout);
@@ -103,13 +103,13 @@ inline void peeling_trials(nb::handle matrix, nb::handle channel, u64 first_fram
                 [&](auto... rest) { run_peeling_trials(h, rest...); });
 }
 
-inline void peel(nb::handle matrix, nb::handle given, nb::handle symbols, nb::handle erased,
-                 nb::handle ok, nb::handle steps) {
+inline void peel(nb::handle matrix, nb::handle syndrome_array, nb::handle symbols,
+                 nb::handle erased, nb::handle ok, nb::handle steps) {
     TableReader tables;
     const FieldMatrix h = read_field_matrix(tables, matrix);
     const size_t words = nb::len(symbols);
     with_symbol_type(symbols, [&](auto symbol) {
-        const auto syndromes = read_syndromes<decltype(symbol)>(matrix, given);
+        const auto syndromes = read_syndromes<decltype(symbol)>(matrix, syndrome_array);
         const auto out = outputs<decltype(symbol)>(symbols, erased, ok, steps);
         const nb::gil_scoped_release unlocked;
         peel_words(h, syndromes, words, out);

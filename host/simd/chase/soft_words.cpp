@@ -131,8 +131,8 @@ class SoftWord {
     TN_APART bool sweep(u32 side, u32 step, const Values &in) {
         const auto weights = [&](size_t group) -> const ChaseWeights & {
             const u32 row = u32(group + (side ? sides[0].size() : 0));
-            return rule.weights[smaller(row, rule.weighed_groups - 1) * rule.weighed_steps +
-                                smaller(step, rule.weighed_steps - 1)];
+            return rule.weights[smaller(row, rule.weight_rows - 1) * rule.weight_columns +
+                                smaller(step, rule.weight_columns - 1)];
         };
         Contested contested = {};
         bool is_satisfied = true;

@@ -168,7 +168,7 @@ template <u32 fixed_radius> TN_APART u32 ChaseVertex::weigh_candidates(bool is_o
         locate_all();
     }
     for (u32 pattern = 0; !own.radius && pattern < count; ++pattern) {
-        if (locator.only_detects({parts + pattern, pitch})) metric[pattern] = no_metric;
+        if (locator.has_uncorrected_error({parts + pattern, pitch})) metric[pattern] = no_metric;
     }
     for (u32 first = 0; first < count; first += SoftLanes::width) {
         Shorts is_flipped = SoftLanes::splat(-is_odd) ^ load<Shorts>(&odd_patterns[first]);

@@ -32,7 +32,7 @@ template <class Check> constexpr u32 parts_of = sizeof(typename Check::Value) / 
 template <class T> TN_FN T syndrome_sign(u8 bit) { return T(1 - 2 * bit); }
 
 // Goes through the signs of the checks' syndrome bits, `parts` vectors at a time. Without a
-// syndrome it stays on positive ones, so that one loop serves both cases without a branch.
+// syndrome the step is 0 and no sign bit is set, so one loop serves both cases without a branch.
 template <class L, u32 parts> class SyndromeSigns {
   public:
     using Value = typename L::Value;

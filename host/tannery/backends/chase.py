@@ -19,11 +19,11 @@ class Weights(NamedTuple):
 
     With S the sum of the least reliabilities and M the best metric, a bit without a competitor
     gains least S - metric M + constant, and passes on `alpha` times that. Any other passes on
-    `margin` times its soft output less `own` times its input, and at most `cap` S.
+    `margin` times its soft output less `input` times its input, and at most `cap` S.
     """
 
     margin: int = 0
-    own: int = 0
+    input: int = 0
     least: int = 0
     metric: int = 0
     constant: int = 0

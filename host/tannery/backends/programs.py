@@ -90,7 +90,9 @@ def sparse_program(h: SparseMatrix) -> Program:
     """Multiplies each word, as a column, by `h`. Each row that has entries is a block."""
     rows, sums = np.flatnonzero(h.degrees), h.columns + np.arange(h.rows)
     starts, ones = h.starts[rows], np.ones_like(rows)
-    blocks = starts, h.degrees[rows], len(h.indices) + rows, ones, starts, ones, ones
+    # The fields of a Block: its sources, its one target, and its coefficients with their strides.
+    sources, target = (starts, h.degrees[rows]), (len(h.indices) + rows, ones)
+    blocks = *sources, *target, starts, ones, ones
     return Program(
         h.field,
         h.columns + h.rows,

@@ -170,8 +170,9 @@ class Rule:
     offset: float = 0.0
     limit: float = 1.0
     margins: np.ndarray | None = None
-    # Whether a layered check that saturates a bit's sum stores only the part of its message that
-    # went into the sum. Taking the whole message out again would drain the sum over many checks.
+    # Whether the layered schedule stores sat(Q + R) - Q in place of a check's message R, where Q is
+    # the bit's message to the check. Otherwise, once the posterior saturates, the next iteration
+    # subtracts more than was added, and the posterior shrinks.
     trims_messages: bool = False
 
     @cached_property

@@ -35,7 +35,7 @@ def exit_stopped(number: int) -> NoReturn:
 
 
 def handle_signals() -> None:
-    """A handler runs only between Python statements, so a thread ends a long library call."""
+    """Python runs no handler during a long C call, so a watchdog thread then ends the process."""
     has_watchdog, is_stopping = os.name == "posix", False
 
     def stop(number: int, _frame: Any) -> None:

@@ -45,7 +45,7 @@ class _Reporter(ProgressBar):
             print_point(point, self.with_gain)
 
     def print_summary(self) -> None:
-        """Once. A point is still running if the main thread is held up, as by a slow disk."""
+        """At most once. If the main thread is held up, its point is shown as interrupted."""
         with self._summary_lock:
             if (running := self._running) and running[1].frames:
                 self._keep(point := Point.counted(*running, "", "interrupted"))

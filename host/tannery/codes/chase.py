@@ -45,10 +45,12 @@ class Chase(Decoder):
         codes = [group.code for group in plan.groups]
         is_strong = any(code.radius > LARGEST_TABULATED_RADIUS for code in codes)
         has_new_weights = is_strong and self.has_default_weights and len(plan.sides) == 2
-        return int(has_new_weights or any(code.inner and not code.radius for code in codes))
+        has_detecting_code = any(code.inner and not code.radius for code in codes)
+        return int(has_new_weights or has_detecting_code)
 
     def advice(self, plan: SoftPlan, noise: NoiseTraits) -> str | None:
         positions = self.settings["positions"]
+        # A hard decoder fills d - 1 erasures.
         filled = max(2 * group.code.radius + group.code.is_even for group in plan.groups)
         if noise.has_erasures and positions < filled:
             return (

@@ -13,8 +13,9 @@ import numpy as np
 from tannery.backends.binary import BinaryCode
 from tannery.backends.chase import UNIT, WEIGHT_ONE, Weights
 
-# The default weights no longer change from this half-iteration on.
-STEADY_STEP = 15
+# The half-iterations, from 0, at which alpha and `least` were fitted. They are linear in between,
+# and constant after the last.
+_ALPHA_KNOTS, _LEAST_KNOTS = (0, 6, 14), (0, 6)
 # Constituents that correct up to so many errors have a table, and stronger ones a formula.
 LARGEST_TABULATED_RADIUS = 3
 # With so many half-iterations, Hamming codes do better with smaller weights.
@@ -26,26 +27,35 @@ _PYNDIAH_BETA = 0.2, 0.4, 0.6, 0.8, 1
 
 
 class Coefficients(NamedTuple):
-    """The terms of `Weights` as real numbers. `margin`, `own` and `cap` are in units of alpha."""
+    """The weights as real numbers, in units of the median size of the channel's LLRs.
 
-    alpha: tuple[float, float, float]  # at the half-iterations 0, 6 and 14, and linear between
-    least: tuple[float, float]  # at the half-iterations 0 and 6
+    Let y be a bit's input and d = ±1 its decision, m the metric of the best candidate, Δ its
+    increase in the bit's best competitor, and S the sum of the least |y|. The extrinsic value is
+
+        alpha (margin Δ d - input y), and at most alpha cap S, if there is a competitor,
+        alpha (constant + least S - metric m) d, if there is none.
+
+    In docs/soft.md, margin, input, constant, least and metric are a, b, c, s and g / t.
+    """
+
+    alpha: tuple[float, float, float]  # at _ALPHA_KNOTS
+    least: tuple[float, float]  # at _LEAST_KNOTS
     margin: float
-    own: float
+    input: float
     metric: float
     cap: float
-    constant: float = 0.0  # in units of the median size of the channel's LLRs
+    constant: float = 0.0
 
     def at_step(self, step: int) -> Weights:
-        alpha = float(np.interp(step, (0, 6, 14), self.alpha))
+        alpha = float(np.interp(step, _ALPHA_KNOTS, self.alpha))
 
         def fixed(weight: float) -> int:
             return round(WEIGHT_ONE * round(weight, 3))
 
         return Weights(
             margin=fixed(alpha * self.margin),
-            own=fixed(alpha * self.own),
-            least=fixed(float(np.interp(step, (0, 6), self.least))),
+            input=fixed(alpha * self.input),
+            least=fixed(float(np.interp(step, _LEAST_KNOTS, self.least))),
             metric=fixed(self.metric),
             constant=round(UNIT * self.constant),
             alpha=fixed(alpha),
@@ -56,47 +66,51 @@ class Coefficients(NamedTuple):
 # By the number of errors that a constituent corrects. They were fitted on awgn to product codes
 # with constituents of lengths 32 to 256.
 _TABULATED = {
-    0: Coefficients((0.85, 0.85, 0.85), (1.0, 1.0), 1.0, 1.0, 2.0, 8.0),  # scaled min-sum
-    1: Coefficients((0.49, 0.6, 0.63), (0.94, 0.66), 1.11, 1.13, 0.6, 1.53),
-    2: Coefficients((0.46, 0.93, 0.8), (0.99, 0.67), 0.51, 0.57, 0.17, 2.0),
-    3: Coefficients((0.48, 0.83, 0.95), (1.35, 0.84), 0.36, 0.42, 0.1, 2.7),
+    # For a single parity check, these make the rule min-sum with a scale of 0.85.
+    0: Coefficients((0.85, 0.85, 0.85), (1.0, 1.0), margin=1.0, input=1.0, metric=2.0, cap=8.0),
+    1: Coefficients((0.49, 0.6, 0.63), (0.94, 0.66), margin=1.11, input=1.13, metric=0.6, cap=1.53),
+    2: Coefficients((0.46, 0.93, 0.8), (0.99, 0.67), margin=0.51, input=0.57, metric=0.17, cap=2.0),
+    3: Coefficients((0.48, 0.83, 0.95), (1.35, 0.84), margin=0.36, input=0.42, metric=0.1, cap=2.7),
 }
-_HAMMING_WITH_MANY_STEPS = Coefficients((0.42, 0.5, 0.55), (1.0, 0.85), 1.05, 1.05, 0.7, 2.5)
+_HAMMING_WITH_MANY_STEPS = Coefficients(
+    (0.42, 0.5, 0.55), (1.0, 0.85), margin=1.05, input=1.05, metric=0.7, cap=2.5
+)
 
 
 class Formula(NamedTuple):
     """The constants of the weights for t > 3, which tools/fit_chase.py fits.
 
-    The first four give the confidence. Each pair holds a weight at confidence 0 and at 1.
+    The first four give `miscorrection_rarity`. Each pair holds a weight at rarity 0 and at 1.
     """
 
-    bits_a_position: float
-    bits_a_doubling: float
-    offset: float
-    span: float
+    bits_per_test_position: float
+    bits_per_doubling_of_length: float
+    bits_offset: float
+    bits_range: float
     constant: tuple[float, float]
     least: tuple[float, float]
     metric_times_radius: tuple[float, float]
     first_alpha: tuple[float, float]
     last_alpha: tuple[float, float]
     margin: tuple[float, float]
-    own: tuple[float, float]
+    input: tuple[float, float]
 
 
 FITTED = Formula(
-    bits_a_position=1.13,
-    bits_a_doubling=0.95,
-    offset=8.6,
-    span=13.42,
+    bits_per_test_position=1.13,
+    bits_per_doubling_of_length=0.95,
+    bits_offset=8.6,
+    bits_range=13.42,
     constant=(0.9, 4.05),
     least=(0.51, 0.81),
     metric_times_radius=(0.67, 0.91),
     first_alpha=(0.22, 1.33),
     last_alpha=(0.77, 1.13),
     margin=(0.52, 0.38),
-    own=(0.39, 0.26),
+    input=(0.39, 0.26),
 )
-# The formula sets no limit on the output of a bit with a competitor, and this one never binds.
+# The formula does not cap the output of a bit with a competitor. This cap reaches the largest
+# extrinsic value, of 16 medians, unless S is a small fraction of the median.
 _NO_CAP = 64.0
 
 
@@ -110,22 +124,26 @@ def default_weights(
         coefficients = _HAMMING_WITH_MANY_STEPS
     else:
         coefficients = _TABULATED[code.radius]
-    return [coefficients.at_step(step) for step in range(STEADY_STEP + 1)]
+    return [coefficients.at_step(step) for step in range(_ALPHA_KNOTS[-1] + 1)]
 
 
-def confidence(code: BinaryCode, positions: int, formula: Formula = FITTED) -> float:
-    """From 0, where most candidates are miscorrections, to 1, where nearly none is.
+def miscorrection_rarity(code: BinaryCode, positions: int, formula: Formula = FITTED) -> float:
+    """The x of docs/soft.md: from 0, where most candidates are miscorrections, to 1.
 
     A test pattern that is far from the codeword sent still decodes with probability V / 2^r, where
     V counts the words within distance t of a codeword and r the parity checks (McEliece and
     Swanson, 1986). That is about 1 / t! for a BCH code of full length. Each test position doubles
-    the number of patterns that can do so.
+    the number of patterns that can do so, and the term in log n stands for the number of
+    constituents in a product code that can. So each costs about one bit, and the fit agrees.
     """
     sphere = sum(math.comb(code.covered, weight) for weight in range(code.radius + 1))
     bits = code.checks - math.log2(sphere)
-    bits -= formula.bits_a_position * positions + formula.bits_a_doubling * math.log2(code.covered)
+    bits -= (
+        formula.bits_per_test_position * positions
+        + formula.bits_per_doubling_of_length * math.log2(code.covered)
+    )
     # Rounding keeps the last digits of the machine's logarithm out of the weights.
-    return round(min(1.0, max(0.0, (bits + formula.offset) / formula.span)), 3)
+    return round(min(1.0, max(0.0, (bits + formula.bits_offset) / formula.bits_range)), 3)
 
 
 def _from_formula(code: BinaryCode, positions: int, formula: Formula) -> Coefficients:
@@ -134,17 +152,17 @@ def _from_formula(code: BinaryCode, positions: int, formula: Formula) -> Coeffic
     So a bit without a competitor must gain a reliability that does not shrink with the number of
     errors corrected. That is the job of `constant`, and why the best metric is divided by t.
     """
-    share = confidence(code, positions, formula)
+    rarity = miscorrection_rarity(code, positions, formula)
 
     def between(ends: tuple[float, float]) -> float:
-        return ends[0] + share * (ends[1] - ends[0])
+        return ends[0] + rarity * (ends[1] - ends[0])
 
     last_alpha, least = between(formula.last_alpha), between(formula.least)
     return Coefficients(
         alpha=(between(formula.first_alpha), last_alpha, last_alpha),
         least=(least, least),
         margin=between(formula.margin),
-        own=between(formula.own),
+        input=between(formula.input),
         metric=between(formula.metric_times_radius) / code.radius,
         cap=_NO_CAP,
         constant=between(formula.constant),

@@ -114,8 +114,8 @@ class Concatenated(Concatenation):
         return [gmd(), plain] if isinstance(self.inner, Constituent) else [plain]
 
     @property
-    def chase_limit(self) -> str | None:
-        return self.inner.chase_limit
+    def why_no_chase(self) -> str | None:
+        return self.inner.why_no_chase
 
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
         """`iterative` and the inner code's decoders stand for `two_stage` with that part."""

@@ -121,8 +121,8 @@ class Family(Expression, ABC):
         raise NotImplementedError
 
     @property
-    def chase_limit(self) -> str | None:
-        """The limit of `chase` that this code or one of its constituents is past, if any."""
+    def why_no_chase(self) -> str | None:
+        """The reason that `chase` cannot decode this code, or None."""
         return None
 
     def reads_llrs(self, decoder: Decoder) -> bool:
@@ -172,7 +172,7 @@ class Family(Expression, ABC):
         fitting, settings = self.decoders(), self.named_decoder(decoder)
         if settings.name not in [other.name for other in fitting]:
             names = " or ".join(f"{other.name}()" for other in fitting)
-            limit = self.chase_limit if isinstance(settings, Chase) else None
+            limit = self.why_no_chase if isinstance(settings, Chase) else None
             why = f", as {limit}" if limit else ""
             raise TanneryError(f"{settings.name}() does not decode {brief(self)}{why}: use {names}")
         if settings.has_genie and not self.takes_genie:

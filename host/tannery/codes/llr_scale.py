@@ -4,7 +4,7 @@ from tannery.core.arrays import Array, on_host
 
 # Receivers that write unsigned soft bits use at most a byte for each.
 _LARGEST_UNSIGNED = 255
-# So many values, spread over the first word, show nearly all true LLRs to be nothing else.
+# A sample of this size from the first word nearly always rules out the other scales.
 _SAMPLE_SIZE = 64
 
 BITS = "all 0 or 1, as bits are"
@@ -18,7 +18,7 @@ SIGNS = (
 UNSIGNED = "never negative, as unsigned soft bits are; an LLR is positive for 0 and negative for 1"
 
 
-def other_scale(values: Array) -> str | None:
+def suspected_scale(values: Array) -> str | None:
     """What speaks against these floats being LLRs, if anything does.
 
     Ordinary LLRs cost a look at one value, or at a small sample, and never a whole pass.

@@ -173,7 +173,7 @@ def _holds_llrs(array: Array, llrs: bool | None) -> bool:
         return bool(llrs)
     if kind == "i":  # -1 might mark an erasure
         return int(array.min()) < -1
-    if kind == "f" and (scale := llr_scale.other_scale(array)):
+    if kind == "f" and (scale := llr_scale.suspected_scale(array)):
         as_bits = "llrs=False if they are bits, or " * (scale == llr_scale.BITS)
         warn(
             f"received is read as LLRs, but its floats are {scale}. Pass {as_bits}llrs=True if "

@@ -90,14 +90,16 @@ def _without_heading(rows: list[Row], header: bool | None) -> list[Row]:
         return is_text and any(uses[field] == 1 for field in row.fields[:2])
 
     if len(rows) == 1 and _end_columns(rows[0]) and len(rows[0].fields[0]) > 1:
-        raise rows[0].error("the file has a heading and no edges; if it is one, pass header=False")
+        raise rows[0].error(
+            "the file has a heading and no edges; if this line is an edge, pass header=False"
+        )
     # Whatever text stands above a heading with known names is a title, even if it has two words.
     top = takewhile(may_be_title, rows[:-1])
     known = [place for place, row in enumerate(top) if _end_columns(row) and is_isolated(row)]
     count = known[-1] + 1 if known else 0
-    is_complete = bool(has_names and count and len(rows[count - 1].fields) == width)
-    while not is_complete and count < len(rows) - 1 and is_heading(rows[count]):
-        is_complete = has_names and len(rows[count].fields) == width
+    has_column_names = bool(has_names and count and len(rows[count - 1].fields) == width)
+    while not has_column_names and count < len(rows) - 1 and is_heading(rows[count]):
+        has_column_names = has_names and len(rows[count].fields) == width
         count += 1
     count = count or int(bool(header) and len(rows) > 1)
     if has_names and not is_matching:

@@ -151,7 +151,7 @@ class Point:
             assumes=_UNSOUND if estimate.is_outdated else estimate.assumes,
         )
 
-    def of_corrected_decoder(self) -> "Point":
+    def marked_outdated(self) -> "Point":
         """Marked as a result that this release would not give."""
         return dataclasses.replace(self, stop="outdated", assumes=_CORRECTED, lower_bound=None)
 

@@ -1,9 +1,11 @@
 """Finds where a curve falls, and chooses the noise levels of `noise="auto"`.
 
-A few frames at each of a few levels locate two points of the waterfall. The probit of the frame
-error rate, z = Φ⁻¹(FER), is close to a straight line there, on a suitable axis. The levels are
-round numbers at about equal steps of z along that line. They follow from the probes alone, and the
-probes from the seed, so the limits of a simulation only decide how many of the levels it takes.
+A *level* is the channel's noise parameter. A *place* is a transform x of it, on which the frame
+error rate is close to Q((x - x50) / σ), the Gaussian form of finite-length scaling. So its
+probit, z = Φ⁻¹(FER), is close to a straight line in x. A few frames at each of a few levels locate
+two points of that line. The levels to simulate are round numbers at about equal steps of z along
+it. They follow from the probes alone, and the probes from the seed, so a simulation's limits only
+decide how many of the levels it takes.
 """
 
 import functools
@@ -33,9 +35,10 @@ _PRECISION = 0.3
 # No waterfall is taken to be narrower than this on its axis: 0.001 dB, or 0.01% of a probability.
 _NARROWEST = 1e-4
 
-# The first level is near FER 0.97, and the eighth near 1e-4, which a million frames still count.
+# Level i has z = 1.9 - 0.9 i. That is FER 0.97 for the first, and 5e-6 for the eighth, which a
+# million frames still count.
 _FIRST_PROBIT, _PROBIT_STEP = 1.9, 0.9
-# An estimate reaches FER 1e-15 in as many levels with steps that are so many times as long.
+# Rare-event estimates take steps 1.6 times as long, so that eight levels reach FER 1e-15.
 _STRIDE_OF_ESTIMATES = 1.6
 _LOWEST_ESTIMATE = 1e-15
 # A curve that is still going after the usual levels has an error floor, so its steps grow.
@@ -60,7 +63,7 @@ class Axis(NamedTuple):
         return 0 < self.best_level < 1
 
     def level(self, place: float) -> float:
-        """Six digits are the same on every machine."""
+        """Clamped to the axis, and rounded so that the machine's libm cannot change it."""
         inside = min(max(place, self.place_of(self.worst_level)), self.place_of(self.best_level))
         level = self.level_at(inside)
         return round(level) if self.least_step else float(f"{level:.6g}")
@@ -71,7 +74,7 @@ def axis_of(channel: Channel, code: Code) -> Axis:
         return Axis(lambda db: 10 ** (db / 20), lambda size: 20 * math.log10(size), -10.0, 40.0)
     if isinstance(channel, Analogue):
         return Axis(lambda db: db / 10, lambda place: 10 * place, -10.0, 90.0)
-    # Past this error probability a channel tells more about its input again.
+    # Capacity is 0 at an error probability of 1 - 1/q, and rises again beyond it.
     useless = 1 - 1 / (2 if channel.name == "bsc" else code.q ** min(code.width, 64))
     if channel.name == "weight":
         most = math.ceil(useless * max(0, code.n - channel.erasures))
@@ -81,7 +84,7 @@ def axis_of(channel: Channel, code: Code) -> Axis:
 
 
 class Waterfall(NamedTuple):
-    """The line z = (`middle` - place) / `width` on an axis."""
+    """The line z = (`middle` - place) / `width` on an axis. `middle` is x50, and `width` is σ."""
 
     axis: Axis
     middle: float
@@ -108,8 +111,9 @@ class Waterfall(NamedTuple):
                 spacing = _round_number(min(distance, wanted))
             elif not 1 / _SLACK < distance / spacing < _SLACK:
                 spacing = _round_number(distance)
-            if level == (level := self._nearest_multiple(wanted, spacing)):
-                return
+            if (following := self._nearest_multiple(wanted, spacing)) == level:
+                return  # the axis has ended
+            level = following
 
     def _distance(self, level: float, step: float) -> float:
         """To the level that is a `step` further along the axis."""
@@ -142,7 +146,7 @@ def find_waterfall(code: Code, channel: Channel, probe: Probe) -> Waterfall | No
         counts = counts_at(axis.level(place), limits)
         return counts.frame_errors / counts.frames
 
-    # Fixed erasures can keep the rate above 0, and guessing among few codewords keeps it below 1.
+    # Fixed erasures can keep the rate above 0, and a blind guess fails with only 1 - q^-k.
     bottom, top = rate_at(best), 1 - float(code.q) ** -max(1, code.least_k())
     if bottom > _UPPER_RATE * top:
         return None
@@ -198,7 +202,7 @@ def automatic_points(
             if point.is_doubtful or point.fer < _LOWEST_ESTIMATE:
                 return
             continue
-        # The rate is expected to fall by the same factor again.
+        # The next rate is expected to be FER² / the earlier FER.
         frames = point.frames if point.stop == "max_seconds" else limits.frames
         expected_errors = frames * point.fer * min(1, point.fer / earlier_rate)
         if not point.fer or (expected_errors < _LEAST_EXPECTED_ERRORS and point.fer < 0.5):

@@ -104,7 +104,7 @@ def _decode(code: BinaryCode, rule: ChaseRule, weights: Weights, inputs: np.ndar
     if rule.is_normalised:
         factors, limit, lone = (WEIGHT_ONE, WEIGHT_ONE), np.array(_MOST_EXTRINSIC), np.array(1)
     else:
-        factors = weights.margin, weights.own
+        factors = weights.margin, weights.input
         limit, lone = _weighed(least, weights.cap), _weighed(beta, weights.alpha)
     parts = (
         np.sign(own) * (np.abs(own) * factor // (2 * WEIGHT_ONE) * 2)

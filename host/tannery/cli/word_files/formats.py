@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from tannery.cli.word_files.arrays import RAW_SUFFIXES, read_arrays
 from tannery.cli.word_files.layout import Batch, Layout
 from tannery.cli.word_files.text import read_text
-from tannery.codes.llr_scale import BITS, PROBABILITIES, SIGNS, UNSIGNED, other_scale
+from tannery.codes.llr_scale import BITS, PROBABILITIES, SIGNS, UNSIGNED, suspected_scale
 from tannery.core.errors import TanneryError, choice, warn
 from tannery.core.files import encoding_of, is_compressed, start_of, suffix_of
 from tannery.core.formats.numpy_files import NPY_START
@@ -28,11 +28,12 @@ def _doubting_llrs(path: str, batches: Iterator[Batch]) -> Iterator[Batch]:
     scales: set[str | None] = set()
     for batch in batches:
         if batch.words.dtype.kind == "f" and None not in scales:
-            # Nobody stores LLRs to learn that they are the zero word, so fractions count here too.
+            # In a file, even values that are not whole are suspect if none is negative.
             is_unsigned = batch.words.min() >= 0
-            scales.add(other_scale(batch.words) or (UNSIGNED if is_unsigned else None))
+            scales.add(suspected_scale(batch.words) or (UNSIGNED if is_unsigned else None))
         yield batch
-    if None in scales or (SIGNS in scales and scales - {SIGNS, BITS}):  # signs and magnitudes
+    # Negative values in one batch and other magnitudes in another are real LLRs.
+    if None in scales or (SIGNS in scales and scales - {SIGNS, BITS}):
         return
     # The widest scale that was met holds the values of the others.
     if widest := next((s for s in (UNSIGNED, SIGNS, PROBABILITIES, BITS) if s in scales), None):

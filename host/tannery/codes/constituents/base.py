@@ -84,7 +84,7 @@ class Constituent(SystematicCode):
         return Plan(self.field, (Side(self.n, (vertex,)),))
 
     @property
-    def chase_limit(self) -> str | None:
+    def why_no_chase(self) -> str | None:
         if self.q != 2:
             return f"it takes only binary constituents, and {brief(self)} is over {self.field}"
         if self.n > MAX_BINARY_LENGTH:
@@ -92,9 +92,9 @@ class Constituent(SystematicCode):
                 f"it takes constituents of length up to {MAX_BINARY_LENGTH:,}, and {brief(self)} "
                 f"has length {self.n:,}"
             )
-        return self.binary_decoder_limit()
+        return self.why_no_binary_decoder()
 
-    def binary_decoder_limit(self) -> str | None:
+    def why_no_binary_decoder(self) -> str | None:
         """Why `binary` does not exist, although the code is binary and short enough."""
         return (
             "it takes only BCH codes and codes with a syndrome table of up to "
@@ -103,7 +103,7 @@ class Constituent(SystematicCode):
 
     @property
     def takes_chase(self) -> bool:
-        return self.chase_limit is None
+        return self.why_no_chase is None
 
     @cached_property
     def binary(self) -> BinaryCode:

@@ -58,7 +58,7 @@ class Bch(Constituent):
             return build_table(self.field, self.parity_check, self.distance, complete=False)
         return self.algebraic_kernel()
 
-    def binary_decoder_limit(self) -> str | None:
+    def why_no_binary_decoder(self) -> str | None:
         if (t := (self._distance - 1) // 2) <= MAX_RADIUS:
             return None
         return (

@@ -37,9 +37,9 @@ class Linear(Constituent):
     def distance(self) -> int:
         return self.kernel.distance
 
-    def binary_decoder_limit(self) -> str | None:
+    def why_no_binary_decoder(self) -> str | None:
         has_table = table_fits(self.field, self.n, self.n - self.k)
-        return None if has_table else super().binary_decoder_limit()
+        return None if has_table else super().why_no_binary_decoder()
 
     @cached_property
     def binary(self) -> BinaryCode:

@@ -70,8 +70,8 @@ class Coupled(TwoSidedCode):
         return (blocks[:, None] + [0, 1]) * self.graph.n + self.graph.edges[edges]
 
     @property
-    def chase_limit(self) -> str | None:
-        return self.component.chase_limit
+    def why_no_chase(self) -> str | None:
+        return self.component.why_no_chase
 
     def decoders(self) -> list[Decoder]:
         return [windowed(), iterative(), *[chase()] * self.component.takes_chase]

@@ -49,8 +49,8 @@ class Half(Constituent):
         return _shortened(self.whole.kernel, self.kept)
 
     @property
-    def chase_limit(self) -> str | None:
-        return self.whole.chase_limit
+    def why_no_chase(self) -> str | None:
+        return self.whole.why_no_chase
 
     @cached_property
     def binary(self) -> BinaryCode:

@@ -28,11 +28,11 @@ class ExpanderCode(TwoSidedCode):
         self.n = len(graph.edges) * left.replicas
 
     @property
-    def chase_limit(self) -> str | None:
-        return self.left.chase_limit or self.right.chase_limit
+    def why_no_chase(self) -> str | None:
+        return self.left.why_no_chase or self.right.why_no_chase
 
     def decoders(self) -> list[Decoder]:
-        return [iterative(), gmd(), *[chase()] * (self.chase_limit is None)]
+        return [iterative(), gmd(), *[chase()] * (self.why_no_chase is None)]
 
     def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
         kernels = [code.kernel for code in (*self.left.codes, *self.right.codes)]
@@ -42,7 +42,7 @@ class ExpanderCode(TwoSidedCode):
         only_detects = all(code.distance <= 2 for code in self.left.codes)
         if (guesses or only_detects) and noise.has_errors:
             if isinstance(decoder, Iterative) and not decoder.has_genie:
-                others = "gmd()" if self.chase_limit else "gmd() or chase()"
+                others = "gmd()" if self.why_no_chase else "gmd() or chase()"
                 return (
                     "iterative() cannot locate an error with a constituent of distance 1 or 2, and "
                     f"can fail on very few: try {others}"

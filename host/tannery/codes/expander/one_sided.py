@@ -45,8 +45,8 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
         return np.unique(self._originals, return_index=True)[1]
 
     @property
-    def chase_limit(self) -> str | None:
-        return self.codes.chase_limit
+    def why_no_chase(self) -> str | None:
+        return self.codes.why_no_chase
 
     @cached_property
     def soft_plan(self) -> SoftPlan:

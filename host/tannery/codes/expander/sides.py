@@ -70,8 +70,8 @@ class SideCodes:
         return Side(length, tuple(Group(code.kernel, tensor) for code, tensor in pairs))
 
     @property
-    def chase_limit(self) -> str | None:
-        return next(filter(None, (code.chase_limit for code in self.codes)), None)
+    def why_no_chase(self) -> str | None:
+        return next(filter(None, (code.why_no_chase for code in self.codes)), None)
 
     def soft_groups(self) -> tuple[SoftGroup, ...]:
         pairs = zip(self.codes, self.tensors, strict=True)

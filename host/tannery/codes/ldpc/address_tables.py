@@ -26,15 +26,15 @@ _S2X_RATES = {
     64_800: "2/9 13/45 9/20 90/180 96/180 11/20 100/180 104/180 26/45 18/30 28/45 23/36 116/180 "
     "20/30 124/180 25/36 128/180 13/18 132/180 22/30 135/180 140/180 7/9 154/180",
 }
-_DIMENSIONS = {
+_DIMENSIONS_BY_LENGTH = {
     n: {*_S2_DIMENSIONS[n], *(int(n * Fraction(rate)) for rate in rates.split())}
     for n, rates in _S2X_RATES.items()
 }
-# Of the degrees of the checks in DVB-S2.
+# In a DVB-S2 code, the degrees of the checks differ by at most this.
 _MOST_SPREAD = 4
 # Every message bit of these codes is in at least so many checks.
 _LEAST_DEGREE = 3
-_MOST_ROWS = max(_DIMENSIONS) // _GROUP
+_MOST_ROWS = max(_DIMENSIONS_BY_LENGTH) // _GROUP
 # Spreadsheets write a whole number with zeros after the point, and NumPy with an exponent.
 _ADDRESS = re.compile(r"\d{1,5}(\.0*)?|\d\.\d+[eE]\+?0?[0-4]")
 
@@ -46,13 +46,14 @@ def is_table(rows: list[Row]) -> bool:
         return False
     rows = _address_rows(rows)[0]
     whole = [row for row in rows if all(map(_is_address, row.fields))]
-    # A few damaged rows do not hide the table, so that the message can name one of them.
+    # Over 3/4 of the rows must be intact. The rest are allowed so that an error can name them.
     if len(rows) >= _MOST_ROWS or 4 * len(whole) <= 3 * len(rows):
         return False
     widths = [len(row.fields) for row in whole]
     if len(rows[0].fields) <= _LEAST_DEGREE:  # as the first line of an alist or qc file is
         return 4 * widths.count(_LEAST_DEGREE) > 3 * len(rows) and _length(rows, whole) is not None
     is_ragged = len(set(widths)) > 1 and len(whole) == len(rows)
+    # Such a number is too large for the shift of a circulant.
     is_large = max(max(row.integers()) for row in whole) > 2 * _GROUP
     return (is_ragged and is_large) or _length(rows, whole) is not None
 
@@ -97,8 +98,10 @@ def read(rows: list[Row]) -> Entries:
 def _doubt(rows: list[Row], n: int, check_degrees: np.ndarray) -> str | None:
     """What sets the table apart from those of the standards."""
     k = _GROUP * len(rows)
-    if k not in _DIMENSIONS[n]:
-        nearest = min(_DIMENSIONS[n], key=lambda dimension: (abs(dimension - k), -dimension))
+    if k not in _DIMENSIONS_BY_LENGTH[n]:
+        nearest = min(
+            _DIMENSIONS_BY_LENGTH[n], key=lambda dimension: (abs(dimension - k), -dimension)
+        )
         return (
             f"no code of DVB-S2, S2X or T2 has that k (the file has {len(rows)} rows, and "
             f"k = {nearest:,} takes {nearest // _GROUP})"
@@ -126,7 +129,7 @@ def _is_address(field: str) -> bool:
 
 
 def _is_caption(row: Row) -> bool:
-    """A word before nothing but addresses is a damaged address."""
+    """If only the first field is letters and the rest are addresses, it is a damaged row."""
     is_damaged = len(row.fields) >= _LEAST_DEGREE and all(map(_is_address, row.fields[1:]))
     return row.is_prose or (row.fields[0].isalpha() and not is_damaged)
 
@@ -165,4 +168,6 @@ def _without_padding(rows: list[Row]) -> list[Row]:
 def _length(rows: list[Row], whole: list[Row]) -> int | None:
     """Every table has addresses near its last check. Those are taken from the `whole` rows."""
     most = max(max(row.integers()) for row in whole)
-    return next((n for n in _DIMENSIONS if most < n - _GROUP * len(rows) < 1.25 * most), None)
+    return next(
+        (n for n in _DIMENSIONS_BY_LENGTH if most < n - _GROUP * len(rows) < 1.25 * most), None
+    )

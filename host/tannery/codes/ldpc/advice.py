@@ -5,13 +5,14 @@ import numpy as np
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.decoders import Decoder
 
-# A message that passes along a chain of bits of degree 2 is scaled at every check, and fades. The
-# checks of a bit of degree 1 are as weak. From these shares of such bits on, a scale of 0.75 was
-# measured to lose about 0.2 dB or more to an offset, on 5G, Wi-Fi, DVB-like and random codes.
+# Normalized min-sum multiplies a message by the scale at each check, so along a chain of j bits of
+# degree 2 it shrinks as scale^j. Above these fractions of the columns, a scale of 0.75 was measured
+# to lose about 0.2 dB or more to offset min-sum, on 5G, Wi-Fi, DVB-like and random codes.
 _LOW_SCALE = 0.75
 _MOST_OF_DEGREE_2, _MOST_OF_DEGREE_1_OR_2 = 0.35, 0.42
-# Two checks cannot outvote a bit once one of them holds a second error.
-_MOST_FOR_VOTING = 0.05
+# A hard decoder flips a bit of degree 2 only if both its checks fail, so one more error in either
+# check blocks it. The fraction is chosen to be below that of every 5G, Wi-Fi and DVB-S2 code.
+_MOST_FOR_HARD_DECODERS = 0.05
 # In a matrix of a textbook's size, short cycles matter more than the degrees.
 _LEAST_COLUMNS = 100
 
@@ -29,7 +30,7 @@ def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
             f"min_sum with scale={decoder.settings['scale']:g} can lose 0.2 dB or much more on "
             f"this code, {cause}: use min_sum(scale=1, offset=0.5)"
         )
-    if decoder.name in ("gallager_b", "bit_flip") and in_few_checks > _MOST_FOR_VOTING:
+    if decoder.name in ("gallager_b", "bit_flip") and in_few_checks > _MOST_FOR_HARD_DECODERS:
         return (
             f"{decoder.name}() corrects few errors on this code, {cause}: use sum_product(), "
             "which takes hard bits too"

@@ -53,7 +53,7 @@ def ambiguous_values(q: int) -> str:
     )
 
 
-def has_degrees_after_sizes(rows: list[Row]) -> bool:
+def omits_largest_degrees(rows: list[Row]) -> bool:
     """Whether the line of the largest degrees is left out, as tables of non-binary codes do."""
     if len(rows) < 2 or len(rows[1].fields) == 2:
         return False
@@ -76,11 +76,13 @@ def _read_lists(rows: list[Row], values: str | None) -> Entries:
     require_sizes(rows[0], *header)
     n, m = header[:2]
     reader = _Reader(rows, has_values=len(header) == 3)
-    if not has_degrees_after_sizes(rows):
+    if not omits_largest_degrees(rows):
         reader.numbers(2, "the two largest degrees")
     column_degrees, column_line = reader.numbers(n, "the column degrees"), reader.last
     row_degrees, row_line = reader.numbers(m, "the row degrees"), reader.last
-    if reader.has_only(row_degrees) and not reader.has_only(column_degrees):
+    if reader.remaining_lines_match(row_degrees) and not reader.remaining_lines_match(
+        column_degrees
+    ):
         by_row = reader.lists("row", row_degrees, "column", n)
         listed = {(column, row): entry for (row, column), entry in by_row.items()}
     else:
@@ -162,7 +164,7 @@ class _Reader:
             )
         return numbers
 
-    def has_only(self, degrees: list[int]) -> bool:
+    def remaining_lines_match(self, degrees: list[int]) -> bool:
         """Whether the lines that are left are one list for each of these degrees, and no more."""
         wanted = [degree for degree in degrees if degree]
         if not len(wanted) <= len(self.rest) <= len(degrees):

@@ -184,7 +184,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
     def coset_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None, cosets: Array
     ) -> Outcome:
-        # A row of zeros is no check for a decoder, but no word gives it a sum other than 0.
+        # The decoders skip all-zero rows. A syndrome that is not 0 on one cannot be met, and fails.
         is_possible: Array = True
         if not self.h.degrees.all():
             possible = cosets * backend.to_device(self.h.degrees > 0)

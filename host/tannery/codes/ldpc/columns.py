@@ -19,13 +19,18 @@ def punctured_columns(value: Any, matrix: Entries) -> np.ndarray:
     if len(columns) == length:
         raise TanneryError("every column is punctured, so nothing is sent")
     if _is_mask(array):
-        # A puncturing pattern has the opposite sense: 1 for a symbol that is sent. That reading
-        # is likely if it punctures fewer columns, and possible if it sends more than k of them.
+        # A puncturing pattern usually marks with 1 the columns that are sent. That is the likely
+        # meaning of a mask that marks over half of the columns, or more than could be recovered.
         if len(columns) > min(length / 2, length - checks):
+            mask = (
+                "np.asarray(mask)"
+                if len(array) == length
+                else f"np.repeat(mask, {matrix.block_size})"
+            )
             warn(
                 "punctured is read as a mask in which 1 marks a punctured column, so "
                 f"{len(columns):,} of {length:,} are not sent. If 1 marks a column that is sent, "
-                "pass punctured=np.flatnonzero(mask == 0); if not, punctured=np.flatnonzero(mask)"
+                f"pass punctured=np.flatnonzero({mask} == 0); if not, np.flatnonzero({mask})"
             )
     elif is_given and _may_be_block_columns(columns, matrix):
         warn(

@@ -12,8 +12,8 @@ from tannery.core.limits import MAX_STEPS
 
 # An 8-bit LLR counts in quarters.
 BYTE_GAIN = 4
-# The limit of an 8-bit message. A bit's checks must be able to overturn a saturated channel
-# value, so in a matrix with a bit in at most `_FEW_CHECKS` checks, messages get a seventh bit.
+# An 8-bit message is normally limited to ±31, as a channel value is. With a column of degree up
+# to `_FEW_CHECKS` the limit is ±63, since one message must be able to overturn the channel.
 _NARROW_MESSAGE_LIMIT, _WIDE_MESSAGE_LIMIT = BYTE_LIMIT, 63
 _FEW_CHECKS = 2
 # Finite messages keep an infinite LLR from meeting its opposite.

@@ -18,7 +18,10 @@ _TUPLES = re.compile(r"[-\d\s.,;()]*")
 
 
 def without_syntax(rows: list[Row]) -> list[Row]:
-    """Of `H = [1 0; 0 1];` and `{{1, 0}, {0, 1}}`. In the latter, a row may run over lines."""
+    """The rows of numbers in a source listing, without declarations, brackets and comments.
+
+    It reads `H = [1 0; 0 1];` and `{{1, 0}, {0, 1}}`. In the latter, a row may run over lines.
+    """
     if not any(_SYNTAX.search(row.text) for row in rows):
         return rows
     lines = list(_without_comments(rows))
@@ -32,7 +35,7 @@ def without_syntax(rows: list[Row]) -> list[Row]:
 
 
 def warn_if_transposed(last: Row) -> None:
-    """Of MATLAB's `[1 0; 1 1]'`, whose prime is lost with the quotes when the rows are read."""
+    """Warns if the matrix ends in MATLAB's transpose operator, which the reader drops."""
     if not last.text.rstrip("; ").endswith("]"):
         return
     for number, line in text_lines(last.path):

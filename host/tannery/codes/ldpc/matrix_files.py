@@ -99,7 +99,7 @@ def _format_of(path: str, rows: list[Row]) -> str:
         return "qc"
     if is_table or int(rows[0].integers()[0]) <= 1 or tables.starts_with_its_shape(rows):
         return "dense"
-    is_alist = widths[0] == 2 or widths[1] == 2 or alist.has_degrees_after_sizes(rows)
+    is_alist = widths[0] == 2 or widths[1] == 2 or alist.omits_largest_degrees(rows)
     return "alist" if is_alist else "qc"
 
 

@@ -72,8 +72,8 @@ def starts_with_its_shape(rows: list[Row]) -> bool:
 def require_filled(rows: list[Row], zero: int) -> None:
     """Refuses a spreadsheet that leaves its cells blank in place of `zero`.
 
-    Separators in a row count as one. So if all rows have one weight, nothing else would show that
-    their entries have moved to the left.
+    Consecutive separators count as one, so blank cells vanish. If all rows have equal weight, the
+    shifted rows would still form a valid matrix.
     """
     written = re.compile(rf"{zero}([.,]0*)?" + f"|[-{DASHES}]+" * (zero < 0))
     if any(written.fullmatch(field) for row in rows for field in row.fields):

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from tannery.core.errors import TanneryError, brief
 from tannery.core.files import require_fits, text_lines
-from tannery.core.pasted import DASHES, DOUBLE_QUOTES, INVISIBLE
+from tannery.core.pasted import DASHES, DOUBLE_QUOTES, INVISIBLE, SINGLE_QUOTES
 
 _BYTES_A_CHARACTER = 60
 _SEPARATORS = re.compile(r"[\s,;|]+")
 # A spreadsheet's error values, such as #N/A and #DIV/0!, are damaged data and no comments.
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
-_DROPPED = dict.fromkeys(map(ord, f"{INVISIBLE}{DOUBLE_QUOTES}\x1a\"'"))
+_DROPPED = dict.fromkeys(map(ord, f"{INVISIBLE}{DOUBLE_QUOTES}{SINGLE_QUOTES}\x1a\"'"))
+# The minus sign, or a dash before a number that does not join it to a name.
 _MINUS = re.compile(f"\u2212|(?<![^\\W\\deE])[{DASHES}](?=[\\d.])")
 # Programs write these in place of a number, so they do not make a line one of text.
 _VALUE_WORDS = re.compile(r"[-+#]?(nan?|n/a|inf(inity)?|none|null|true|false)|[A-Z/0#]+[!?]", re.I)

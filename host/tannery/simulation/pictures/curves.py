@@ -58,7 +58,7 @@ def plot_points(
     """Channels whose noise means different things get a panel each. Returns the figure."""
     choice("rate", rate, list(RATES))
     shown = [point for point in points if point.frames and getattr(point, rate) is not None]
-    shown = [point for point in shown if _has_a_place(point, rate)]
+    shown = [point for point in shown if _is_plottable(point, rate)]
     if not shown:
         cause = ": no estimate has converged" * any(point.is_doubtful for point in points)
         raise TanneryError(f"there is no point with a {RATES[rate]} to plot{cause}")
@@ -81,8 +81,8 @@ def plot_points(
     return shown_once(figure)
 
 
-def _has_a_place(point: Point, rate: str) -> bool:
-    """An estimate that is not to be trusted stands at its lower bound, which is one on frames."""
+def _is_plottable(point: Point, rate: str) -> bool:
+    """An estimate that has not converged is drawn at its lower bound, which only the FER has."""
     if point.is_doubtful:
         return rate == "fer" and bool(point.lower_bound)
     return bool(point.fer) or point.method == "count"

@@ -170,7 +170,8 @@ class Estimator:
                 and floor.excess * sum(floor.series.values()) <= 0.01 * total
             ):
                 return True
-        # Or what the counts have not met is too rare even there, given how it falls with the noise.
+        # Or no unseen kind of failure can matter. One that N frames at the weakest boost did not
+        # show has a rate below 3 / N there, and exp(-boost least_damage) times that at true noise.
         unseen = (
             3
             / ladder.frames[ladder.rung]

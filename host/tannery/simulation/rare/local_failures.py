@@ -3,8 +3,9 @@
 The estimator may trust splitting below the reach of its search only if the counts that start the
 splitting have met the floor. A failure's size does not show that: on the (2048, 1723) code of
 10GBASE-T a waterfall failure often ends with under 30 wrong bits. What marks a floor is that its
-failures are local. The noise on the few symbols that stay wrong makes the frame fail again and
-again, whatever the noise on the others. A waterfall failure needs the noise of the whole frame.
+failures are local, as those on a trapping set are. The noise on the few symbols that stay wrong
+makes the frame fail again and again, whatever the noise on the others. A waterfall failure needs
+the noise of the whole frame.
 """
 
 import numpy as np
@@ -14,11 +15,12 @@ from tannery.simulation.job import Job
 from tannery.simulation.rare.ladder import Ladder
 from tannery.simulation.rare.noise import BoostedNoise
 
-# A failure is local if it recurs so often in so many draws of the other symbols' noise.
+# A failure is local if at least 2 of 8 frames fail that keep the noise on its wrong symbols, and
+# draw the others' noise again at the level to be estimated.
 _LEAST_RECURRENCES, _DRAWS = 2, 8
 # With so many local failures, the kinds that make most of the floor are among them.
 _LEAST_LOCAL = 20
-# Splitting resamples all small failures together, and would lose a rarer kind than this.
+# If a smaller share of the small failures is local, the resampling in splitting drops them.
 _LEAST_LOCAL_SHARE = 0.1
 # Enough to judge that share, at a cost that is small beside the estimate's.
 _MOST_EXAMINED = 400
@@ -38,7 +40,7 @@ def counts_met_floor(ladder: Ladder, most_wrong: int) -> bool:
 def _count_local(
     job: Job, backend: Backend, boost: float, key: int, frames: np.ndarray
 ) -> tuple[int, int]:
-    """These decodings only judge an estimate, so they are not taken from its budget."""
+    """The local failures, and the decodings to charge: none, as they only judge an estimate."""
     noise = BoostedNoise(job)
     recurrences = np.zeros(len(frames), int)
     for piece in noise.pieces(len(frames)):

@@ -13,17 +13,17 @@ from tannery.simulation.point import Point, Points, code_id
 
 # The decoders that have been corrected on some codes. Only for these is a point's code built.
 _CORRECTED_DECODERS = re.compile(r"chase\(|min_sum\([^)]*bits=8")
+# No decoder has a later revision on any code, so a point that has this one is up to date.
+_HIGHEST_REVISION = 1
 
 
 def with_corrections_marked(points: list[Point]) -> Points:
     latest: dict[tuple[str, str], int] = {}
     for point in sorted(points, key=lambda point: -point.revision):
         if (key := (point.code_id, point.decoder)) not in latest:
-            latest[key] = point.revision or _current_revision(point)
+            latest[key] = max(point.revision, _current_revision(point))
     marked = Points(
-        point.of_corrected_decoder()
-        if point.revision < latest[point.code_id, point.decoder]
-        else point
+        point.marked_outdated() if point.revision < latest[point.code_id, point.decoder] else point
         for point in points
     )
     changed = (new for new, old in zip(marked, points, strict=True) if new is not old)
@@ -36,8 +36,8 @@ def with_corrections_marked(points: list[Point]) -> Points:
 
 
 def _current_revision(point: Point) -> int:
-    """0 if there is no telling, because the code's file has gone or its text was cut."""
-    if not _CORRECTED_DECODERS.search(point.decoder):
+    """0 if it need not be known, or cannot be because the code's file or text is gone."""
+    if point.revision >= _HIGHEST_REVISION or not _CORRECTED_DECODERS.search(point.decoder):
         return 0
     try:
         with warnings.catch_warnings(action="ignore"):
