@@ -39,9 +39,11 @@ def _draws(options: argparse.Namespace) -> Iterator[Draw]:
             chosen = [pair for pair in chosen if pair[place] in names]
     if unknown := set(options.only).difference(*pairs()):
         sys.exit(f"--only takes families and decoders, and not {', '.join(sorted(unknown))}")
+    if not chosen:
+        sys.exit("none of these decoders fits one of these families")
     # With a time limit, there are more draws than can be made in it.
     draws = _MOST_DRAWS_PER_MINUTE * options.jobs * (options.minutes or 0)
-    rounds = math.ceil(draws / max(1, len(chosen))) or options.rounds
+    rounds = math.ceil(draws / len(chosen)) or options.rounds
     for seed in range(options.seed, options.seed + rounds):
         for pair in Random(seed).sample(chosen, len(chosen)):
             yield Draw(seed, *pair, options.effort)

@@ -251,7 +251,7 @@ def _peg_ldpc(rng: Random) -> Drawn:
 
 def _nr_ldpc(rng: Random) -> Drawn:
     k, width = log_uniform(rng, 20, 8448), rng.choice([1, 1, 2, 4, 6])
-    n = width * math.ceil(k / rng.uniform(0.18, 0.92) / width)
+    n = width * math.ceil(k / rng.uniform(0.18, 0.97) / width)
     rv = rng.choice([0, 0, 0, 3, [0, 2]])
     return Drawn(f"nr_ldpc({k}, {n}, rv={rv}, bits_per_symbol={width})")
 

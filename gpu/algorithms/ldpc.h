@@ -15,8 +15,10 @@ struct SparseRows {
     const u32 *indices;
 };
 
-// Of a byte and of a half-word. See BYTE_LIMIT and SHORT_LIMIT in backends/sparse.py.
-template <class T> constexpr float most_channel_value = sizeof(T) == 1 ? 31 : most_fixed_size;
+// How an LLR becomes a whole number: it is multiplied by `gain`, clipped to ±`limit` and rounded.
+struct Quantizer {
+    float gain, limit;
+};
 
 enum RuleKind : int { min_sum_rule, sum_product_rule, gallager_rule, flipping_rule };
 
@@ -25,7 +27,7 @@ struct Rule {
     int kind;
     int iterations;
     bool layered, early_stop, can_saturate, trims_messages;
-    float gain;
+    Quantizer channel;
     float scale, offset, limit; // of min-sum's messages, in the units of L
     const i8 *margins;          // by bit: how far Gallager's votes must go against the channel
 };

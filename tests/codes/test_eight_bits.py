@@ -25,7 +25,16 @@ def test_no_frame_fails_far_past_the_waterfall(text, channel, levels, frames, se
     assert [point.frame_errors for point in points] == [0] * len(levels)
 
 
-@pytest.mark.parametrize("text", ["nr_ldpc(200, 600)", "wifi_ldpc(648, 324)"])
+def test_it_follows_floats_at_the_highest_rates():
+    options = {"max_frames": 20_000, "max_errors": None}
+    floats, rounded = (
+        tn.simulate("nr_ldpc(904, 936)", "awgn", level, decoder=decoder, **options)[0].frame_errors
+        for level, decoder in ((7, tn.min_sum(30, 1, 0.5)), (7.15, tn.min_sum(30, 1, 0.5, bits=8)))
+    )
+    assert 100 < rounded < floats
+
+
+@pytest.mark.parametrize("text", ["nr_ldpc(200, 600)", "nr_ldpc(400, 520)", "wifi_ldpc(648, 324)"])
 def test_any_one_saturated_channel_value_is_overturned(text, backend, rng):
     code = built(text)
     sent = code.encode(rng.integers(0, 2, (64, code.k)), backend="numpy")
@@ -37,7 +46,12 @@ def test_any_one_saturated_channel_value_is_overturned(text, backend, rng):
 
 @pytest.mark.parametrize("schedule", ["layered", "flooding"])
 @pytest.mark.parametrize(
-    "text", ["nr_ldpc(100, 300)", "irregular_ldpc(150, {2: 0.3, 3: 0.3, 10: 0.4}, {7: 1})"]
+    "text",
+    [
+        "nr_ldpc(100, 300)",
+        "nr_ldpc(300, 360)",
+        "irregular_ldpc(150, {2: 0.3, 3: 0.3, 10: 0.4}, {7: 1})",
+    ],
 )
 def test_back_ends_agree_where_sums_saturate(text, schedule, compiled, rng):
     code = built(text)

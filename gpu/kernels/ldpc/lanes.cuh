@@ -70,7 +70,6 @@ template <class T> struct Wholes {
     using Stored = T;
     using Channel = int;
     static constexpr u32 words = 1;
-    static constexpr float most_channel = most_channel_value<T>;
 
     static TN_FN Value splat(int value) { return value; }
     static TN_FN Value largest() { return (1 << (8 * sizeof(T) - 1)) - 1; }
@@ -179,7 +178,6 @@ template <bool saturates, bool trims_messages> struct BytePairs {
     }
 
     using Channel = int;
-    static constexpr float most_channel = most_channel_value<i8>;
     static TN_FN Stored from_channel(const int *values) {
         return Stored(values[0] + 256 * values[1] + 0x8080);
     }

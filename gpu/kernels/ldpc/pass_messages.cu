@@ -11,7 +11,7 @@ struct Parameters {
     Decoding decoding;
     void *by_bit,
         *messages; // each block's state, where that is not in shared memory or must outlast it
-    float gain;
+    float gain, channel_limit;
     i32 iterations, stops_early;
     // A long decoding takes several launches, each of which goes on where the last one paused.
     i32 first_iteration, pause;
@@ -46,7 +46,7 @@ struct Batch {
                 if (isnan(llr)) p.flags[1] = 1;
                 if constexpr (TN_ROUNDS)
                     values[half] =
-                        round_estimate<ThreadEstimates>(llr * p.gain, 0, L::most_channel).value;
+                        round_estimate<ThreadEstimates>(llr * p.gain, 0, p.channel_limit).value;
                 else
                     values[half] = llr;
             }
@@ -62,7 +62,7 @@ struct Batch {
                 const ThreadDraw draw = gaussian_draw(p.noise, word(half), pair);
                 typename L::Channel own[2];
                 if constexpr (TN_ROUNDS) {
-                    draw_rounded_llrs(p.noise, draw, p.gain, L::most_channel, own);
+                    draw_rounded_llrs(p.noise, draw, p.gain, p.channel_limit, own);
                 } else {
                     const LlrPair llrs = exact_llrs(p.noise, draw);
                     own[0] = llrs.values[0], own[1] = llrs.values[1];

@@ -17,7 +17,7 @@ inline Rule read_rule(TableReader &tables, nb::handle rule, nb::handle matrix) {
             number<bool>(rule, "early_stop"),
             nb::cast<bool>(rule.attr("can_saturate")(matrix)),
             number<bool>(rule, "trims_messages"),
-            number<float>(rule, "gain"),
+            {number<float>(rule, "gain"), number<float>(rule, "channel_limit")},
             number<float>(rule, "scale"),
             number<float>(rule, "offset"),
             number<float>(rule, "limit"),

@@ -139,7 +139,7 @@ bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule
         stage.load(
             count, n, decoder.posterior, [&](size_t lane, size_t start, size_t size, i8 *staged) {
                 is_valid &=
-                    quantize_llrs(llrs + (first + lane) * n + start, size, rule.gain, staged);
+                    quantize_llrs(llrs + (first + lane) * n + start, size, rule.channel, staged);
             });
         if (!is_valid) return false;
         if (decoder.syndrome)

@@ -10,19 +10,20 @@ namespace {
 
 template <class T> struct Received final : Words<T> {
     const size_t length;
-    const float gain, *const llrs;
+    const Quantizer quantizer;
+    const float *const llrs;
     const Decoded<u8> out;
     T *const beliefs;
 
     Received(const SoftDecoder &decoder, size_t count, const float *llrs, Syndromes<u8> syndromes,
              const Decoded<u8> &out, void *beliefs)
-        : Words<T>(count, false), length(decoder.slices.columns), gain(decoder.rule.gain),
+        : Words<T>(count, false), length(decoder.slices.columns), quantizer(decoder.rule.channel),
           llrs(llrs), out(out), beliefs(static_cast<T *>(beliefs)) {
         this->syndromes = syndromes;
     }
 
     bool fetch(size_t word, T *row) override {
-        return quantize_llrs(llrs + word * length, length, gain, row);
+        return quantize_llrs(llrs + word * length, length, quantizer, row);
     }
 
     void leave(size_t word, const T *row, bool is_satisfied, int iterations) override {
@@ -41,18 +42,18 @@ template <class Noise> struct Zeros {
 
 template <class T, class Noise> struct Trials final : Words<T>, Zeros<Noise> {
     using Zeros<Noise>::noise, Zeros<Noise>::placement, Zeros<Noise>::frames, Zeros<Noise>::out;
-    const float gain;
+    const Quantizer quantizer;
     const size_t columns;
     std::vector<i16> wide;
     std::vector<float> floats, sums;
     std::vector<T> sent, priors;
 
     Trials(const SoftDecoder &decoder, const Zeros<Noise> &zeros)
-        : Words<T>(zeros.frames.count, true), Zeros<Noise>(zeros), gain(decoder.rule.gain),
+        : Words<T>(zeros.frames.count, true), Zeros<Noise>(zeros), quantizer(decoder.rule.channel),
           columns(decoder.slices.columns) {
         if (!placement.sources) return;
         sent.resize(noise.bits + vector_bytes), priors.resize(columns + vector_bytes);
-        quantize_llrs(placement.priors, columns, gain, priors.data());
+        quantize_llrs(placement.priors, columns, quantizer, priors.data());
     }
 
     bool fetch(size_t word, T *row) override {
@@ -62,7 +63,7 @@ template <class T, class Noise> struct Trials final : Words<T>, Zeros<Noise> {
             sums.assign(placement.priors, placement.priors + columns);
             const float *const llrs = draw_floats(frame);
             for (size_t i = 0; i < noise.bits; ++i) sums[placement.sources[i]] += llrs[i];
-            return quantize_llrs(sums.data(), columns, gain, row);
+            return quantize_llrs(sums.data(), columns, quantizer, row);
         }
         draw(frame, sent.data());
         std::copy_n(priors.begin(), columns, row);
@@ -86,12 +87,12 @@ template <class T, class Noise> struct Trials final : Words<T>, Zeros<Noise> {
         if constexpr (sizeof(T) == 4) {
             draw_llrs(noise, frame, row);
         } else if constexpr (std::is_same_v<Noise, ModulatedNoise>) {
-            quantize_llrs(draw_floats(frame), noise.bits, gain, row);
+            quantize_llrs(draw_floats(frame), noise.bits, quantizer, row);
         } else if constexpr (sizeof(T) == 2) {
-            draw_rounded_llrs(noise, frame, gain, most_channel_value<T>, row);
+            draw_rounded_llrs(noise, frame, quantizer.gain, quantizer.limit, row);
         } else {
             wide.resize(noise.bits + vector_bytes);
-            draw_rounded_llrs(noise, frame, gain, most_channel_value<T>, wide.data());
+            draw_rounded_llrs(noise, frame, quantizer.gain, quantizer.limit, wide.data());
             std::copy_n(wide.begin(), noise.bits, row);
         }
     }
@@ -113,7 +114,7 @@ template <class T> using ModulatedTrials = Trials<T, ModulatedNoise>;
 template <template <class> class Kind, class... Arguments>
 bool run(const SoftDecoder &decoder, const Arguments &...arguments) {
     const auto with = [&](auto words) { return propagate(decoder, words); };
-    if (!decoder.rule.gain) return with(Kind<float>(decoder, arguments...));
+    if (!decoder.rule.channel.gain) return with(Kind<float>(decoder, arguments...));
     if (decoder.rule.kind == min_sum_rule) return with(Kind<i8>(decoder, arguments...));
     return with(Kind<i16>(decoder, arguments...));
 }

@@ -23,10 +23,10 @@ template <class T> class Words {
 
 // Returns false if an LLR is NaN. It may write a vector past the end.
 template <class T>
-TN_APART bool quantize_llrs(const float *llrs, size_t count, float gain, T *out) {
+TN_APART bool quantize_llrs(const float *llrs, size_t count, Quantizer quantizer, T *out) {
     using Floats = Vector<float>;
     constexpr size_t step = FloatLanes::width;
-    const Floats most = FloatLanes::splat(most_channel_value<T>);
+    const Floats most = FloatLanes::splat(quantizer.limit);
     FloatLanes::Mask is_nan = {};
     for (size_t i = 0; i < count; i += step) {
         Floats values = {};
@@ -39,7 +39,7 @@ TN_APART bool quantize_llrs(const float *llrs, size_t count, float gain, T *out)
         if constexpr (std::is_integral_v<T>) {
             // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
             const auto bits =
-                Vector<i32>(smaller(larger(values * gain, -most), most) + 12582912.0f);
+                Vector<i32>(smaller(larger(values * quantizer.gain, -most), most) + 12582912.0f);
             const auto halves = __builtin_convertvector(bits, Vector<i16, 2 * step>);
             store(out + i, __builtin_convertvector(halves, Vector<T, sizeof(T) * step>));
         } else {

@@ -11,7 +11,7 @@ import numpy as np
 
 from tannery.fields import Field
 
-# In 8-bit min-sum a channel value has 6 bits, and only the sums have 8.
+# In 8-bit min-sum, channel values and messages usually have 6 bits, and only their sums have 8.
 BYTE_LIMIT = 31
 # A 16-bit LLR counts in 64ths. Channel values and messages are at most 40, as float messages are.
 SHORT_GAIN = 64
@@ -174,6 +174,7 @@ class Rule:
     # the bit's message to the check. Otherwise, once the posterior saturates, the next iteration
     # subtracts more than was added, and the posterior shrinks.
     trims_messages: bool = False
+    channel_limit: float = BYTE_LIMIT  # of the LLRs after their multiplication by `gain`
 
     @cached_property
     def is_hard(self) -> bool:
@@ -189,4 +190,5 @@ class Rule:
 
     def can_saturate(self, h: SparseMatrix) -> bool:
         """Whether a bit's channel value and messages may add up to more than a byte holds."""
-        return self.value_bytes == 1 and BYTE_LIMIT + h.transpose.longest_row * self.limit > 127
+        largest_sum = self.channel_limit + h.transpose.longest_row * self.limit
+        return self.value_bytes == 1 and largest_sum > 127

@@ -133,6 +133,7 @@ class _Decoder:
             "words": words,
             "decoding": decoding,
             "gain": rule.gain,
+            "channel_limit": rule.channel_limit,
             "iterations": rule.iterations,
             "stops_early": rule.early_stop,
             "open": xp.empty(blocks, np.uint64) if pauses else None,

@@ -7,7 +7,6 @@ import numpy as np
 
 from tannery.backends.base import Outcome
 from tannery.backends.sparse import (
-    BYTE_LIMIT,
     NAN_MESSAGE,
     SHORT_LIMIT,
     Rule,
@@ -30,7 +29,7 @@ def pass_messages(
         raise TanneryError(NAN_MESSAGE)
     channel = np.ascontiguousarray(llrs.T)
     if rule.gain:
-        most, wide = (BYTE_LIMIT, np.int16) if rule.value_bytes == 1 else (SHORT_LIMIT, np.int32)
+        most, wide = rule.channel_limit, np.int16 if rule.value_bytes == 1 else np.int32
         with np.errstate(over="ignore"):
             channel = np.rint(np.clip(channel * single(rule.gain), -most, most)).astype(wide)
     messages = np.zeros((len(h.indices), len(llrs)), channel.dtype)

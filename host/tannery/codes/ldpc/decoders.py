@@ -1,10 +1,18 @@
 """The decoders of LDPC codes."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from tannery.backends.sparse import BYTE_LIMIT, SHORT_GAIN, Rule, RuleKind, SparseMatrix
+from tannery.backends.sparse import (
+    BYTE_LIMIT,
+    SHORT_GAIN,
+    SHORT_LIMIT,
+    Rule,
+    RuleKind,
+    SparseMatrix,
+)
 from tannery.codes.decoders import Decoder
 from tannery.core.errors import TanneryError, amount, choice, flag, integer, real
 from tannery.core.expressions import constructor
@@ -12,9 +20,12 @@ from tannery.core.limits import MAX_STEPS
 
 # An 8-bit LLR counts in quarters.
 BYTE_GAIN = 4
-# An 8-bit message is normally limited to ±31, as a channel value is. With a column of degree up
-# to `_FEW_CHECKS` the limit is ±63, since one message must be able to overturn the channel.
-_NARROW_MESSAGE_LIMIT, _WIDE_MESSAGE_LIMIT = BYTE_LIMIT, 63
+# In 8 bits, channel values and messages are normally limited to ±31. With a column of degree up to
+# `_FEW_CHECKS`, one message must be able to overturn the channel, so messages get a seventh bit.
+_WIDE_MESSAGE_LIMIT = 63
+# Above rate 1/2 such a code works at an SNR where most LLRs exceed 31 quarters, and its light
+# codewords need them to be told apart. This limit still lets a message overturn the channel.
+_WIDE_CHANNEL_LIMIT = 55
 _FEW_CHECKS = 2
 # Finite messages keep an infinite LLR from meeting its opposite.
 FLOAT_MESSAGE_LIMIT = 1024
@@ -148,18 +159,21 @@ def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:
     if decoder.soft:
         common = iterations, settings["schedule"] == "layered", settings["early_stop"]
         if decoder.name == "sum_product":
-            return Rule(RuleKind.SUM_PRODUCT, *common, SHORT_GAIN if "bits" in settings else 0)
+            gain = SHORT_GAIN if "bits" in settings else 0
+            return Rule(RuleKind.SUM_PRODUCT, *common, gain, channel_limit=SHORT_LIMIT)
         scale, offset = settings["scale"], settings["offset"]
         if settings["bits"] == 32:
             return Rule(RuleKind.MIN_SUM, *common, 0, scale, offset, FLOAT_MESSAGE_LIMIT)
         rounded = round(256 * scale) / 256, round(BYTE_GAIN * offset)
-        is_wide = has_wide_messages(decoder, h)
-        limit, trims = (
-            (_WIDE_MESSAGE_LIMIT, settings["schedule"] == "layered")
-            if is_wide
-            else (_NARROW_MESSAGE_LIMIT, False)
+        rule = Rule(RuleKind.MIN_SUM, *common, BYTE_GAIN, *rounded, BYTE_LIMIT)
+        if not has_wide_messages(decoder, h):
+            return rule
+        return replace(
+            rule,
+            limit=_WIDE_MESSAGE_LIMIT,
+            channel_limit=_WIDE_CHANNEL_LIMIT if 2 * h.rows < h.columns else BYTE_LIMIT,
+            trims_messages=rule.layered,
         )
-        return Rule(RuleKind.MIN_SUM, *common, BYTE_GAIN, *rounded, limit, trims_messages=trims)
 
     degrees = h.transpose.degrees
     if degrees.max() > _MOST_VOTES:
