@@ -132,3 +132,24 @@ def test_seeded_estimates_keep_their_values(code, channel, noise, decoder, most,
     )
     assert (point.stop, point.frames) == ("converged", decodings)
     assert point.fer == pytest.approx(fer, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("code", "channel", "decoder", "levels"),
+    [
+        ("rs(255, 223)", "qsc", None, [0.1, 0.08, 0.06, 0.05, 0.04, 0.03]),
+        ("product(ebch(32, 21))", "bsc", None, [0.12, 0.11, 0.1, 0.09, 0.08, 0.07, 0.06]),
+        ("product(rs(15, 11))", "weight", None, [60, 50, 40, 35, 30, 25, 20]),
+        ("wifi_ldpc(648, 324)", "awgn", "sum_product(10)", [-0.5, 0.0, 0.5, 1.0, 1.5, 2.0, 2.5]),
+        ("ebch(32, 26)", "rayleigh", "chase", [-2.5, 0.0, 2.5, 5.0, 7.5, 10.0, 12.5]),
+        (
+            "regular_ldpc(96, 3, 6)",
+            "erasure",
+            "peeling",
+            [0.55, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25, 0.225],
+        ),
+    ],
+)
+def test_automatic_levels_stay_so_that_campaigns_resume(code, channel, decoder, levels):
+    points = tn.simulate(code, channel, decoder=decoder, seed=3, max_frames=3000, max_errors=20)
+    assert [point.noise for point in points] == levels

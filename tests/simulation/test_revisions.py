@@ -28,7 +28,7 @@ def run_again(point, path, **options):
 @pytest.mark.parametrize("row", range(5))
 def test_old_frames_never_mix_with_new_ones(row, path):
     before, old = path.read_text(), tn.read_results(path)[row]
-    with pytest.warns(UserWarning, match="from before it was corrected"):
+    with pytest.warns(RuntimeWarning, match="from before .* was corrected"):
         new = run_again(old, path)
     assert counts(new) == counts(run_again(old, None)) != counts(old)
     assert path.read_text().startswith(before)
@@ -67,3 +67,12 @@ def test_an_estimate_from_the_unsound_test_of_convergence_is_made_again(path):
     new = run_again(old, path, rare=True, max_frames=400_000)
     assert (old.stop, new.stop) == ("outdated", "converged")
     assert tn.read_results(path)[-1].stop == "converged"
+
+
+def test_rows_that_cannot_be_judged_get_a_warning(tmp_path):
+    matrix, path = tmp_path / "h.alist", tmp_path / "r.csv"
+    tn.regular_ldpc(24, 3, 6).write_alist(matrix)
+    tn.simulate(tn.ldpc(matrix), "awgn", 2, decoder="min_sum(bits=8)", max_frames=9, out=path)
+    matrix.unlink()
+    with pytest.warns(UserWarning, match="may be outdated"):
+        assert tn.read_results(path)[0].frames == 9

@@ -20,6 +20,7 @@ def levels(points):
         ("rs(255, 223)", "qsc", None),
         ("rs(4095, 4087)", "bsc", None),
         ("grs(14, 13, q=32)", "qsc", None),
+        ("barg_zemor(random_graph(16, 15), bch(30, 15), bch(15, 5), bch(15, 7))", "qsc", None),
         ("product(ebch(64, 51))", "bsc", None),
         ("product(rs(15, 11))", "weight", None),
         ("staircase(bch(62, 50), 10)", "erasure", None),
@@ -31,7 +32,7 @@ def levels(points):
 def test_the_levels_follow_the_whole_waterfall(code, channel, decoder):
     points = tn.simulate(code, channel, decoder=decoder, max_frames=20_000, max_errors=30)
     rates = [point.fer for point in points]
-    assert 5 <= len(points) <= 10
+    assert 5 <= len(points) <= 12
     assert rates[0] > 0.7 and rates[-1] < 2e-3
     assert sum(1e-3 < rate < 0.7 for rate in rates) >= 2
     assert all(level == float(f"{level:.3g}") for level in levels(points))
@@ -70,6 +71,12 @@ def test_estimates_go_on_to_tiny_rates():
     assert len(points) <= 12 and points[-1].fer < 1e-12
     for point in points:
         assert point.fer == pytest.approx(stats.binom.sf(16, 255, point.noise), rel=0.4, abs=0)
+
+
+def test_the_levels_end_on_a_flat_floor():
+    rates = [point.fer for point in tn.simulate("rs(63, 51)", "qsc(erasures=0.12)")]
+    floor = stats.binom.sf(12, 63, 0.12)
+    assert 1 <= sum(rate < 1.5 * floor for rate in rates) <= 3
 
 
 def test_a_setting_that_always_fails_gets_a_warning_and_one_level():

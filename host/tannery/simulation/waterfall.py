@@ -38,6 +38,8 @@ _NARROWEST = 1e-4
 # Level i has z = 1.9 - 0.9 i. That is FER 0.97 for the first, and 5e-6 for the eighth, which a
 # million frames still count.
 _FIRST_PROBIT, _PROBIT_STEP = 1.9, 0.9
+# If the first level has less than this share of the rate, up to three more are put before it.
+_FIRST_RATE, _MOST_EXTRA_LEVELS = 0.85, 3
 # Rare-event estimates take steps 1.6 times as long, so that eight levels reach FER 1e-15.
 _STRIDE_OF_ESTIMATES = 1.6
 _LOWEST_ESTIMATE = 1e-15
@@ -47,6 +49,8 @@ _USUAL_LEVELS, _GROWTH, _MOST_LEVELS = 8, 1.5, 12
 _SLACK = 1.5
 # A further level is worth its time if it can be expected to have so many failed frames.
 _LEAST_EXPECTED_ERRORS = 2
+# A rate that stays above this share of the one before lies on a flat floor, as fixed erasures make.
+_FLAT = 0.7
 
 
 class Axis(NamedTuple):
@@ -89,6 +93,7 @@ class Waterfall(NamedTuple):
     axis: Axis
     middle: float
     width: float
+    first_probit: float = _FIRST_PROBIT
 
     def level(self, probit: float) -> float:
         """Where the line has this z. Negative values are on the side of few errors."""
@@ -97,11 +102,13 @@ class Waterfall(NamedTuple):
     def round_levels(self, stride: float = 1.0) -> Iterator[float]:
         """From the top of the waterfall down, `stride` times the usual step apart."""
         axis, step = self.axis, stride * _PROBIT_STEP * self.width
-        level = self.level(_FIRST_PROBIT)
+        level = self.level(self.first_probit)
         distance = self._distance(level, step)
         # A probability has no multiple of a spacing that is larger than itself, except 0.
         spacing = _round_number(min(distance, level / 2) if axis.is_probability else distance)
-        level = self._nearest_multiple(level, spacing)
+        # The first level is rounded towards more noise.
+        outwards = math.copysign(spacing / 2, axis.worst_level - axis.best_level)
+        level = self._nearest_multiple(level + outwards, spacing)
         for count in range(1, _MOST_LEVELS + 1):
             yield level
             step *= _GROWTH if count >= _USUAL_LEVELS else 1
@@ -146,11 +153,13 @@ def find_waterfall(code: Code, channel: Channel, probe: Probe) -> Waterfall | No
         counts = counts_at(axis.level(place), limits)
         return counts.frame_errors / counts.frames
 
-    # Fixed erasures can keep the rate above 0, and a blind guess fails with only 1 - q^-k.
-    bottom, top = rate_at(best), 1 - float(code.q) ** -max(1, code.least_k())
+    # Fixed erasures can keep the rate above 0, and lucky guesses in a tiny code keep it below 1.
+    bottom, top = rate_at(best), rate_at(worst)
     if bottom > _UPPER_RATE * top:
         return None
-    upper, lower = (bottom + share * (top - bottom) for share in (_UPPER_RATE, _LOWER_RATE))
+    near_top, upper, lower = (
+        bottom + share * (top - bottom) for share in (_FIRST_RATE, _UPPER_RATE, _LOWER_RATE)
+    )
 
     noisy, clean = worst, best
     while clean - noisy > _NARROWEST:
@@ -175,7 +184,13 @@ def find_waterfall(code: Code, channel: Channel, probe: Probe) -> Waterfall | No
         brackets[rate] = (centre, clean) if rate_at(centre) > rate else (noisy, centre)
     upper_probit, lower_probit = map(NormalDist().inv_cdf, (_UPPER_RATE, _LOWER_RATE))
     width = max(end - start, _NARROWEST) / (upper_probit - lower_probit)
-    return Waterfall(axis, start + upper_probit * width, width)
+    middle, first_probit = start + upper_probit * width, _FIRST_PROBIT
+    # A width from so few frames can be too small, so a last probe checks the first level.
+    for _ in range(_MOST_EXTRA_LEVELS):
+        if (place := middle - first_probit * width) <= worst or rate_at(place) >= near_top:
+            break
+        first_probit += _PROBIT_STEP
+    return Waterfall(axis, middle, width, first_probit)
 
 
 def automatic_points(
@@ -206,5 +221,7 @@ def automatic_points(
         frames = point.frames if point.stop == "max_seconds" else limits.frames
         expected_errors = frames * point.fer * min(1, point.fer / earlier_rate)
         if not point.fer or (expected_errors < _LEAST_EXPECTED_ERRORS and point.fer < 0.5):
+            return
+        if earlier_rate < 0.5 and point.fer_low > _FLAT * earlier_rate:
             return
         earlier_rate = point.fer

@@ -97,6 +97,7 @@ def _axes_for(panels: int, ax: Any, is_saved: bool) -> list[Any]:
         return [ax]
     if is_saved:
         figure = new_figure(6.4 * panels)
+        figure.subplots_adjust(wspace=0.35)  # room for long labels on the y axis
     else:  # only a figure of pyplot's comes up in a notebook, or with show()
         from matplotlib import pyplot
 

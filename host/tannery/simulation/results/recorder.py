@@ -2,7 +2,7 @@
 
 import time
 
-from tannery.core.errors import warn
+from tannery.core.errors import brief, warn_once
 from tannery.simulation.counts import Counts
 from tannery.simulation.point import Setting
 from tannery.simulation.results.pooling import without_overlaps
@@ -22,9 +22,10 @@ class Recorder:
         self.rows = [row for row in rows if row.setting[1:] == setting[1:] and not row.unmet_check]
         earlier = [setting._replace(revision=number)[1:] for number in range(setting.revision)]
         if not self.rows and file and any(row.setting[1:] in earlier for row in rows):
-            warn(
-                f"{file.path} has rows of {setting.decoder.partition('(')[0]}() from before it was "
-                "corrected on this code: they stay in the file, and their frames are run again"
+            warn_once(
+                f"{file.path} has rows of {brief(setting.code)} from before "
+                f"{setting.decoder.partition('(')[0]}() was corrected on it: they stay in the "
+                "file, and their frames are run again"
             )
         self._waiting, self._backend = Counts(), ""
         self._started = self._written = time.monotonic()

@@ -4,6 +4,7 @@
 marked, so that a wrong curve does not go into a figure unnoticed.
 """
 
+import contextlib
 import re
 import warnings
 
@@ -36,13 +37,16 @@ def with_corrections_marked(points: list[Point]) -> Points:
 
 
 def _current_revision(point: Point) -> int:
-    """0 if it need not be known, or cannot be because the code's file or text is gone."""
+    """Of the point's decoder on its code. 0 if it need not be known, or cannot be."""
     if point.revision >= _HIGHEST_REVISION or not _CORRECTED_DECODERS.search(point.decoder):
         return 0
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            code = as_code(point.code)
-        is_same = code_id(code.identity) == point.code_id
-        return code.decoder_revision(code.fitting_decoder(point.decoder)) if is_same else 0
-    except TanneryError:
-        return 0
+    with contextlib.suppress(TanneryError), warnings.catch_warnings(action="ignore"):
+        code = as_code(point.code)
+        if code_id(code.identity) == point.code_id:
+            return code.decoder_revision(code.fitting_decoder(point.decoder))
+    warn(
+        f"the points of {brief(point.code)} may be outdated: {point.decoder.partition('(')[0]}() "
+        "has been corrected on some codes, and this one cannot be built here to tell, as its file "
+        "is missing or changed, or its expression was cut"
+    )
+    return 0
