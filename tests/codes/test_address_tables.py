@@ -176,3 +176,14 @@ def test_a_damaged_row_is_named(line, read):
 def test_a_table_that_fits_no_length_is_refused_as_one(read):
     with pytest.raises(tn.TanneryError, match="30 rows of these addresses fit no DVB code"):
         read(PLAIN + PLAIN[10:])
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_row_numbers_are_warned_of(first, read):
+    table = made_up(16200, [8] * 5 + [3] * 15)
+    with pytest.warns(UserWarning, match="counts the rows"):
+        read(lines([[first + place, *row] for place, row in enumerate(table)]))
+
+
+def test_info_gives_no_warning_for_the_column_of_degree_1(read):
+    assert tn.info(read(lines(made_up(16200, [8] * 5 + [3] * 15)))).threshold_erasure == 0

@@ -25,6 +25,7 @@ def advice(code, channel, decoder):
         ("wifi_ldpc(648, 540)", "bsc", "bit_flip", "sum_product()"),
         ("product(bch(31, 16))", "erasure", "chase", "iterative() fills 6"),
         ("ebch(32, 21)", "qsc(erasures=0.1)", "chase(positions=4)", "iterative() fills 5"),
+        ("product(parity(8), hamming(3))", "awgn", "chase(4, 0)", "positions=1 or more"),
         ("product(rs(15, 11))", "qsc", "gmd", "iterative()"),
         ("product(parity(6))", "weight", "iterative", "try gmd() or chase()"),
         ("product(rs(7, 6), rs(7, 3))", "qsc", "iterative", "try gmd()"),

@@ -22,6 +22,14 @@ def test_a_mask_marks_columns(dtype):
     assert code.message_positions.tolist() == [0, 1, 3]
 
 
+def test_other_spellings_of_columns():
+    mask = np.arange(6) == 5
+    for given in (np.where(mask), {5}, mask[None], mask[:, None]):
+        assert tn.ldpc(H, punctured=given) == tn.ldpc(H, punctured=[5])
+    with pytest.raises(tn.TanneryError, match="a list of columns or a mask, not 3"):
+        tn.ldpc(H, punctured=3)
+
+
 def test_the_columns_0_and_1_are_no_mask():
     assert tn.ldpc(H, punctured=[0, 1]).sent_columns.tolist() == [2, 3, 4, 5]
 

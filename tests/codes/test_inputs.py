@@ -109,3 +109,14 @@ def test_a_masked_array_is_warned_of():
 def test_powers_of_x_as_degrees_are_warned_of():
     with pytest.warns(UserWarning, match="lam has vertices of degree 1"):
         tn.irregular_ldpc(100, {1: 0.4, 2: 0.6}, {5: 1})
+
+
+@pytest.mark.parametrize(
+    "scale", [np.exp, lambda llrs: 128 - 4 * llrs, lambda llrs: 100 / (1 + np.exp(llrs))]
+)
+def test_long_words_without_a_negative_value_are_warned_of(scale, rng):
+    code = tn.wifi_ldpc(648, 432)
+    llrs, _ = tn.transmit(code, code.encode(rng.integers(0, 2, (3, code.k))), "awgn", 3.5)
+    assert code.decode(llrs).ok.all()
+    with pytest.warns(UserWarning, match="never negative"):
+        code.decode(scale(llrs))

@@ -82,6 +82,7 @@ def lines(form, edges=K33):
         lines("{2} {3}"),
         "Test graph\np edge 6 9\n" + lines("e {} {}"),
         lines("{0} {3}"),
+        "Tanner graph\n------------\n" + lines("{2} {3}"),
         "who whom\n" + lines("{2} {3}"),
         "Source,Target,Type\n" + lines('"New {2}",Old {3},Undirected'),
         lines("{} {} 1.0"),
@@ -91,7 +92,7 @@ def lines(form, edges=K33):
         pd.DataFrame(K33, columns=["a", "b"]).to_csv(),
         "weight,to,from\n" + lines("1,{1},{0}"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_lists_of_edges_as_people_write_them(text, tmp_path):
     (tmp_path / "g.txt").write_text(text)

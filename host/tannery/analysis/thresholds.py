@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tannery.bounds.ensembles import Vertices, chain_threshold, erasure_threshold, graph_threshold
+from tannery.bounds.ensembles import Vertices, chain_threshold, graph_threshold, peeling_threshold
 from tannery.codes.base import Code
 from tannery.codes.claims import Claim
 from tannery.codes.coupled import Coupled
@@ -22,7 +22,7 @@ def threshold(code: Code, erasures: bool) -> Claim:
     if isinstance(code, Ldpc) and erasures and not len(code.punctured):
         lam, rho = (_edge_fractions(side.degrees) for side in (code.h.transpose, code.h))
         return Claim(
-            erasure_threshold(lam, rho), _SOURCE, "a prediction for long codes of these degrees"
+            peeling_threshold(lam, rho), _SOURCE, "a prediction for long codes of these degrees"
         )
     if isinstance(code, Coupled):
         own, blocks = code.component, min(code.blocks, _MOST_BLOCKS)

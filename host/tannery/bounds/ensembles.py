@@ -27,7 +27,12 @@ def erasure_threshold(lam: dict[int, float], rho: dict[int, float]) -> float:
     >>> round(tn.bounds.erasure_threshold({3: 1}, {6: 1}), 4)
     0.4294
     """
-    bits, checks = _polynomial(distribution("lam", lam)), _polynomial(distribution("rho", rho))
+    return peeling_threshold(distribution("lam", lam), distribution("rho", rho))
+
+
+def peeling_threshold(lam: dict[int, float], rho: dict[int, float]) -> float:
+    """`erasure_threshold` for tables that have been checked, or were taken from a matrix."""
+    bits, checks = _polynomial(lam), _polynomial(rho)
     if lam.get(1):
         return 0.0
     with np.errstate(divide="ignore", over="ignore"):

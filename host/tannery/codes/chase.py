@@ -57,6 +57,8 @@ class Chase(Decoder):
                 f"chase() fills at most positions={positions} erasures in a constituent's word, "
                 f"and iterative() fills {filled}: use that where erasures are many"
             )
+        if not positions and any(not group.code.radius for group in plan.groups):
+            return "chase() needs positions=1 or more to locate an error in a code of distance 2"
         return None
 
     def _new_rule(self, plan: SoftPlan) -> ChaseRule:

@@ -168,7 +168,10 @@ def received(
 def _holds_llrs(array: Array, llrs: bool | None) -> bool:
     kind = array.dtype.kind
     if llrs and kind not in "fi":
-        raise TanneryError(f"LLRs must be floats or signed integers, not {array.dtype}")
+        raise TanneryError(
+            f"LLRs must be floats or signed integers, not {array.dtype}: for unsigned soft bits v, "
+            "in which 255 is a sure 1, pass a multiple of 127.5 - v"
+        )
     if llrs is not None or not array.size:
         return bool(llrs)
     if kind == "i":  # -1 might mark an erasure

@@ -11,10 +11,12 @@ from tannery.core.formats.rows import Row, is_number, split_fields
 
 # What headings call the two ends.
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("left", "right"))
+_UNDERLINE = re.compile(r"[-=_*~]{3,}")
 
 
 def read_edges(rows: list[Row], bipartite: bool, header: bool | None) -> np.ndarray:
     """[edge][end]: numbers that are in the order of the vertices."""
+    rows = [row for row in rows if not _UNDERLINE.fullmatch(row.text)] or rows
     rows = _without_dimacs_marks([_cells(row) for row in rows])
     if header is not False:
         rows = _without_counts(_without_heading(rows, header), bipartite, header)

@@ -102,7 +102,7 @@ def _raw(path: str, kind: str, layout: Layout, size: int) -> Iterator[np.ndarray
                 )
             words = np.frombuffer(data, dtype).reshape(len(data) // each, -1)
             if kind == "bytes" and layout.q == 2 and words.max() > 1:
-                soft = "; if they are LLRs, --format int8 or float32" * layout.erasures
+                soft = "; if they are signed LLRs, --format int8 or float32" * layout.erasures
                 raise TanneryError(
                     f"{path} has bytes above 1: if each holds 8 bits, pass --format bits{soft}"
                 )

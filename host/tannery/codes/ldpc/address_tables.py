@@ -91,6 +91,7 @@ def read(rows: list[Row]) -> Entries:
             "row missing, or broken in two?"
         )
     _warn_of_blank_cells(rows)
+    _warn_of_row_numbers(rows)
     entries = Entries((n - k, n), every, np.concatenate(columns), np.ones_like(every), 2)
     return entries._replace(message="first")
 
@@ -122,6 +123,17 @@ def _warn_of_blank_cells(rows: list[Row]) -> None:
         if re.search(r"(^|[,;])\s*[,;]\s*\d", row.text[margin:]):
             warn(f"{row.path}, line {row.line} has a blank cell among its addresses: is one lost?")
             return
+
+
+def _warn_of_row_numbers(rows: list[Row]) -> None:
+    """The first addresses of a real table may count up too, but its last rows have only three."""
+    firsts = [row.integers()[0] for row in rows]
+    counts_up = firsts[0] <= 1 and (np.diff(firsts) == 1).all()
+    if counts_up and min(len(row.fields) for row in rows) > _LEAST_DEGREE:
+        warn(
+            f"the first column of {rows[0].path} counts the rows, and is read as addresses: if it "
+            "holds row numbers, delete it"
+        )
 
 
 def _is_address(field: str) -> bool:

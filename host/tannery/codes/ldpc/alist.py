@@ -181,7 +181,8 @@ class _Reader:
                 pairs = self._pairs(self.line(f"the list of {kind} {owner + 1}"))
             if len(pairs) != degree:
                 raise self.last.error(
-                    f"{kind} {owner + 1} has degree {degree}, but lists {len(pairs)} {other}s"
+                    f"{kind} {owner + 1} has degree {degree}, but lists {len(pairs)} {other}s "
+                    "(they count from 1, and 0 is padding)"
                 )
             for index, value in pairs:
                 if not 1 <= index <= limit or (owner, index - 1) in listed:

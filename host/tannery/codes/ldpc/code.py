@@ -166,7 +166,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         has_erasures = len(self.punctured) or (erased is not None and bool(erased.any()))
         if decoder.name == "bit_flip" and has_erasures:
             raise TanneryError(
-                "bit_flip() takes no erasures or puncturing: use gallager_b() or min_sum()"
+                "bit_flip() takes no erasures or puncturing: use sum_product() or gallager_b()"
             )
         if decoder.soft:
             return words

@@ -14,7 +14,8 @@ def punctured_columns(value: Any, matrix: Entries) -> np.ndarray:
     checks, length = matrix.shape
     is_given = value is not None
     value = value if is_given else matrix.punctured
-    array = on_host("punctured", [] if value is None else value)
+    value = sorted(value) if isinstance(value, set | frozenset) else value
+    array = _vector("punctured", [] if value is None else value)
     columns = np.unique(_chosen_columns("punctured", array, matrix))
     if len(columns) == length:
         raise TanneryError("every column is punctured, so nothing is sent")
@@ -50,10 +51,20 @@ def message_columns(value: Any, matrix: Entries) -> str | np.ndarray | None:
                 f"message must be 'first', a list of columns or a mask, not {brief(value)}"
             )
         return value
-    columns = _chosen_columns("message", on_host("message", value), matrix)
+    columns = _chosen_columns("message", _vector("message", value), matrix)
     if len(np.unique(columns)) < len(columns):
         raise TanneryError(f"message lists column {np.bincount(columns).argmax()} twice")
     return columns
+
+
+def _vector(name: str, value: Any) -> np.ndarray:
+    """MATLAB's vectors have two axes, and so has the tuple that `np.where` returns."""
+    array = on_host(name, value)
+    if array.ndim == 2 and 1 in array.shape:
+        return array.ravel()
+    if array.ndim != 1:
+        raise TanneryError(f"{name} must be a list of columns or a mask, not {brief(value)}")
+    return array
 
 
 def _is_mask(array: np.ndarray) -> bool:
