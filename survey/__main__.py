@@ -13,7 +13,7 @@ from random import Random
 
 from survey.draws import Draw, Report, check
 from survey.other_device import ALLOWED_DEVICES
-from survey.settings import pairs
+from survey.settings import STRONG_PAIRS, pairs
 
 _MOST_DRAWS_PER_MINUTE = 300
 
@@ -22,7 +22,7 @@ def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser("python -m survey", description=sys.modules["survey"].__doc__)
     add = parser.add_argument
     add("--seed", type=int, default=secrets.randbelow(10**9), help="by default a fresh one")
-    add("--rounds", type=int, default=1, help="a round draws each family with each decoder once")
+    add("--rounds", type=int, default=1, help="a round draws each family with each decoder")
     add("--minutes", type=float, help="go on for so long, in place of --rounds")
     add("--only", nargs="+", default=[], metavar="NAME", help="keep to these families and decoders")
     add("--effort", type=float, default=1.0, help="more gives more frames, and larger codes")
@@ -45,12 +45,14 @@ def _draws(options: argparse.Namespace) -> Iterator[Draw]:
     draws = _MOST_DRAWS_PER_MINUTE * options.jobs * (options.minutes or 0)
     rounds = math.ceil(draws / len(chosen)) or options.rounds
     for seed in range(options.seed, options.seed + rounds):
+        # The strong codes take longest, so they go first.
+        yield from (Draw(seed, *p, True, options.effort) for p in STRONG_PAIRS if p in chosen)
         for pair in Random(seed).sample(chosen, len(chosen)):
-            yield Draw(seed, *pair, options.effort)
+            yield Draw(seed, *pair, False, options.effort)
 
 
 def _show(report: Report) -> None:
-    seed, family, decoder, effort = report.draw
+    seed, family, decoder, _, effort = report.draw
     print(f"{report.setting} --seed {seed}  ({report.seconds:.1f} s)")
     for finding in report.findings:
         print(f"    VIOLATED {finding}")

@@ -38,7 +38,8 @@ class Draw(NamedTuple):
     seed: int
     family: str
     decoder: str
-    effort: float = 1.0
+    is_strong: bool
+    effort: float
 
 
 class Report(NamedTuple):
@@ -51,7 +52,7 @@ class Report(NamedTuple):
 
 def check(draw: Draw) -> Report:
     started = time.monotonic()
-    rng, budget = Random(str(draw[:3])), draw.effort * _MICROSECONDS_PER_COUNT
+    rng, budget = Random(str(draw[:4])), draw.effort * _MICROSECONDS_PER_COUNT
     # Some codes are read from files, which the draw writes.
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -60,7 +61,7 @@ def check(draw: Draw) -> Report:
     ):
         slowest = _MOST_OVERRUN * budget / LEAST_FRAMES
         try:
-            setting = draw_setting(rng, draw.family, draw.decoder, slowest)
+            setting = draw_setting(rng, draw.family, draw.decoder, slowest, draw.is_strong)
         except Exception:  # a crash is a finding too, and must not end the survey
             return Report(draw, "(no setting)", [traceback.format_exc(limit=-2)], [], 0)
         findings, excuses = check_laws(Curve(setting, draw.seed, budget)) if setting else ([], [])

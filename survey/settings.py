@@ -22,6 +22,11 @@ LINEAR_TIME = ("linear_time", "spielman")
 _RANDOM_LDPC = ("peg_ldpc", "regular_ldpc", "irregular_ldpc")
 LDPC = ("ldpc", "ldpc_from_entries", "nr_ldpc", "wifi_ldpc", *_RANDOM_LDPC)
 
+# Soft decoders have fitted constants and saturating arithmetic, which fail first on the strongest
+# codes. So each round draws these pairs a second time, from that end of the family.
+STRONG_PAIRS = [(family, "chase") for family in ("product", "expander", "staircase")]
+STRONG_PAIRS += [("nr_ldpc", "min_sum"), ("ldpc", "min_sum")]
+
 _MOST_ATTEMPTS = 60
 _LEAST_RADII, _TIME_FOR_STRONG_CODES = (0, 0, 4, 7), 3
 ON_ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}
@@ -194,32 +199,40 @@ def _draw_channel(rng: Random, code: tn.Code, decoder: Decoder) -> str:
     return rng.choice(list(CHANNELS) if code.q % 2 == 0 else ["qsc", "erasure", "weight"])
 
 
-def draw_setting(rng: Random, family: str, name: str, most_microseconds: float) -> Setting | None:
-    """None if no draw of this family both takes the decoder and is quick enough."""
+def draw_setting(
+    rng: Random, family: str, name: str, most_microseconds: float, is_strong: bool = False
+) -> Setting | None:
+    """None if no draw of this family both takes the decoder and is quick enough.
+
+    With `is_strong`, it has constituents with t >= 7, or is a long LDPC code of low rate, on awgn.
+    """
     # Strong constituents are rare among the draws that are quick, so they are asked for by name.
-    least_radius = 0 if family in LDPC else rng.choice(_LEAST_RADII)
+    least_radius = (
+        0 if family in LDPC else rng.choice(_LEAST_RADII[-1:] if is_strong else _LEAST_RADII)
+    )
     most_microseconds *= _TIME_FOR_STRONG_CODES if least_radius else 1
-    for _ in range(_MOST_ATTEMPTS):
+    for _ in range(_MOST_ATTEMPTS * (4 if is_strong else 1)):
         decoder = _draw_decoder(rng, name)
         is_binary = DECODERS[name].needs_bits or rng.random() < 0.6
         for _ in range(_MOST_ATTEMPTS):
             if (drawn := FAMILIES[family](rng, is_binary)).radius >= least_radius:
                 break
         else:  # the family has none, or hardly any
+            if is_strong:
+                continue
             least_radius = 0
         try:
             code = tn.parse(drawn.text)
         except tn.TanneryError:
             continue
-        channel = _draw_channel(rng, code, decoder)
+        if is_strong and family in LDPC and (code.rate > 0.4 or code.n < 2000):
+            continue
+        channel = "awgn" if is_strong else _draw_channel(rng, code, decoder)
         arguments = CHANNELS[channel](rng, code.distance_lower or 1)
-        count = "message" if rng.random() < 0.2 else "codeword"
+        count = "message" if rng.random() < 0.2 and not is_strong else "codeword"
         setting = Setting(family, drawn, code, decoder, channel, arguments, count)
-        if (
-            setting.microseconds_per_frame <= most_microseconds
-            and setting.accepts(decoder)
-            and code.k
-        ):
+        is_quick = setting.microseconds_per_frame <= most_microseconds
+        if is_quick and setting.accepts(decoder) and code.k:
             return setting
     return None
 

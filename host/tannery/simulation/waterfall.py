@@ -49,7 +49,7 @@ _USUAL_LEVELS, _GROWTH, _MOST_LEVELS = 8, 1.5, 12
 _SLACK = 1.5
 # A further level is worth its time if it can be expected to have so many failed frames.
 _LEAST_EXPECTED_ERRORS = 2
-# A rate that stays above this share of the one before lies on a flat floor, as fixed erasures make.
+# With fixed erasures, a rate above this share of the one before lies on the flat floor they make.
 _FLAT = 0.7
 
 
@@ -222,6 +222,6 @@ def automatic_points(
         expected_errors = frames * point.fer * min(1, point.fer / earlier_rate)
         if not point.fer or (expected_errors < _LEAST_EXPECTED_ERRORS and point.fer < 0.5):
             return
-        if earlier_rate < 0.5 and point.fer_low > _FLAT * earlier_rate:
+        if channel.erasures and earlier_rate < 0.5 and point.fer_low > _FLAT * earlier_rate:
             return
         earlier_rate = point.fer
