@@ -167,7 +167,11 @@ template <u32 fixed_radius> TN_APART u32 ChaseVertex::weigh_candidates(bool is_o
     } else {
         locate_all();
     }
-    for (u32 pattern = 0; !own.radius && pattern < count; ++pattern) {
+    // A single parity check has no syndrome beside its parity, so a vector at a time rules it out.
+    bool has_syndromes = false;
+    for (u32 i = 0; !own.radius && i < own.parts * pitch; i += SoftLanes::width)
+        has_syndromes |= nonzero_bytes(load<Shorts>(parts + i)) != 0;
+    for (u32 pattern = 0; has_syndromes && pattern < count; ++pattern) {
         if (locator.has_uncorrected_error({parts + pattern, pitch})) metric[pattern] = no_metric;
     }
     for (u32 first = 0; first < count; first += SoftLanes::width) {
