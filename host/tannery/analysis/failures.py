@@ -1,4 +1,9 @@
-"""A search for a small error pattern that defeats a decoder."""
+"""A heuristic search for a low-weight error pattern that defeats a decoder.
+
+It starts from patterns that are likely to fail, and removes errors from each for as long as the
+actual decoder still fails. The result is an upper bound on the weight of the lightest failure,
+which `info` reports beside the proven radius.
+"""
 
 import time
 from collections.abc import Iterator
@@ -18,7 +23,9 @@ from tannery.core.philox import derive_key
 from tannery.simulation.job import Job
 from tannery.simulation.link import Frames
 
+# The number of rounds of starting patterns, unless time runs out first.
 _ATTEMPTS = 24
+# The most patterns that are decoded in one batch.
 _TRIALS_AT_ONCE = 32
 
 
@@ -44,7 +51,7 @@ def smallest_failure(
         if search.fails(start[None])[0]:
             word = search.shrunk(start)
             best = word if best is None or _weight(word) < _weight(best) else best
-        if best is not None and search.is_late:
+        if best is not None and search.is_past_deadline:
             break
     if best is None:
         raise TanneryError("no pattern was found that defeats the decoder")
@@ -57,7 +64,7 @@ def _weight(word: np.ndarray) -> int:
 
 
 class _Search:
-    """A word is [symbol][element]."""
+    """The state of one search. A word has the axes [symbol][field element]."""
 
     def __init__(self, code: Code, decoder: Decoder, seconds: float, seed: int) -> None:
         self.code, self.decoder, self.deadline = code, decoder, time.monotonic() + seconds
@@ -66,10 +73,11 @@ class _Search:
         self.batch = min(_TRIALS_AT_ONCE, code.batch_size(host_backend(code.field)))
 
     @property
-    def is_late(self) -> bool:
+    def is_past_deadline(self) -> bool:
         return time.monotonic() > self.deadline
 
     def fails(self, words: np.ndarray) -> np.ndarray:
+        """Decodes each error pattern as if the zero codeword was sent, and marks the failures."""
         backend, flat = host_backend(self.code.field), words.reshape(len(words), -1)
         if self.decoder.name == "peeling":
             frames = Frames(None, np.zeros_like(flat), flat != 0)
@@ -82,19 +90,20 @@ class _Search:
         return self.job.fails(backend, frames)
 
     def starts(self) -> Iterator[np.ndarray]:
-        """Patterns that are likely to fail: small structures, dense subgraphs, bursts and noise."""
+        """Yields likely failures: small structures, dense subgraphs, codewords, bursts, noise."""
         code, sides = self.code, vertex_codes(self.code)
-        census = None if self.is_late else next(censuses(code, self.decoder), None)
+        census = None if self.is_past_deadline else next(censuses(code, self.decoder), None)
         if census and census.smallest is not None:
             yield self._errors_at(census.smallest)
         for attempt in range(_ATTEMPTS):
             if sides and code.graph:
-                # A vertex fails at half its distance, but a decoder like gmd may need more.
-                share = 2 if attempt % 4 < 3 else 1
-                least = [
-                    -(-(side.distance + share - 1) // (share * side.replicas)) for side in sides
+                # Bounded-distance decoding of a vertex fails at half its distance. A decoder such
+                # as gmd may need more errors, so every fourth attempt uses the full distance.
+                divisor = 2 if attempt % 4 < 3 else 1
+                min_degrees = [
+                    -(-(side.distance + divisor - 1) // (divisor * side.replicas)) for side in sides
                 ]
-                edges = dense_subgraph(code.graph, least[0], least[1], self.rng)
+                edges = dense_subgraph(code.graph, min_degrees[0], min_degrees[1], self.rng)
                 if code.symbol_shape:
                     yield self._errors_at(code.graph.edges[edges, 0])
                 else:
@@ -113,9 +122,10 @@ class _Search:
     def shrunk(self, word: np.ndarray) -> np.ndarray:
         """Takes errors away as long as the word still fails: many at once, then one by one."""
         count = _weight(word) // 2
-        while count and not self.is_late:
+        while count and not self.is_past_deadline:
             support = self.rng.permutation(np.flatnonzero(word.any(axis=1)))
-            if count > 1:  # scattered ones, and runs of neighbours
+            # Even trials remove `count` scattered errors, and odd ones a run of adjacent errors.
+            if count > 1:
                 offsets = self.rng.integers(0, len(support), (self.batch, 1))
                 picks = (offsets + np.arange(count)) % len(support)
                 removals = np.where(
@@ -129,17 +139,19 @@ class _Search:
         return word
 
     def _first_that_fails(self, word: np.ndarray, removals: np.ndarray) -> np.ndarray | None:
+        """Returns `word` without the first row of `removals` that leaves it failing, or None."""
         for start in range(0, len(removals), self.batch):
-            own = removals[start : start + self.batch]
-            trials = np.repeat(word[None], len(own), axis=0)
-            trials[np.arange(len(own))[:, None], own] = 0
+            removal_batch = removals[start : start + self.batch]
+            trials = np.repeat(word[None], len(removal_batch), axis=0)
+            trials[np.arange(len(removal_batch))[:, None], removal_batch] = 0
             if (failed := self.fails(trials)).any():
                 return trials[failed.argmax()]
-            if self.is_late:
+            if self.is_past_deadline:
                 break
         return None
 
     def _errors_at(self, symbols: np.ndarray) -> np.ndarray:
+        """Returns a word with random error values at `symbols`."""
         word = np.zeros((self.code.n, self.code.width), self.code.field.dtype)
         shape = (symbols.size, self.code.width)
         word[symbols.ravel()] = (

@@ -1,4 +1,9 @@
-"""`info`: the parameters of one code, and what is proven about it."""
+"""`info`: the parameters of one code, and what is proven about it.
+
+Each figure is a `Claim`: a value with its source and a note. This module gathers the claims of the
+code, its graph and the other analysis modules into an `Info`, and lays that out as tables for
+`tannery info` and for notebooks.
+"""
 
 import decimal
 import math
@@ -58,8 +63,8 @@ class Info(Mapping[str, Any]):
         )
 
     def as_dict(self) -> dict[str, Any]:
-        """Ready for JSON. A word becomes its nonzero positions and their values."""
-        values = {name: _plain(value) for name, value in self._values.items()}
+        """Returns the figures ready for JSON. A word becomes its nonzero positions and values."""
+        values = {name: _json_value(value) for name, value in self._values.items()}
         return {**values, "sources": self.sources, "notes": self.notes}
 
 
@@ -79,6 +84,7 @@ def table_of(report: Info) -> Table:
 
 
 def _cells(value: Any, source: str | None, note: str | None) -> tuple[Any, str]:
+    """Returns the value and remarks cells of a row. Lists and words are abridged as remarks."""
     remarks = "; ".join(filter(None, (source, note)))
     if isinstance(value, list):
         return (
@@ -92,7 +98,7 @@ def _cells(value: Any, source: str | None, note: str | None) -> tuple[Any, str]:
     return "", f"{remarks}; position:value {shown if len(shown) < 400 else 'with --json'}"
 
 
-def _plain(value: Any) -> Any:
+def _json_value(value: Any) -> Any:
     if not isinstance(value, np.ndarray):
         return value.item() if isinstance(value, np.generic) else value
     positions = np.flatnonzero(value.reshape(len(value), -1).any(axis=1))
@@ -139,8 +145,8 @@ def info(
     if search:
         word = smallest_failure(code, chosen)
         weight = int(word.reshape(code.n, -1).any(axis=1).sum())
-        damage = "erasures" if chosen.name == "peeling" else "symbol errors"
-        claims["smallest_failure"] = Claim(weight, "a search", f"{damage}; fewer may do")
+        unit = "erasures" if chosen.name == "peeling" else "symbol errors"
+        claims["smallest_failure"] = Claim(weight, "a search", f"{unit}; fewer may do")
         claims["failure"] = Claim(word, "the word found")
         claims |= _structure_claims(code, chosen)
     return Info(claims)
@@ -189,12 +195,12 @@ def structure_table(report: Info) -> Table:
 def _size_claims(code: Code, exact: bool) -> dict[str, Claim]:
     k = code.k if exact or code.k_is_cheap() else None
     elements = code.n * code.width
-    costly = "" if k is not None else "slow to compute: ask for it with --exact"
+    note = "" if k is not None else "slow to compute: ask for it with --exact"
     return {
         "n": Claim(code.n, ""),
         "q": Claim(code.q, ""),
         "width": Claim(code.width, "", "field elements in a symbol"),
-        "k": Claim(k, "", costly),
+        "k": Claim(k, "", note),
         "rate": Claim(None if k is None else k / elements, ""),
         "rate_lower": Claim((code.least_k() if k is None else k) / elements, "counting the checks"),
     }
@@ -208,7 +214,8 @@ def _graph_claims(graph: Graph | None) -> dict[str, Claim]:
     if graph.degree:
         bound, most = 2 * math.sqrt(graph.degree - 1), gamma * graph.degree
         note = f"λ <= {rounded_up(most)}, and 2√(Δ-1) = {bound:.6g}"
-        # Between an estimate and its bound, it stays open.
+        # A Δ-regular graph is Ramanujan if λ <= 2√(Δ - 1). The answer is None if that limit lies
+        # between the estimate of λ and its upper bound.
         is_ramanujan: bool | None = gamma < 1 and most <= bound * (1 + 1e-7)
         if not is_ramanujan and graph.degree > 2 and graph.second_eigenvalue <= bound:
             is_ramanujan = None
@@ -217,7 +224,7 @@ def _graph_claims(graph: Graph | None) -> dict[str, Claim]:
 
 
 def _distance_claim(code: Code) -> Claim:
-    """The best bound, with a word on each of the others."""
+    """Returns the best lower bound on the distance, with a note on what the others give."""
     claims = code.distance_claims()
     chosen = best(claims)
     notes = [chosen.note] if chosen.note else []

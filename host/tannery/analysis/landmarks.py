@@ -1,4 +1,8 @@
-"""Where a curve's proven radius, predicted threshold and capacity lie on its noise axis."""
+"""Plots error-rate curves, with the proven radius, predicted threshold and capacity marked.
+
+`tannery.simulation.pictures` does the drawing. This module rebuilds each curve's code and channel,
+and converts the three figures into the units of that curve's noise axis.
+"""
 
 import os
 import warnings
@@ -47,11 +51,11 @@ def plot(
 
 
 def _landmarks(points: Sequence[Point], kinds: Sequence[str]) -> list[Mark]:
-    """A warning names each one that a curve does not have."""
+    """Returns the marks for every curve, and warns of each one that is not known."""
     kinds = [choice("overlay", kind, list(STYLES)) for kind in kinds]
     marks = []
     for curve, point in {curve_of(point): point for point in points if kinds}.items():
-        for kind, noise in zip(kinds, _places(point, kinds), strict=True):
+        for kind, noise in zip(kinds, _noise_levels(point, kinds), strict=True):
             if noise is None:
                 warnings.warn(
                     f"no {STYLES[kind][0]} is known for {point.code[:80]} on {point.channel}",
@@ -62,10 +66,11 @@ def _landmarks(points: Sequence[Point], kinds: Sequence[str]) -> list[Mark]:
     return marks
 
 
-def _places(point: Point, kinds: Sequence[str]) -> list[float | None]:
+def _noise_levels(point: Point, kinds: Sequence[str]) -> list[float | None]:
+    """Returns the noise level of each kind of mark on this point's curve, or None if unknown."""
     try:
         code, channel = as_code(point.code), as_channel(point.channel)
-    except TanneryError:  # its file has gone, or its text was cut
+    except TanneryError:  # the code's file is missing, or its expression was truncated
         return [None] * len(kinds)
     if code_id(code.identity) != point.code_id or channel.erasures:
         return [None] * len(kinds)
@@ -74,25 +79,29 @@ def _places(point: Point, kinds: Sequence[str]) -> list[float | None]:
 
 
 def _radius(code: Code, channel: Channel, decoder: str) -> float | None:
-    """The noise whose mean number of errors, or of erasures, is the proven one."""
+    """Returns the noise level at which the mean number of errors or erasures equals the radius."""
     if decoder.startswith("custom") or isinstance(channel, Analogue):
         return None
     radius = code.radius_claim(code.fitting_decoder(decoder)).value
     trials = {"weight": 1, "bsc": code.n * code.width * code.field.degree}.get(channel.name, code.n)
+    # The radius bounds 2 * errors + erasures, so it is halved for a channel that makes errors.
     return None if radius is None else radius // (1 if channel.name == "erasure" else 2) / trials
 
 
 def _threshold(code: Code, channel: Channel, decoder: str) -> float | None:
+    """Returns the density-evolution threshold, for the decoders that it describes."""
     predicted = "iterative", "windowed", "peeling", "sum_product"
     if not decoder.startswith(predicted) or isinstance(channel, Analogue):
         return None
     p = threshold(code, erasures=channel.name == "erasure").value
     if p is not None and channel.name == "bsc":
+        # A symbol of m bits is wrong with probability p = 1 - (1 - p_bit)^m. Solve for p_bit.
         return 1 - (1 - p) ** (1 / (code.width * code.field.degree))
     return p * code.n if p is not None and channel.name == "weight" else p
 
 
 def _capacity(code: Code, channel: Channel, decoder: str) -> float | None:
+    """Returns the noise level at which the channel's capacity equals the code's rate."""
     rate = (code.k if code.k_is_cheap() else code.least_k()) / (code.n * code.width)
     if not 0 < rate < 1:
         return None

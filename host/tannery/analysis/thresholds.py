@@ -1,4 +1,8 @@
-"""The noise up to which density evolution expects a concrete code to decode."""
+"""Density-evolution thresholds of a concrete code.
+
+This module reads off the code's ensemble (its degrees and the correction radii of its component
+codes) and passes it to `tannery.bounds.ensembles`. `info` and `plot` show the result.
+"""
 
 import numpy as np
 
@@ -17,7 +21,10 @@ _MOST_BLOCKS = 32
 
 
 def threshold(code: Code, erasures: bool) -> Claim:
-    """A probability of symbol errors, or of erasures, for `iterative` or `peeling`."""
+    """Predicts the symbol error or erasure probability up to which iterative decoding succeeds.
+
+    It applies to the decoders `iterative` and `peeling`. The value is None for other families.
+    """
     caveat = ", without miscorrection" * (not erasures)
     if isinstance(code, Ldpc) and erasures and not len(code.punctured):
         lam, rho = (_edge_fractions(side.degrees) for side in (code.h.transpose, code.h))
@@ -25,8 +32,10 @@ def threshold(code: Code, erasures: bool) -> Claim:
             peeling_threshold(lam, rho), _SOURCE, "a prediction for long codes of these degrees"
         )
     if isinstance(code, Coupled):
-        own, blocks = code.component, min(code.blocks, _MOST_BLOCKS)
-        value = chain_threshold(own.n, (own.distance - 1) // (1 if erasures else 2), blocks)
+        component, blocks = code.component, min(code.blocks, _MOST_BLOCKS)
+        value = chain_threshold(
+            component.n, (component.distance - 1) // (1 if erasures else 2), blocks
+        )
         return Claim(value, _SOURCE, "a prediction for large blocks and windows" + caveat)
     sides = vertex_codes(code)
     if sides is None or sides[0].replicas > 1:
@@ -45,6 +54,7 @@ def vertex_codes(code: Code) -> tuple[SideCodes, SideCodes] | None:
 
 
 def _vertices(side: SideCodes, erasures: bool) -> Vertices:
+    """Describes a side by (fraction of edges, degree, correction radius) for each vertex type."""
     shares: dict[tuple[int, int], float] = {}
     for code, vertices in side.groups:
         kind = code.n, (code.distance - 1) // (1 if erasures else 2)
@@ -53,5 +63,6 @@ def _vertices(side: SideCodes, erasures: bool) -> Vertices:
 
 
 def _edge_fractions(degrees: np.ndarray) -> dict[int, float]:
+    """Returns the edge-perspective degree distribution of nodes with these degrees."""
     values, counts = np.unique(degrees[degrees > 0], return_counts=True)
     return dict(zip(values.tolist(), (values * counts / degrees.sum()).tolist(), strict=True))

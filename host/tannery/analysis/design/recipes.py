@@ -1,4 +1,8 @@
-"""The parameters that Roth and Skachek (2006) prescribe for a gap ε, and the least that do."""
+"""The parameters that Roth and Skachek (2006) prescribe for a gap ε to the Singleton bound.
+
+`design` lists them when it is given `epsilon`, together with the smallest degree for which the
+paper's Theorem 3.1 gives the same rate and distance.
+"""
 
 import bisect
 import math
@@ -10,6 +14,7 @@ from tannery.analysis.design.candidate import MOST_EDGES, field_for, graph_code,
 from tannery.codes.constituents.base import MAX_CHECKS
 from tannery.codes.expander.theorems import vertex_fraction
 
+# The upper end of the bisection for the smallest degree.
 _MOST_DEGREE = 2**20
 _SPIELMAN_RATE = 1 / 4
 
@@ -46,7 +51,10 @@ def _recipe(name: str, degree: int, elements: int, note: str) -> Recipe:
 
 
 def _split(degree: int, rate: float, epsilon: float) -> tuple[int, int] | None:
-    """Checks of the two sides that meet the claims on any Ramanujan graph of this degree."""
+    """Returns the left and right numbers of checks that reach the rate and distance, or None.
+
+    The distance is that of Theorem 3.1 for a Ramanujan graph, which has γ <= 2 √(Δ - 1) / Δ.
+    """
     left = np.arange(1, degree)
     right = np.minimum(np.floor((degree - left) * (1 - rate + epsilon) - 1e-9), degree - left - 1)
     gamma = 2 * math.sqrt(degree - 1) / degree
@@ -61,8 +69,12 @@ def _split(degree: int, rate: float, epsilon: float) -> tuple[int, int] | None:
 
 def _smallest(rate: float, epsilon: float) -> list[Recipe]:
     degrees = range(3, _MOST_DEGREE)
-    rough = bisect.bisect_left(degrees, True, key=lambda d: _split(d, rate, epsilon) is not None)
-    for degree in degrees[max(0, rough - 50) : rough + 1]:  # rounding makes the edge ragged
+    approximate_index = bisect.bisect_left(
+        degrees, True, key=lambda d: _split(d, rate, epsilon) is not None
+    )
+    # Rounding makes feasibility not quite monotonic in the degree, so the degrees just below the
+    # bisection's result are tried too.
+    for degree in degrees[max(0, approximate_index - 50) : approximate_index + 1]:
         if checks := _split(degree, rate, epsilon):
             codes = [reed_solomon(degree, count) for count in checks]
             vertices = max(degree, min(8 * degree, MOST_EDGES // degree))

@@ -1,4 +1,8 @@
-"""`design`: from a rate, limits and a goal to code expressions."""
+"""`design`: from a rate, limits and a goal to code expressions.
+
+The goal (`WorstCase` or `RandomNoise`) proposes candidates from formulas alone. They are ranked
+here, and only the best few are built and checked.
+"""
 
 from dataclasses import dataclass, field
 
@@ -12,6 +16,7 @@ from tannery.core.errors import TanneryError, choice, integer, real
 
 DEFAULT_BUDGET = Budget(length=2**18, field=256)
 FAMILIES = ("expander", "nearly_mds", "linear_time")
+# Checking builds the code, so at most this many of the best candidates are tried.
 _MOST_CHECKED = 3
 _LEAST_RATE = 0.01
 
@@ -65,7 +70,7 @@ def design(
         if max_field is None
         else 1 << integer("max_field", max_field, 2).bit_length() - 1,
     )
-    printed = [] if epsilon is None else recipes(rate, real("epsilon", epsilon, 1e-4, 1))
+    paper_recipes = [] if epsilon is None else recipes(rate, real("epsilon", epsilon, 1e-4, 1))
     goal: Goal
     if errors is not None and noise is None and channel is None:
         goal = WorstCase(real("errors", errors, 0, 0.5), family)
@@ -76,38 +81,42 @@ def design(
             choice("channel", channel or "qsc", ("qsc", "bsc", "erasure")),
             real("noise", noise, 0, 1),
         )
-    elif printed and (errors, noise, channel) == (None, None, None):
-        return Design(True, recipes=printed)
+    elif paper_recipes and (errors, noise, channel) == (None, None, None):
+        return Design(True, recipes=paper_recipes)
     else:
         raise TanneryError("give one goal: errors, or noise with its channel, or epsilon")
 
     if found := _checked(goal, _sufficient(goal, rate, budget)):
-        return Design(True, found[:count], printed)
-    lower = rate
+        return Design(True, found[:count], paper_recipes)
+    # Nothing meets the goal at this rate, so bisect for the highest rate at which something does.
+    # If those candidates fail their check, try once more at least 10% lower.
+    lower_rate = rate
     for _ in range(2):
-        lower = last_true(
-            lambda r: bool(_sufficient(goal, r, budget)), _LEAST_RATE, lower * 0.995, 9
+        lower_rate = last_true(
+            lambda r: bool(_sufficient(goal, r, budget)), _LEAST_RATE, lower_rate * 0.995, 9
         )
-        if found := _checked(goal, _sufficient(goal, lower, budget)):
-            return Design(False, found[:count], printed)
-        lower *= 0.9
-    # The smallest limits hold no graph code at all.
+        if found := _checked(goal, _sufficient(goal, lower_rate, budget)):
+            return Design(False, found[:count], paper_recipes)
+        lower_rate *= 0.9
+    # No rate meets the goal, so return the strongest codes. The limits may be too small to hold any
+    # graph code, in which case they are widened until one fits.
     for growth in (2**power for power in range(16)):
         wider = Budget(budget.length * growth**2, budget.field * growth)
-        for lower in (rate, _LEAST_RATE):
-            if found := sorted(goal.candidates(lower, wider), key=lambda c: -c.tolerates):
-                return Design(False, [goal.checked(found[0]), *found[1:count]], printed)
+        for lower_rate in (rate, _LEAST_RATE):
+            if found := sorted(goal.candidates(lower_rate, wider), key=lambda c: -c.tolerates):
+                return Design(False, [goal.checked(found[0]), *found[1:count]], paper_recipes)
     raise AssertionError("a product code fits any wide enough limits")
 
 
 def _sufficient(goal: Goal, rate: float, budget: Budget) -> list[Candidate]:
+    """Returns the candidates that are predicted to meet the goal, best first."""
     return sorted(
         filter(goal.suffices, goal.candidates(rate, budget)), key=goal.merit, reverse=True
     )
 
 
 def _checked(goal: Goal, ranked: list[Candidate]) -> list[Candidate]:
-    """From the first that bears out its figures when it is built."""
+    """Returns the ranking from the first candidate that still meets the goal once it is built."""
     for place, candidate in enumerate(ranked[:_MOST_CHECKED]):
         if goal.suffices(built := goal.checked(candidate)):
             return [built, *ranked[place + 1 :]]

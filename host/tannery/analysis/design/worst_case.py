@@ -1,4 +1,8 @@
-"""Codes that provably correct a fraction of errors, wherever they fall."""
+"""The design goal for adversarial errors: codes that provably correct a given fraction.
+
+Candidates get their radius from Theorem 4.1 of Roth and Skachek (2006) at a typical γ. `search`
+then has the best ones built, which replaces that estimate by a bound for the actual graph.
+"""
 
 import dataclasses
 import math
@@ -26,6 +30,8 @@ _MOST_VERTICES = 4096
 
 
 class WorstCase:
+    """The goal of correcting any `fraction` of symbol errors, optionally within one `family`."""
+
     def __init__(self, fraction: float, family: str | None) -> None:
         self.fraction, self.family = fraction, family
 
@@ -33,7 +39,7 @@ class WorstCase:
         return candidate.tolerates >= self.fraction
 
     def merit(self, candidate: Candidate) -> tuple[float, ...]:
-        """The most errors corrected, and then the smallest symbols."""
+        """Ranks by the number of errors corrected, and breaks ties by the smaller symbol."""
         return round(candidate.tolerates * candidate.n), -candidate.width * math.log(candidate.q)
 
     def candidates(self, rate: float, budget: Budget) -> Iterator[Candidate]:
@@ -56,6 +62,7 @@ class WorstCase:
                     yield from _best_split(family, vertices, degree, rate)
 
     def checked(self, candidate: Candidate) -> Candidate:
+        """Builds the code, and recomputes its figures from the γ of its actual graph."""
         code = as_code(candidate.code)
         errors = (code.radius_claim(code.fitting_decoder(candidate.decoder)).value or 0) // 2
         assert code.graph
@@ -69,7 +76,7 @@ class WorstCase:
 
 
 def _best_split(family: str, vertices: int, degree: int, rate: float) -> Iterator[Candidate]:
-    """Shares the checks that the rate allows between the two sides."""
+    """Yields the code whose split of the checks between the two sides corrects the most errors."""
     left = np.arange(1, degree)
     elements = degree - left if family == "nearly_mds" else np.full(len(left), degree)
     right = np.floor(degree - left - rate * elements + 1e-9).astype(int)
@@ -78,6 +85,8 @@ def _best_split(family: str, vertices: int, degree: int, rate: float) -> Iterato
     if not len(left) or gamma >= 1:
         return
     beta = vertex_fraction((left + 1) / degree, (right + 1) / degree, gamma, 0.5)
+    # Decoding succeeds if 2 * errors + erasures < 2 β n, counted in vertices. For an expander code,
+    # gmd multiplies that bound by the left distance, left + 1, to count in edges.
     radii = np.ceil(2 * beta * vertices - 1e-9) - 1
     errors = radii // 2 if family == "nearly_mds" else ((left + 1) * (radii + 1) - 1) // 2
     if errors[best := int(np.argmax(errors))] > 0:
@@ -85,12 +94,12 @@ def _best_split(family: str, vertices: int, degree: int, rate: float) -> Iterato
             (vertices, int(elements[best])) if family == "nearly_mds" else (vertices * degree, 1)
         )
         codes = (reed_solomon(degree, checks[best]) for checks in (left, right))
-        own_rate, fraction = (
+        actual_rate, fraction = (
             float((degree - left - right)[best] / elements[best]),
             float(errors[best] / n),
         )
         yield Candidate(
             graph_code(family, vertices, degree, *codes),
             "iterative()" if family == "nearly_mds" else "gmd()",
-            *(n, field_for(degree), width, own_rate, fraction, (1 - own_rate) / 2 - fraction),
+            *(n, field_for(degree), width, actual_rate, fraction, (1 - actual_rate) / 2 - fraction),
         )
