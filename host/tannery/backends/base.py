@@ -202,7 +202,9 @@ class Backend(ABC):
 
         for positions in chain.windows(window.size):
             for iteration in range(1, window.iterations + 1):
-                has_changed = xp.stack([sweep(own, 1).steps for own in positions]).any(axis=0)
+                has_changed = xp.stack([sweep(position, 1).steps for position in positions]).any(
+                    axis=0
+                )
                 if not has_changed.any():
                     break
                 steps = xp.maximum(steps, has_changed * np.int32(iteration))

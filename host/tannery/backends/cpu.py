@@ -123,7 +123,7 @@ class CpuBackend(Backend):
     def genie(
         self, plan: Plan, errors: np.ndarray, erased: np.ndarray | None, steps: int
     ) -> Outcome:
-        outcome = _to_change(errors, erased)
+        outcome = _in_place_outcome(errors, erased)
         self._in_pieces(
             lambda rows: self._kernels.genie(plan, steps, *_rows(rows, *outcome[:4])),
             len(errors),
@@ -136,7 +136,7 @@ class CpuBackend(Backend):
     def slide(
         self, chain: Chain, window: Window, words: np.ndarray, erased: np.ndarray | None
     ) -> Outcome:
-        outcome = _to_change(words, erased)
+        outcome = _in_place_outcome(words, erased)
         self._in_pieces(
             lambda rows: self._kernels.slide(chain, window, *_rows(rows, *outcome[:4])),
             len(words),
@@ -190,7 +190,7 @@ class CpuBackend(Backend):
         erased: np.ndarray,
         syndromes: np.ndarray | None = None,
     ) -> Outcome:
-        count, outcome = len(words), _to_change(words, erased)
+        count, outcome = len(words), _in_place_outcome(words, erased)
         lanes = 8 * self._kernels.vector_bytes if h.field.order == 2 else 64
 
         def run(rows: slice) -> None:
@@ -335,7 +335,7 @@ class CpuBackend(Backend):
             pool.shutdown(cancel_futures=True)
 
 
-def _to_change(words: np.ndarray, erased: np.ndarray | None) -> Outcome:
+def _in_place_outcome(words: np.ndarray, erased: np.ndarray | None) -> Outcome:
     """For a decoder that works in place."""
     copies = np.array(words, order="C"), None if erased is None else np.array(erased, order="C")
     return Outcome(*copies, np.empty(len(words), bool), np.zeros(len(words), np.int32))

@@ -112,8 +112,8 @@ def _binary_results(
     field, binary = finite_field(16), finite_field(2)
     locators = field.generator_power(np.arange(12))
     hamming, *halves = (
-        AlgebraicCode(field, own, own, checks=2, binary=True)
-        for own in (locators, locators[6:], locators[:6])
+        AlgebraicCode(field, code_locators, code_locators, checks=2, binary=True)
+        for code_locators in (locators, locators[6:], locators[:6])
     )
     groups = (SoftGroup(BinaryCode(hamming, 12), edges) for edges in (grid, grid.T.copy()))
     rule = ChaseRule(3, 2, np.full((1, 1, 7), WEIGHT_ONE // 64, np.int32), False)

@@ -30,27 +30,31 @@ def build_table(
 ) -> SyndromeTable:
     """`matrix` must have full rank. Unless `complete`, the table ends at half the distance."""
     values = np.arange(1, field.order)
-    moves = np.zeros((matrix.shape[1], len(values)), np.int64)  # the syndromes of single errors
+    single_syndromes = np.zeros(
+        (matrix.shape[1], len(values)), np.int64
+    )  # the syndromes of single errors
     for power, row in enumerate(matrix):
-        moves += field.outer(row, values).astype(np.int64) * field.order**power
-    distinct, first = np.unique(moves, return_index=True)
-    names = first // len(values) << 16 | first % len(values) + 1
+        single_syndromes += field.outer(row, values).astype(np.int64) * field.order**power
+    distinct, first = np.unique(single_syndromes, return_index=True)
+    single_errors = first // len(values) << 16 | first % len(values) + 1
 
     leaders = np.zeros(field.order ** len(matrix), np.uint32)
     weights = np.full(len(leaders), NO_WEIGHT, np.uint8)
-    leaders[distinct], weights[distinct] = names, 1
+    leaders[distinct], weights[distinct] = single_errors, 1
     leaders[0] = weights[0] = 0
     deepest = len(matrix) if complete or distance is None else (distance - 1) // 2
     for weight in range(2, deepest + 1):
-        _add_level(field, distinct, names, leaders, weights, weight)
-    distance = distance or _minimum_distance(field, moves.ravel(), matrix.shape[1], weights)
+        _add_level(field, distinct, single_errors, leaders, weights, weight)
+    distance = distance or _minimum_distance(
+        field, single_syndromes.ravel(), matrix.shape[1], weights
+    )
     return SyndromeTable(field, matrix, distance, complete, leaders, weights)
 
 
 def _add_level(
     field: Field,
-    moves: np.ndarray,
-    names: np.ndarray,
+    single_syndromes: np.ndarray,
+    single_errors: np.ndarray,
     leaders: np.ndarray,
     weights: np.ndarray,
     weight: int,
@@ -62,20 +66,22 @@ def _add_level(
     )
     forwards = len(frontier) < len(unreached)
     missing = len(unreached)
-    for move, name in zip(moves, names, strict=True):
+    for single_syndrome, single_error in zip(single_syndromes, single_errors, strict=True):
         if not missing:
             return
         if forwards:
-            reached = add_indices(field, frontier, move)
+            reached = add_indices(field, frontier, single_syndrome)
             reached = reached[weights[reached] == NO_WEIGHT]
         else:
-            hit = weights[add_indices(field, unreached, move, -1)] == weight - 1
+            hit = weights[add_indices(field, unreached, single_syndrome, -1)] == weight - 1
             reached, unreached = unreached[hit], unreached[~hit]
-        leaders[reached], weights[reached] = name, weight
+        leaders[reached], weights[reached] = single_error, weight
         missing -= len(reached)
 
 
-def _minimum_distance(field: Field, moves: np.ndarray, n: int, weights: np.ndarray) -> int:
+def _minimum_distance(
+    field: Field, single_syndromes: np.ndarray, n: int, weights: np.ndarray
+) -> int:
     """It is 2t + 1 or 2t + 2, for the largest t whose errors all have syndromes of their own."""
     counts, t = np.bincount(weights, minlength=256), 0
     while counts[t + 1] == math.comb(n, t + 1) * (field.order - 1) ** (t + 1) > 0:
@@ -84,9 +90,11 @@ def _minimum_distance(field: Field, moves: np.ndarray, n: int, weights: np.ndarr
     # does so too, two errors of weights t + 1 and at most t differ by a codeword.
     frontier = np.flatnonzero(weights == t)
     for piece in np.array_split(
-        frontier, min(len(frontier), len(frontier) * len(moves) // 2**20 + 1)
+        frontier, min(len(frontier), len(frontier) * len(single_syndromes) // 2**20 + 1)
     ):
-        staying = np.count_nonzero(weights[add_indices(field, piece[:, None], moves)] <= t)
+        staying = np.count_nonzero(
+            weights[add_indices(field, piece[:, None], single_syndromes)] <= t
+        )
         if staying > len(piece) * t * (field.order - 1):
             return 2 * t + 1
     return 2 * t + 2

@@ -250,9 +250,9 @@ class Plan:
         """For each side, its groups with the numbers of their first vertices."""
         numbered: list[list[tuple[int, Group]]] = [[] for _ in self.sides]
         first = 0
-        for own, side in zip(numbered, self.sides, strict=True):
+        for side_groups, side in zip(numbered, self.sides, strict=True):
             for group in side.groups:
-                own.append((first, group))
+                side_groups.append((first, group))
                 first += group.vertices
         return numbered
 

@@ -26,9 +26,12 @@ class Trellis:
     def of(cls, h: np.ndarray, bits: int) -> "Trellis":
         """`h` is binary. Zero columns fill up its last symbol."""
         checks, free_from = [], list[int]()
-        for check in _with_least_spans(h):
-            first, last = _first(check) // bits, (check.bit_length() - 1) // bits
-            place = next((i for i, own in enumerate(free_from) if own <= first), len(free_from))
+        for check in _minimal_span_form(h):
+            first, last = _first_bit(check) // bits, (check.bit_length() - 1) // bits
+            place = next(
+                (i for i, free_section in enumerate(free_from) if free_section <= first),
+                len(free_from),
+            )
             free_from[place : place + 1] = [last + 1]
             checks.append((check, place))
         return cls(-(-h.shape[1] // bits), bits, tuple(checks))
@@ -52,8 +55,8 @@ class Trellis:
         for check, place in self.checks:
             by_bit[[i for i in range(check.bit_length()) if check >> i & 1]] |= 1 << place
         columns = np.zeros((self.sections, 1), np.uint32)
-        for own in by_bit.reshape(self.sections, self.bits).T[::-1, :, None]:
-            columns = np.hstack([columns, columns ^ own])
+        for bit_column in by_bit.reshape(self.sections, self.bits).T[::-1, :, None]:
+            columns = np.hstack([columns, columns ^ bit_column])
         return columns
 
     @cached_property
@@ -65,22 +68,22 @@ class Trellis:
         return ended[:-1]
 
 
-def _first(check: int) -> int:
+def _first_bit(check: int) -> int:
     return (check & -check).bit_length() - 1
 
 
-def _with_least_spans(h: np.ndarray) -> list[int]:
+def _minimal_span_form(h: np.ndarray) -> list[int]:
     """Checks of the same code, in order, no two of which begin or end at the same bit."""
     by_first: dict[int, int] = {}
     for row in np.packbits(h, axis=1, bitorder="little"):
         check = int.from_bytes(row.tobytes(), "little")
-        while _first(check) in by_first:
-            check ^= by_first[_first(check)]
+        while _first_bit(check) in by_first:
+            check ^= by_first[_first_bit(check)]
         if check:
-            by_first[_first(check)] = check
+            by_first[_first_bit(check)] = check
     by_last: dict[int, int] = {}
     for _, check in sorted(by_first.items(), reverse=True):
         while check.bit_length() in by_last:
             check ^= by_last[check.bit_length()]
         by_last[check.bit_length()] = check
-    return sorted(by_last.values(), key=_first)
+    return sorted(by_last.values(), key=_first_bit)

@@ -102,35 +102,41 @@ class CudaBackend(Backend):
         steps: int,
         cosets: Array | None = None,
     ) -> Outcome:
-        few = min(steps, samples.MOST_STEPS)
+        sample_steps = min(steps, samples.MOST_STEPS)
 
         def sample() -> tuple[Any, ...]:
-            own = samples.damaged_words(plan, erased is not None)
+            received = samples.noisy_words(plan, erased is not None)
             if cosets is None:
-                return plan, *own, few, None
-            shifts = np.zeros((len(own[0]), *cosets.shape[1:]), cosets.dtype)
-            shifts[-1, ::2, -1] = 1
-            return plan, *own, few, shifts
+                return plan, *received, sample_steps, None
+            sample_cosets = np.zeros((len(received[0]), *cosets.shape[1:]), cosets.dtype)
+            sample_cosets[-1, ::2, -1] = 1
+            return plan, *received, sample_steps, sample_cosets
 
-        self._check(plan, (erased is None, cosets is None, few), graph.iterate, sample)
+        self._check(plan, (erased is None, cosets is None, sample_steps), graph.iterate, sample)
         return graph.iterate(self.device, plan, words, erased, steps, cosets)
 
     @nvtx.annotate("trials", domain="tannery")
     def trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         run = small_frames.trials if small_frames.suits(plan, steps, noise) else graph.trials
-        few = min(steps, samples.MOST_STEPS)
+        sample_steps = min(steps, samples.MOST_STEPS)
 
         def sample() -> tuple[Any, ...]:
-            own = samples.noise_like(noise, samples.correctable_share(plan))
-            return plan, few, own, samples.FIRST_FRAME, samples.count_for(plan.length)
+            sample_noise = samples.noise_like(noise, samples.correctable_share(plan))
+            return (
+                plan,
+                sample_steps,
+                sample_noise,
+                samples.FIRST_FRAME,
+                samples.count_for(plan.length),
+            )
 
-        self._check(plan, (noise.kind, noise.has_erasures, few), run, sample)
+        self._check(plan, (noise.kind, noise.has_erasures, sample_steps), run, sample)
         return run(self.device, plan, steps, noise, first, frames)
 
     @nvtx.annotate("genie", domain="tannery")
     def genie(self, plan: Plan, errors: Array, erased: Array | None, steps: int) -> Outcome:
         def sample() -> tuple[Any, ...]:
-            return plan, *samples.damaged_words(plan, erased is not None), samples.MOST_STEPS
+            return plan, *samples.noisy_words(plan, erased is not None), samples.MOST_STEPS
 
         self._check(plan, erased is None, genie.genie, sample)
         return genie.genie(self.device, plan, errors, erased, steps)
@@ -138,9 +144,9 @@ class CudaBackend(Backend):
     @nvtx.annotate("genie_trials", domain="tannery")
     def genie_trials(self, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
         def sample() -> tuple[Any, ...]:
-            own = samples.noise_like(noise, samples.correctable_share(plan))
+            sample_noise = samples.noise_like(noise, samples.correctable_share(plan))
             frames = samples.count_for(plan.length)
-            return plan, samples.MOST_STEPS, own, samples.FIRST_FRAME, frames
+            return plan, samples.MOST_STEPS, sample_noise, samples.FIRST_FRAME, frames
 
         self._check(plan, (noise.kind, noise.has_erasures), genie.genie_trials, sample)
         return genie.genie_trials(self.device, plan, steps, noise, first, frames)
@@ -166,8 +172,8 @@ class CudaBackend(Backend):
 
         def sample() -> tuple[Any, ...]:
             short, share = samples.short_chain(chain)
-            own = samples.noise_like(replace(noise, symbols=short.length), 1.5 * share)
-            return short, window, own, samples.FIRST_FRAME, samples.count_for(short.length)
+            sample_noise = samples.noise_like(replace(noise, symbols=short.length), 1.5 * share)
+            return short, window, sample_noise, samples.FIRST_FRAME, samples.count_for(short.length)
 
         self._check(chain, window, chains.slide_trials, sample)
         return chains.slide_trials(self.device, chain, window, noise, first, frames)
@@ -196,12 +202,17 @@ class CudaBackend(Backend):
         self, h: SparseMatrix, rule: Rule, llrs: Array, syndromes: Array | None = None
     ) -> Outcome:
         def sample() -> tuple[Any, ...]:
-            own = samples.llrs(h.columns)
-            sums = None
+            sample_llrs = samples.llrs(h.columns)
+            sample_syndromes = None
             if syndromes is not None:
-                sent, sums = samples.words_with_syndromes(h)
-                own = np.where(sent, -own, own)
-            return h, _shortened(rule), np.sign(own) if rule.is_hard else own, sums
+                sent, sample_syndromes = samples.words_with_syndromes(h)
+                sample_llrs = np.where(sent, -sample_llrs, sample_llrs)
+            return (
+                h,
+                _shortened(rule),
+                np.sign(sample_llrs) if rule.is_hard else sample_llrs,
+                sample_syndromes,
+            )
 
         self._check(rule, (h, syndromes is None), ldpc.pass_messages, sample)
         return ldpc.pass_messages(self.device, h, rule, llrs, syndromes)
@@ -220,9 +231,9 @@ class CudaBackend(Backend):
             return super().soft_trials(h, rule, placement, noise, first, frames)
 
         def sample() -> tuple[Any, ...]:
-            own = replace(noise, mean=2.0, deviation=2.0)
+            sample_noise = replace(noise, mean=2.0, deviation=2.0)
             frames = samples.count_for(h.columns)
-            return h, _shortened(rule), None, own, samples.FIRST_FRAME, frames
+            return h, _shortened(rule), None, sample_noise, samples.FIRST_FRAME, frames
 
         self._check(rule, h, ldpc.soft_trials, sample)
         return ldpc.soft_trials(self.device, h, rule, None, noise, first, frames)
@@ -232,10 +243,15 @@ class CudaBackend(Backend):
         self, h: SparseMatrix, words: Array, erased: Array, syndromes: Array | None = None
     ) -> Outcome:
         def sample() -> tuple[Any, ...]:
-            own = samples.uniform(h.columns, h.field.order, h.field.dtype)
-            own[0] = 0
-            sums = None if syndromes is None else samples.words_with_syndromes(h)[1]
-            return h, own, samples.marks(h.columns, 0.7 * h.rows / h.columns), sums
+            sample_words = samples.uniform(h.columns, h.field.order, h.field.dtype)
+            sample_words[0] = 0
+            sample_syndromes = None if syndromes is None else samples.words_with_syndromes(h)[1]
+            return (
+                h,
+                sample_words,
+                samples.marks(h.columns, 0.7 * h.rows / h.columns),
+                sample_syndromes,
+            )
 
         self._check(h, syndromes is None, peeling.peel, sample)
         return peeling.peel(self.device, h, words, erased, syndromes)
@@ -243,8 +259,8 @@ class CudaBackend(Backend):
     @nvtx.annotate("weigh_symbols", domain="tannery")
     def weigh_symbols(self, book: Codebook, words: Array, erased: Array | None) -> Array:
         def sample() -> tuple[Any, ...]:
-            own = samples.uniform(book.length, 2, words.dtype)
-            return book, own[:4], samples.marks(book.length, 0.2)[:4]
+            sample_words = samples.uniform(book.length, 2, words.dtype)
+            return book, sample_words[:4], samples.marks(book.length, 0.2)[:4]
 
         self._check(book, (), codebooks.weigh_symbols, sample)
         return codebooks.weigh_symbols(self.device, book, words, erased)
@@ -252,8 +268,8 @@ class CudaBackend(Backend):
     @nvtx.annotate("pick_cheapest", domain="tannery")
     def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
         def sample() -> tuple[Any, ...]:
-            own = samples.uniform(book.length * book.field.order, 4, costs.dtype)
-            return book, own.reshape(-1, *costs.shape[1:])
+            sample_costs = samples.uniform(book.length * book.field.order, 4, costs.dtype)
+            return book, sample_costs.reshape(-1, *costs.shape[1:])
 
         self._check(book, (), codebooks.pick_cheapest, sample)
         return codebooks.pick_cheapest(self.device, book, costs)
@@ -261,8 +277,8 @@ class CudaBackend(Backend):
     @nvtx.annotate("weigh_paths", domain="tannery")
     def weigh_paths(self, trellis: Trellis, costs: Array) -> Array:
         def sample() -> tuple[Any, ...]:
-            own = samples.uniform(trellis.sections * trellis.values, 9, costs.dtype)[:2]
-            return trellis, own.reshape(-1, *costs.shape[1:])
+            sample_costs = samples.uniform(trellis.sections * trellis.values, 9, costs.dtype)[:2]
+            return trellis, sample_costs.reshape(-1, *costs.shape[1:])
 
         self._check(trellis, (), codebooks.weigh_paths, sample)
         return codebooks.weigh_paths(self.device, trellis, costs)
@@ -270,8 +286,8 @@ class CudaBackend(Backend):
     @nvtx.annotate("draw_errors", domain="tannery")
     def draw_errors(self, noise: Noise, first: int, frames: int) -> tuple[Array, Array | None]:
         def sample() -> tuple[Any, ...]:
-            own = replace(noise, symbols=300, width=min(noise.width, 3))
-            return samples.noise_like(own, 0.3), samples.FIRST_FRAME, 5
+            short_noise = replace(noise, symbols=300, width=min(noise.width, 3))
+            return samples.noise_like(short_noise, 0.3), samples.FIRST_FRAME, 5
 
         key = noise.kind, noise.has_erasures, noise.width > 1
         self._check(noise.field, key, draw_errors, sample)
@@ -279,18 +295,22 @@ class CudaBackend(Backend):
 
     @nvtx.annotate("draw_llrs", domain="tannery")
     def draw_llrs(self, noise: SoftNoise, first: int, frames: int) -> Array:
-        own = samples.soft_noise_like(noise)
-        self._check(self.device, own, draw_llrs, lambda: (own, samples.FIRST_FRAME, 5))
+        sample_noise = samples.soft_noise_like(noise)
+        self._check(
+            self.device, sample_noise, draw_llrs, lambda: (sample_noise, samples.FIRST_FRAME, 5)
+        )
         return draw_llrs(self.device, noise, first, frames)
 
     @nvtx.annotate("count_errors", domain="tannery")
     def count_errors(self, field: Field, width: int, sent: Array | None, outcome: Outcome) -> Tally:
         def sample() -> tuple[Any, ...]:
             words = samples.uniform(202, field.order, field.dtype) * samples.marks(202, 0.2)
-            own_width = min(width, 2)
-            erased = samples.marks(202 // own_width, 0.1, seed=2)
-            own = Outcome(words, None if outcome.erased is None else erased, erased[:, 0], None)
-            return field, own_width, None if sent is None else words[::-1], own
+            sample_width = min(width, 2)
+            erased = samples.marks(202 // sample_width, 0.1, seed=2)
+            sample_outcome = Outcome(
+                words, None if outcome.erased is None else erased, erased[:, 0], None
+            )
+            return field, sample_width, None if sent is None else words[::-1], sample_outcome
 
         key = width > 1, sent is None, outcome.erased is None
         self._check(field, key, counting.count_errors, sample)

@@ -9,7 +9,7 @@ from tannery.backends.cuda.device import Device
 def binary_code(device: Device, code: BinaryCode) -> dict[str, Any]:
     """See BinaryCode in gpu/algorithms/binary.h."""
     tables = device.kept(
-        code, "tables", lambda: {name: device.upload(own) for name, own in code.tables.items()}
+        code, "tables", lambda: {name: device.upload(table) for name, table in code.tables.items()}
     )
     return code.sizes | tables
 

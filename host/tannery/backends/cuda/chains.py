@@ -46,8 +46,8 @@ def _run(device: Device, chain: Chain, window: Window, words: int, ends: dict[st
     # Most vertices rest in most sweeps, but a warp goes through each of its own.
     sweep = -(-chain.vertices // THREADS) * (locating_cost(code) + 60 * code.radius)
     cost = chain.block_length + window.iterations * min(window.size, chain.blocks + 1) * sweep
-    stretch, state_units = max(1, limits.MOST_DEPTH // cost), _state_units(chain, window)
-    is_shared = stretch >= slides and 4 * state_units <= _MOST_SHARED_BYTES
+    slides_per_launch, state_units = max(1, limits.MOST_DEPTH // cost), _state_units(chain, window)
+    is_shared = slides_per_launch >= slides and 4 * state_units <= _MOST_SHARED_BYTES
     tallies = new_tallies(device, words)
     parameters = ends | {
         "code": binary_code(device, code),
@@ -69,9 +69,11 @@ def _run(device: Device, chain: Chain, window: Window, words: int, ends: dict[st
     kernel = Kernel.of("graph/slide_chain", **settings, **locator_settings(code))
     numbers = len(code.columns) + code.radius + 1 + scratch_size(code)
     shared_bytes = 2 * THREADS * numbers + (4 * state_units + 16) * is_shared
-    for first in range(0, slides, stretch):
-        parameters |= {"first_slide": first, "end_slide": min(first + stretch, slides)}
-        device.launch(kernel, words, cost * min(stretch, slides), parameters, THREADS, shared_bytes)
+    for first in range(0, slides, slides_per_launch):
+        parameters |= {"first_slide": first, "end_slide": min(first + slides_per_launch, slides)}
+        device.launch(
+            kernel, words, cost * min(slides_per_launch, slides), parameters, THREADS, shared_bytes
+        )
     return tallies
 
 

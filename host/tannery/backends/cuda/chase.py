@@ -18,7 +18,7 @@ _STRETCH = 8192
 # What a block may take, so that any GPU has room for it.
 _MOST_SHARED_BYTES = 46 * 1024
 # A step for words that are done costs only its launch, and a look costs a wait.
-_STEPS_BETWEEN_LOOKS = 32
+_STEPS_BETWEEN_POLLS = 32
 
 
 def chase(device: Device, plan: SoftPlan, rule: ChaseRule, llrs: Array) -> Outcome:
@@ -27,7 +27,7 @@ def chase(device: Device, plan: SoftPlan, rule: ChaseRule, llrs: Array) -> Outco
     batch.on_stretches("scale_llrs", llrs=device.contiguous(llrs), has_nan=has_nan)
     for step in range(1, rule.steps + 1):
         batch.step(step)
-        if step % _STEPS_BETWEEN_LOOKS == 0 and batch.marks.get().max(initial=0) < step:
+        if step % _STEPS_BETWEEN_POLLS == 0 and batch.marks.get().max(initial=0) < step:
             break
     outputs = {
         "bits": xp.empty(shape, np.uint8),

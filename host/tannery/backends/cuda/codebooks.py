@@ -83,12 +83,12 @@ def weigh_paths(device: Device, trellis: Trellis, costs: Array) -> Array:
         "layers": None if is_shared else device.xp.empty((words, size), np.uint16),
     }
     for first in range(0, len(costs), words):
-        own = {"costs": costs[first : first + words], "totals": totals[first : first + words]}
+        piece = {"costs": costs[first : first + words], "totals": totals[first : first + words]}
         device.launch(
             Kernel.of("codebook/weigh_paths"),
-            len(own["costs"]),
+            len(piece["costs"]),
             5 * size * trellis.values,
-            parameters | own,
+            parameters | piece,
             threads=min(states, 256),
             shared_bytes=aligned(4 * trellis.values) + aligned(2 * size) * is_shared,
         )

@@ -28,19 +28,23 @@ def transform(device: Device, program: Program, inputs: Array) -> Array:
 
     def move(symbols: Array, port: str) -> None:
         length = len(getattr(program, port))
-        own = {"symbols": symbols, "slots": device.table(program, port), "length": length}
-        parameters = common | own | {"words": words, "is_output": port == "outputs"}
+        port_parameters = {
+            "symbols": symbols,
+            "slots": device.table(program, port),
+            "length": length,
+        }
+        parameters = common | port_parameters | {"words": words, "is_output": port == "outputs"}
         kernel = Kernel.of("encoding/move_symbols", **settings)
         device.launch_threads(kernel, bundles * length, 100 * field.degree + 300, parameters)
 
     move(device.contiguous(inputs), "inputs")
     levels = device.kept(program, "levels", lambda: _Levels(device, program))
-    for own, cost in levels.launches():
+    for level_range, cost in levels.launches():
         device.launch(
             Kernel.of("encoding/substitute", **settings),
-            bundles * own["blocks_a_bundle"],
+            bundles * level_range["blocks_a_bundle"],
             cost,
-            common | levels.tables | own,
+            common | levels.tables | level_range,
             32 * levels.warps,
         )
     outputs = device.xp.empty((words, len(program.outputs)), field.dtype)

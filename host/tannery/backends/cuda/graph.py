@@ -24,7 +24,7 @@ from tannery.core.arrays import Array
 
 # A step after the last change costs only its launch, and a look costs a wait. So the host looks
 # when most decodings are over, and then seldom.
-_FIRST_LOOK, _STEPS_BETWEEN_LOOKS = 24, 200
+_FIRST_POLL, _STEPS_BETWEEN_POLLS = 24, 200
 _LARGEST_SLAB = 1024
 _BLOCKS_A_PROCESSOR = 8
 
@@ -81,7 +81,7 @@ class _Batch:
         }
         self.settings = layout.settings | {"erasures": erased is not None}
         self.groups = placed_groups(layout, plan)
-        slices = max(own.record["slices"] for own in self.groups)
+        slices = max(placed.record["slices"] for placed in self.groups)
         self.cost_of_a_change = 100 + slices * (plan.field.degree**2 + 100)
 
     def read_syndromes(self, cosets: Array | None) -> None:
@@ -124,20 +124,22 @@ class _Batch:
     def decode(self, steps: int) -> Array:
         """Returns tallies that say which words have failed."""
         sides = len(self.plan.sides)
-        sweeps = [(own.side, self._sweep(own)) for own in self.groups] if steps else []
+        sweeps = [(placed.side, self._sweep(placed)) for placed in self.groups] if steps else []
         for step in range(1, (min(steps, 1) if sides == 1 else steps) + 1):
             for side, sweep in sweeps:
                 if side == (step - 1) % sides:
                     sweep(step)
-            looks = step % _STEPS_BETWEEN_LOOKS == _FIRST_LOOK and step < steps
-            if looks and self.last_change.get()[0] < step:
+            should_poll = step % _STEPS_BETWEEN_POLLS == _FIRST_POLL and step < steps
+            if should_poll and self.last_change.get()[0] < step:
                 break
 
         tallies = new_tallies(self.device, self.words)
         for _, first, group, record, _ in self.groups:
             start = (record["first_unit"] + first * record["units"]) * self.pitch
-            own = self.syndromes[start : start + group.vertices * record["units"] * self.pitch]
-            self._find_failures(own, 4 * record["units"], tallies)
+            group_syndromes = self.syndromes[
+                start : start + group.vertices * record["units"] * self.pitch
+            ]
+            self._find_failures(group_syndromes, 4 * record["units"], tallies)
         if self.erased is not None:
             self._find_failures(self.erased, self.plan.length, tallies)
         return tallies

@@ -32,8 +32,15 @@ class PlacedGroup(NamedTuple):
 
 
 def placed_groups(layout: Layout, plan: Plan) -> list[PlacedGroup]:
-    numbered = [(side, *own) for side, groups in enumerate(plan.numbered_groups) for own in groups]
-    return [PlacedGroup(*own, *tables) for own, tables in zip(numbered, layout.groups, strict=True)]
+    numbered = [
+        (side, *numbered_group)
+        for side, groups in enumerate(plan.numbered_groups)
+        for numbered_group in groups
+    ]
+    return [
+        PlacedGroup(*located_group, *tables)
+        for located_group, tables in zip(numbered, layout.groups, strict=True)
+    ]
 
 
 def stored_planes(bits: int) -> int:
@@ -64,16 +71,16 @@ def _layout(device: Device, plan: Plan) -> Layout:
         records, columns, first_column = [], [], 0
         by_vertex = np.zeros(plan.vertices * is_mixed, struct_type("graph/sweep_table", "Group"))
         for first, group in numbered:
-            own = _columns(group.code)
-            own_units, own_masks = own.shape[1], -(-group.code.length // 32)
+            check_columns = _columns(group.code)
+            vertex_units, vertex_masks = check_columns.shape[1], -(-group.code.length // 32)
             is_multiplied = isinstance(group.code, AlgebraicCode) and plan.field.degree > 1
             record = {
-                "first_unit": units - first * own_units,
-                "first_mask": masks - first * own_masks,
-                "units": own_units,
-                "masks": own_masks,
+                "first_unit": units - first * vertex_units,
+                "first_mask": masks - first * vertex_masks,
+                "units": vertex_units,
+                "masks": vertex_masks,
                 "first_column": first_column,
-                "slices": own_units // stored_planes(plan.field.degree) if is_multiplied else 0,
+                "slices": vertex_units // stored_planes(plan.field.degree) if is_multiplied else 0,
             }
             for name, value in record.items():
                 by_vertex[name][first : first + group.vertices] = value
@@ -81,9 +88,12 @@ def _layout(device: Device, plan: Plan) -> Layout:
             links = np.stack([ends[group.edges, 1 - side], group.edges], axis=-1)
             links = np.pad(links, ((0, 0), (0, group.code.length % 2), (0, 0)))
             groups.append((record, Table.of(device.upload(links), links[0].nbytes)))
-            columns.append(np.pad(own.ravel(), (0, -own.size % 4)))
+            columns.append(np.pad(check_columns.ravel(), (0, -check_columns.size % 4)))
             first_column += len(columns[-1])
-            units, masks = units + group.vertices * own_units, masks + group.vertices * own_masks
+            units, masks = (
+                units + group.vertices * vertex_units,
+                masks + group.vertices * vertex_masks,
+            )
         table = Table.of(device.upload(np.concatenate(columns)))
         sides.append({"only": records[0], "groups": device.upload(by_vertex), "columns": table})
 

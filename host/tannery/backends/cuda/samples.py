@@ -55,7 +55,7 @@ def short_chain(chain: Chain) -> tuple[Chain, float]:
     return replace(chain, blocks=min(chain.blocks, 4)), correctable_share(chain.plans[1])
 
 
-def damaged_words(plan: Plan, has_erasures: bool) -> tuple[np.ndarray, np.ndarray | None]:
+def noisy_words(plan: Plan, has_erasures: bool) -> tuple[np.ndarray, np.ndarray | None]:
     share = correctable_share(plan) / (1 + has_erasures)
     values = np.maximum(uniform(plan.length, plan.field.order, plan.field.dtype), 1)
     erased = marks(plan.length, 2 * share, seed=2) if has_erasures else None

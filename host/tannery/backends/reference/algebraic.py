@@ -18,8 +18,8 @@ def find_errors(
     erasures = erased.sum(axis=1)
     found = erasures <= checks
     erasures = np.where(found, erasures, 0)
-    start = _erasure_locator(code, erased & found[:, None], erasures)
-    connection, lengths = _shortest_recurrence(field, syndromes, start, erasures)
+    erasure_locator = _erasure_locator(code, erased & found[:, None], erasures)
+    connection, lengths = _berlekamp_massey(field, syndromes, erasure_locator, erasures)
     found &= 2 * lengths - erasures <= checks
     lengths = np.where(found, lengths, 0)
 
@@ -39,10 +39,12 @@ def find_errors(
     derivative = field.multiply(locator[:, 1:], np.arange(1, degree + 1) % field.characteristic)
     rows, positions = np.nonzero(is_root & found[:, None])
     points = code.locators[positions]
-    below = field.multiply(_evaluate(field, derivative, rows, points), code.multipliers[positions])
+    denominators = field.multiply(
+        _evaluate(field, derivative, rows, points), code.multipliers[positions]
+    )
     errors = np.zeros(erased.shape, field.dtype)
     errors[rows, positions] = field.multiply(
-        _evaluate(field, evaluator, rows, points), field.inverse(below)
+        _evaluate(field, evaluator, rows, points), field.inverse(denominators)
     )
     if code.binary:
         found &= (errors <= 1).all(axis=1)
@@ -62,11 +64,11 @@ def _erasure_locator(code: AlgebraicCode, erased: np.ndarray, counts: np.ndarray
     return product
 
 
-def _shortest_recurrence(
-    field: Field, syndromes: np.ndarray, start: np.ndarray, erasures: np.ndarray
+def _berlekamp_massey(
+    field: Field, syndromes: np.ndarray, erasure_locator: np.ndarray, erasures: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Berlekamp-Massey from the erasure locator: the connection polynomial and its length."""
-    connection, correction, lengths = start, start, erasures
+    connection, correction, lengths = erasure_locator, erasure_locator, erasures
     for k in range(int(erasures.min()), syndromes.shape[1]):
         started = k >= erasures
         terms = field.multiply(connection[:, : k + 1], syndromes[:, k::-1])

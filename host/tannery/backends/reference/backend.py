@@ -45,8 +45,10 @@ class NumpyBackend(Backend):
         last_steps = np.zeros(len(errors), np.int32)
         for step in range(1, (min(steps, 1) if sides == 1 else steps) + 1):
             for group in plan.sides[(step - 1) % sides].groups:
-                loads = np.where(unknown, 1, 2 * (errors != 0))[:, group.edges].sum(axis=2)
-                words, vertices = np.nonzero((loads > 0) & (loads < group.code.distance))
+                errata_weights = np.where(unknown, 1, 2 * (errors != 0))[:, group.edges].sum(axis=2)
+                words, vertices = np.nonzero(
+                    (errata_weights > 0) & (errata_weights < group.code.distance)
+                )
                 places = words[:, None], group.edges[vertices]
                 errors[places], unknown[places], last_steps[words] = 0, False, step
             if step > 1 and not (last_steps == step).any():

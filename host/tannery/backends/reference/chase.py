@@ -19,16 +19,16 @@ from tannery.backends.sparse import NAN_MESSAGE
 from tannery.backends.tables import AlgebraicCode
 from tannery.core.errors import TanneryError
 
-_MOST_EXTRINSIC, _MOST_MARGIN, _SAMPLES = 4094, 8191, 1024
-_FAR = 2**24
+_MAX_EXTRINSIC, _MAX_MARGIN, _MEDIAN_SAMPLES = 4094, 8191, 1024
+_NO_METRIC = 2**24
 _MOST_AT_ONCE = 2**22
 
 
 class _Output(NamedTuple):
     beliefs: np.ndarray
     extrinsic: np.ndarray
-    is_contested: np.ndarray  # whether a bit has a competitor
-    is_alone: np.ndarray  # whether it has none, in a vertex with a candidate
+    has_competitor: np.ndarray  # whether a bit has a competitor
+    lacks_competitor: np.ndarray  # whether it has none, in a vertex with a candidate
 
 
 def chase(plan: SoftPlan, rule: ChaseRule, llrs: np.ndarray) -> Outcome:
@@ -59,8 +59,8 @@ def chase(plan: SoftPlan, rule: ChaseRule, llrs: np.ndarray) -> Outcome:
 def _quantised(llrs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     sizes, length = np.abs(llrs), llrs.shape[1]
     sizes[sizes < np.finfo(np.float32).tiny] = 0
-    places = np.arange(_SAMPLES) * 2654435761 % 2**32 * length >> 32
-    samples = sizes if length <= _SAMPLES else sizes[:, places]
+    places = np.arange(_MEDIAN_SAMPLES) * 2654435761 % 2**32 * length >> 32
+    samples = sizes if length <= _MEDIAN_SAMPLES else sizes[:, places]
     ranked = np.sort(np.where(samples == 0, np.float32(np.inf), samples), axis=1)
     finite = np.isfinite(ranked).sum(axis=1)
     medians = ranked[np.arange(len(llrs)), (finite - 1) // 2].clip(2.0**-100, 2.0**100)
@@ -90,46 +90,54 @@ def _decode(code: BinaryCode, rule: ChaseRule, weights: Weights, inputs: np.ndar
     ranks = np.argsort(sizes[:, : code.covered], axis=1, kind="stable")
     words, metrics = _candidates(code, inputs, ranks[:, : rule.positions])
     # The hard decisions of further erasures would favour the zero word.
-    metrics[(sizes[:, : code.covered] == 0).sum(axis=1) > rule.positions] = _FAR
-    ones, zeros = (np.where(own, metrics[..., None], _FAR).min(axis=1) for own in (words, ~words))
+    metrics[(sizes[:, : code.covered] == 0).sum(axis=1) > rule.positions] = _NO_METRIC
+    ones, zeros = (
+        np.where(has_bit, metrics[..., None], _NO_METRIC).min(axis=1) for has_bit in (words, ~words)
+    )
     best, signs = metrics.min(axis=1, keepdims=True), np.sign(ones - zeros)
-    is_contested = np.maximum(ones, zeros) < _FAR
-    is_alone = ~is_contested & (best < _FAR)
+    has_competitor = np.maximum(ones, zeros) < _NO_METRIC
+    lacks_competitor = ~has_competitor & (best < _NO_METRIC)
 
     summed = ranks[:, : MOST_SUMMED if code.radius else 1]
-    least = np.take_along_axis(sizes, summed, axis=1).sum(axis=1, keepdims=True)
-    beta = (weights.least * least - weights.metric * best) // WEIGHT_ONE + weights.constant
-    beta = beta.clip(-_MOST_EXTRINSIC, _MOST_EXTRINSIC)
-    margins = (ones - zeros).clip(-_MOST_MARGIN, _MOST_MARGIN)
+    least_sum = np.take_along_axis(sizes, summed, axis=1).sum(axis=1, keepdims=True)
+    beta = (weights.least * least_sum - weights.metric * best) // WEIGHT_ONE + weights.constant
+    beta = beta.clip(-_MAX_EXTRINSIC, _MAX_EXTRINSIC)
+    margins = (ones - zeros).clip(-_MAX_MARGIN, _MAX_MARGIN)
     if rule.is_normalised:
-        factors, limit, lone = (WEIGHT_ONE, WEIGHT_ONE), np.array(_MOST_EXTRINSIC), np.array(1)
+        factors, limit, without_competitor = (
+            (WEIGHT_ONE, WEIGHT_ONE),
+            np.array(_MAX_EXTRINSIC),
+            np.array(1),
+        )
     else:
         factors = weights.margin, weights.input
-        limit, lone = _weighed(least, weights.cap), _weighed(beta, weights.alpha)
+        limit, without_competitor = _scaled(least_sum, weights.cap), _scaled(beta, weights.alpha)
     parts = (
-        np.sign(own) * (np.abs(own) * factor // (2 * WEIGHT_ONE) * 2)
-        for own, factor in zip((margins, inputs), factors, strict=True)
+        np.sign(term) * (np.abs(term) * factor // (2 * WEIGHT_ONE) * 2)
+        for term, factor in zip((margins, inputs), factors, strict=True)
     )
-    contested = np.subtract(*parts).clip(-limit, limit)
-    cases = [is_contested, is_alone]
+    with_competitor = np.subtract(*parts).clip(-limit, limit)
+    cases = [has_competitor, lacks_competitor]
     return _Output(
         np.select(cases, [margins, signs * np.maximum(beta + signs * inputs, 1)], inputs),
-        np.select(cases, [contested, signs * lone], 0),
+        np.select(cases, [with_competitor, signs * without_competitor], 0),
         *cases,
     )
 
 
-def _weighed(values: np.ndarray, weight: int | np.ndarray) -> np.ndarray:
-    return (values * weight // WEIGHT_ONE).clip(-_MOST_EXTRINSIC, _MOST_EXTRINSIC) // 2 * 2
+def _scaled(values: np.ndarray, weight: int | np.ndarray) -> np.ndarray:
+    return (values * weight // WEIGHT_ONE).clip(-_MAX_EXTRINSIC, _MAX_EXTRINSIC) // 2 * 2
 
 
 def _normalised(output: _Output, weights: Weights) -> np.ndarray:
     sizes = np.abs(output.extrinsic)
-    count = output.is_contested.sum(axis=1, keepdims=True)
-    total = (sizes * output.is_contested).sum(axis=1, keepdims=True)
+    count = output.has_competitor.sum(axis=1, keepdims=True)
+    total = (sizes * output.has_competitor).sum(axis=1, keepdims=True)
     weight = np.minimum(weights.alpha * UNIT * count // np.maximum(total, 1), 2**18)
-    lone = _weighed(np.array(weights.constant), weights.alpha)
-    return np.sign(output.extrinsic) * np.where(output.is_alone, lone, _weighed(sizes, weight))
+    without_competitor = _scaled(np.array(weights.constant), weights.alpha)
+    return np.sign(output.extrinsic) * np.where(
+        output.lacks_competitor, without_competitor, _scaled(sizes, weight)
+    )
 
 
 def _candidates(
@@ -159,7 +167,7 @@ def _candidates(
     else:
         found &= ~is_odd
     metrics = np.einsum("wpi,wi->wp", words != hard[:, None, :], np.abs(inputs))
-    return words, np.where(found, metrics, _FAR)
+    return words, np.where(found, metrics, _NO_METRIC)
 
 
 def _syndromes(code: BinaryCode, bits: np.ndarray) -> np.ndarray:

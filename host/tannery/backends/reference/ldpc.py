@@ -45,14 +45,17 @@ def pass_messages(
         final[:, words], steps[words] = state[0], done
         if rule.early_stop or done == rule.iterations:
             ok[words] = ~_unsatisfied(h, state).any(axis=0) & state[0].all(axis=0)
-        going = ~ok[words]
-        if done == rule.iterations or not going.any():
+        is_active = ~ok[words]
+        if done == rule.iterations or not is_active.any():
             break
-        words, state = words[going], state if going.all() else [part[:, going] for part in state]
+        words, state = (
+            words[is_active],
+            state if is_active.all() else [part[:, is_active] for part in state],
+        )
         iterate(h, rule, state)
         if rule.kind == RuleKind.FLIPPING:  # a word that does not change is stuck for good
-            going = (state[0] != final[:, words]).any(axis=0)
-            words, state = words[going], [part[:, going] for part in state]
+            is_active = (state[0] != final[:, words]).any(axis=0)
+            words, state = words[is_active], [part[:, is_active] for part in state]
     values: np.ndarray = final.T.astype(rule.value_type, order="C")
     beliefs = None if rule.is_hard else values
     return Outcome((values < 0).astype(np.uint8), values == 0, ok, steps, beliefs)
@@ -76,9 +79,9 @@ def peel(
         sweep += 1
         for _, entries in h.layers:
             rows, checks = np.nonzero(erased[:, h.indices[entries]].sum(axis=2) == 1)
-            own = entries[checks]
-            missing = own[erased[rows[:, None], h.indices[own]]]
-            values = field.multiply(sums(rows[:, None], own), h.inverse_entries[missing])
+            check_entries = entries[checks]
+            missing = check_entries[erased[rows[:, None], h.indices[check_entries]]]
+            values = field.multiply(sums(rows[:, None], check_entries), h.inverse_entries[missing])
             words[rows, h.indices[missing]] = field.negative(values)
             erased[rows, h.indices[missing]] = False
             steps[rows] = sweep
@@ -107,10 +110,10 @@ def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
         incoming = saturate(posterior[bits] - messages[entries])
         sizes = np.abs(incoming)
         if rule.kind == RuleKind.MIN_SUM:
-            sizes = _least_of_others(rule, sizes)
+            sizes = _min_sum_magnitudes(rule, sizes)
         else:
-            sizes = _whole_box_sum(sizes) if rule.gain else _box_sum(sizes)
-        messages[entries] = outgoing = _signed_by_others(sizes, incoming, is_odd[rows])
+            sizes = _fixed_point_box_plus(sizes) if rule.gain else _box_plus(sizes)
+        messages[entries] = outgoing = _with_extrinsic_signs(sizes, incoming, is_odd[rows])
         if rule.layered:
             posterior[bits] = saturate(incoming + outgoing)
             if rule.trims_messages:
@@ -121,13 +124,15 @@ def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
         state[0] = following
 
 
-def _signed_by_others(sizes: np.ndarray, incoming: np.ndarray, is_odd: np.ndarray) -> np.ndarray:
+def _with_extrinsic_signs(
+    sizes: np.ndarray, incoming: np.ndarray, is_odd: np.ndarray
+) -> np.ndarray:
     negative = np.signbit(incoming)
     is_unsatisfied = np.logical_xor.reduce(negative, axis=1) ^ is_odd
     return np.where(negative ^ is_unsatisfied[:, None], -sizes, sizes)
 
 
-def _least_of_others(rule: Rule, sizes: np.ndarray) -> np.ndarray:
+def _min_sum_magnitudes(rule: Rule, sizes: np.ndarray) -> np.ndarray:
     edge = np.full_like(sizes[:, :1], 127 if rule.gain else np.inf)
     before = np.minimum.accumulate(np.hstack([edge, sizes[:, :-1]]), axis=1)
     after = np.minimum.accumulate(np.hstack([edge, sizes[:, :0:-1]]), axis=1)[:, ::-1]
@@ -139,7 +144,7 @@ def _least_of_others(rule: Rule, sizes: np.ndarray) -> np.ndarray:
     return np.clip(least * single(rule.scale) - single(rule.offset), 0, single(rule.limit))
 
 
-def _box_sum(sizes: np.ndarray) -> np.ndarray:
+def _box_plus(sizes: np.ndarray) -> np.ndarray:
     def combine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return (a + b) / (a * b + 1)
 
@@ -151,15 +156,18 @@ def _box_sum(sizes: np.ndarray) -> np.ndarray:
     return _minus_log(np.clip(combine(before, after), single(4.25e-18), 1))
 
 
-def _whole_box_sum(sizes: np.ndarray) -> np.ndarray:
+def _fixed_point_box_plus(sizes: np.ndarray) -> np.ndarray:
     def combine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         apart, together = (np.maximum(192 - x, 0) ** 2 for x in (np.abs(a - b), a + b))
         return np.minimum(a, b) - (apart - together) * 85 // 65536
 
-    own = list(np.minimum(sizes, SHORT_LIMIT).swapaxes(0, 1))
-    if len(own) == 1:
+    magnitudes = list(np.minimum(sizes, SHORT_LIMIT).swapaxes(0, 1))
+    if len(magnitudes) == 1:
         return np.full_like(sizes, SHORT_LIMIT)
-    before, after = list(accumulate(own[:-1], combine)), list(accumulate(own[:0:-1], combine))[::-1]
+    before, after = (
+        list(accumulate(magnitudes[:-1], combine)),
+        list(accumulate(magnitudes[:0:-1], combine))[::-1],
+    )
     return np.stack([after[0], *map(combine, before[:-1], after[1:]), before[-1]], axis=1)
 
 
@@ -193,8 +201,8 @@ def _gallager_b(h: SparseMatrix, rule: Rule, state: State) -> None:
     for rows, entries in h.layers:
         bits = h.indices[entries]
         incoming = vote(channel[bits], totals[bits] - messages[entries], rule.margins[bits, None])
-        sizes = _least_of_others(rule, np.abs(incoming))
-        messages[entries] = _signed_by_others(sizes, incoming, is_odd[rows])
+        sizes = _min_sum_magnitudes(rule, np.abs(incoming))
+        messages[entries] = _with_extrinsic_signs(sizes, incoming, is_odd[rows])
         following[bits] += messages[entries]
     state[0], state[3] = vote(channel, following, 2), following
 

@@ -10,21 +10,23 @@ _F = np.float32
 _LN_2 = _F(0.69314718)
 
 # Of some levels: the largest log-likelihood, and the sum of all likelihoods over the largest.
-_Run = tuple[np.ndarray, np.ndarray]
+_LogSum = tuple[np.ndarray, np.ndarray]
 
 
 def modulated_llrs(noise: ModulatedNoise, words: np.ndarray) -> np.ndarray:
     """From uint32 [frame][symbol][word] to [frame][bit]."""
     spacing, normals, sent = symbols_of(noise, words)
     if noise.is_exact and noise.bits_an_axis == 2:
-        llrs = _of_four_levels(spacing, normals, sent)
+        llrs = _demap_four_levels(spacing, normals, sent)
     else:
-        llrs = _of_levels(noise, spacing, normals, sent)
+        llrs = _demap(noise, spacing, normals, sent)
     flat = np.stack(llrs, axis=2).reshape(len(words), noise.symbols * len(llrs) * noise.axes)
     return np.ascontiguousarray(flat[:, : noise.bits])
 
 
-def _of_four_levels(spacing: np.ndarray, normals: np.ndarray, sent: np.ndarray) -> list[np.ndarray]:
+def _demap_four_levels(
+    spacing: np.ndarray, normals: np.ndarray, sent: np.ndarray
+) -> list[np.ndarray]:
     product = ((sent.astype(_F) - 1.5) * spacing + normals) * spacing
     size, square = np.abs(product), spacing * spacing
     gaps = size, np.abs(size - square), size + square
@@ -38,26 +40,32 @@ def _of_four_levels(spacing: np.ndarray, normals: np.ndarray, sent: np.ndarray) 
     ]
 
 
-def _of_levels(
+def _demap(
     noise: ModulatedNoise, spacing: np.ndarray, normals: np.ndarray, sent: np.ndarray
 ) -> list[np.ndarray]:
     size = noise.bits_an_axis
     distances = [(level - sent.astype(_F)) * spacing for level in range(2**size)]
-    runs, llrs = [((normals - own * _F(0.5)) * own, np.ones_like(own)) for own in distances], []
+    runs, llrs = (
+        [
+            ((normals - distance * _F(0.5)) * distance, np.ones_like(distance))
+            for distance in distances
+        ],
+        [],
+    )
     for shift in range(size):
         (best_zero, zeros), (best_one, ones) = (
-            reduce(_joined, [run for i, run in enumerate(runs) if (i ^ i >> 1) % 2 == bit])
+            reduce(_merged, [run for i, run in enumerate(runs) if (i ^ i >> 1) % 2 == bit])
             for bit in (0, 1)
         )
         for_zero = best_zero - best_one
         if noise.is_exact:
             for_zero += _minus_log(ones / zeros, 1 - ones / zeros)
         llrs.append(np.where((sent ^ sent >> 1) >> shift & 1, -for_zero, for_zero))
-        runs = list(map(_joined, runs[::2], runs[1::2]))
+        runs = list(map(_merged, runs[::2], runs[1::2]))
     return llrs[::-1]
 
 
-def _joined(a: _Run, b: _Run) -> _Run:
+def _merged(a: _LogSum, b: _LogSum) -> _LogSum:
     share = _exponential(-np.minimum(np.abs(a[0] - b[0]), 20))
     return np.maximum(a[0], b[0]), np.where(a[0] < b[0], b[1] + share * a[1], a[1] + share * b[1])
 
@@ -84,7 +92,9 @@ def _uniform(words: np.ndarray) -> np.ndarray:
 
 
 def _polynomial(x: np.ndarray, highest: float, *others: float) -> np.ndarray:
-    return reduce(lambda total, own: total * x + _F(own), others, np.full_like(x, highest))
+    return reduce(
+        lambda total, coefficient: total * x + _F(coefficient), others, np.full_like(x, highest)
+    )
 
 
 def _minus_log(u: np.ndarray, rest: np.ndarray) -> np.ndarray:

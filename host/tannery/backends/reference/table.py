@@ -21,7 +21,7 @@ def find_errors(
             rows, -(-len(rows) * field.order**count // _MOST_TRIALS_AT_ONCE)
         ):
             positions = np.nonzero(erased[piece])[1].reshape(-1, count)
-            indices[piece], errors[piece[:, None], positions] = _fill(
+            indices[piece], errors[piece[:, None], positions] = _fill_erasures(
                 code, indices[piece], positions
             )
 
@@ -41,7 +41,7 @@ def _index_of(code: SyndromeTable, positions: np.ndarray, values: np.ndarray) ->
     return syndrome_index(code.field, columns)
 
 
-def _fill(
+def _fill_erasures(
     code: SyndromeTable, indices: np.ndarray, positions: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Tries all errors on the erased positions: the best syndrome left, and that error."""

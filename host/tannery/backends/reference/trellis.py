@@ -26,12 +26,12 @@ def _totals(trellis: Trellis, costs: np.ndarray) -> np.ndarray:
     def allowed(layer: np.ndarray, section: int) -> np.ndarray:
         return np.where(states & trellis.ended[section], np.float32("inf"), layer)
 
-    after = np.tile(np.where(states, np.float32("inf"), 0), (len(costs), 1))
-    befores, totals = [after], np.empty(costs.shape, np.float32)
+    beta = np.tile(np.where(states, np.float32("inf"), 0), (len(costs), 1))
+    alphas, totals = [beta], np.empty(costs.shape, np.float32)
     for section in range(trellis.sections - 1):
-        befores.append(allowed(branches(befores[-1], section).min(axis=1), section + 1))
+        alphas.append(allowed(branches(alphas[-1], section).min(axis=1), section + 1))
     for section in reversed(range(trellis.sections)):
-        onward = branches(after, section)
-        totals[:, section] = (befores.pop()[:, None] + onward).min(axis=2)
-        after = allowed(onward.min(axis=1), section)
+        onward = branches(beta, section)
+        totals[:, section] = (alphas.pop()[:, None] + onward).min(axis=2)
+        beta = allowed(onward.min(axis=1), section)
     return totals
