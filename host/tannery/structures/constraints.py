@@ -1,7 +1,11 @@
-"""A code as the search sees it: checks, each of which holds out against so many damaged symbols.
+"""Reduces a code to the Tanner graph in which `search` looks for small harmful sets.
 
-A set of symbols stalls decoding if every check that it touches has at least its `need` of them.
-In an LDPC code that is a stopping set, and in a graph code a stall pattern.
+Each check node has a threshold, its `need`: the fewest erroneous or erased symbols that it cannot
+correct. That is 2 for a parity check under erasures. For a component code of distance d it is d
+under erasures and ceil(d / 2) under errors.
+
+A set of symbols stalls decoding if every check that it touches contains at least `need` of them. In
+an LDPC code that is a stopping set, and in a graph code a stall pattern.
 """
 
 import functools
@@ -21,7 +25,13 @@ from tannery.structures.blocks import Grid, Stairs
 
 
 class Incidence(NamedTuple):
-    """All int32. The checks are on one side or two, and `reach` is a symbol's most on each."""
+    """A Tanner graph as compressed adjacency lists in both directions. All arrays are int32.
+
+    The checks of symbol s are `symbol_checks[symbol_starts[s] : symbol_starts[s + 1]]`, and the
+    symbols of a check are stored likewise. `needs` gives each check's threshold, and `sides` the
+    side of the graph (0 or 1) that it is on. `reach[side]` is the largest number of checks that one
+    symbol has on that side.
+    """
 
     symbol_starts: np.ndarray
     symbol_checks: np.ndarray
@@ -34,20 +44,31 @@ class Incidence(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    name: str  # of the sets that stall
+    """A code's Tanner graph, with what is known in advance about the sets that stall it."""
+
+    # What the stalling sets are called: "stopping sets" or "stall patterns".
+    name: str
     incidence: Incidence
-    positions: np.ndarray  # by symbol: where it is in the word, or -1 if it is punctured
+    # The position of each symbol in the transmitted word, or -1 if it is punctured.
+    positions: np.ndarray
+    # A lower bound on the size of a stalling set.
     least_size: int
-    second_size: int  # no minimal set lies between the two
-    # Shifting each block of so many symbols by one is a symmetry.
+    # No minimal set has a size strictly between `least_size` and this.
+    second_size: int
+    # The circulant size: a cyclic shift within each block of this many symbols is an automorphism.
     period: int = 1
+    # Set for product and staircase codes, whose smallest patterns are counted by formula.
     grid: Grid | Stairs | None = None
+    # A cache of search results and of matrices derived from the graph.
     searches: dict[Any, Any] = field(default_factory=dict)
 
 
 @functools.lru_cache(8)
 def constraints_of(code: Code, erasures: bool) -> Constraints | None:
-    """Of an LDPC code, they are those of erasures in any case."""
+    """Builds the constraints for erasures or for errors, or None for an unsupported code.
+
+    An LDPC code always gets those for erasures, whose stalling sets are its stopping sets.
+    """
     if isinstance(code, Ldpc):
         if code.is_rearranged:
             return None
@@ -56,6 +77,7 @@ def constraints_of(code: Code, erasures: bool) -> Constraints | None:
         positions = np.where(is_sent, np.cumsum(is_sent) - 1, -1)
         incidence = _incidence(h.columns, h.indices, h.row_of, np.full(h.rows, 2), np.zeros(h.rows))
         period = h.circulants.size if h.circulants else 1
+        # The cyclic shift remains a symmetry only if puncturing removes whole circulant blocks.
         by_block = is_sent.reshape(-1, period)
         period = period if (by_block == by_block[:, :1]).all() else 1
         return Constraints("stopping sets", incidence, positions, 1, 2, period)
@@ -63,38 +85,44 @@ def constraints_of(code: Code, erasures: bool) -> Constraints | None:
     if not sides:
         return None
     groups = [
-        (index, *own)
+        (index, *group)
         for index, side in enumerate(sides)
-        for own in zip(side.codes, side.tensors, strict=True)
+        for group in zip(side.codes, side.tensors, strict=True)
     ]
     counts = [len(tensor) for _, _, tensor in groups]
     needs = np.repeat(
-        [own.distance if erasures else (own.distance + 1) // 2 for _, own, _ in groups], counts
+        [
+            component.distance if erasures else (component.distance + 1) // 2
+            for _, component, _ in groups
+        ],
+        counts,
     )
     on_side = np.repeat([index for index, _, _ in groups], counts)
-    degrees = np.repeat([own.n for _, own, _ in groups], counts)
+    degrees = np.repeat([component.n for _, component, _ in groups], counts)
     symbols = np.concatenate([tensor.ravel() for _, _, tensor in groups])
     incidence = _incidence(
         code.n, symbols, np.repeat(np.arange(len(needs)), degrees), needs, on_side
     )
-    fewest = [int(needs[on_side == index].min()) for index in range(len(sides))]
-    # A vertex of one side has so many neighbours, each of which needs as many edges as it needs.
-    neighbours = -(-fewest[0] // sides[0].replicas)
-    least = neighbours * fewest[1] if len(sides) == 2 else (neighbours + 1) * fewest[0] // 2
-    # Any other takes one more vertex on each side.
-    is_even = all(len(set(needs[on_side == index])) == 1 for index in range(len(sides)))
-    is_simple = len(sides) == 2 and sides[0].replicas == 1 and is_even
-    second = least + (max(fewest) if is_simple and min(fewest) > 1 else 1)
+    min_needs = [int(needs[on_side == index].min()) for index in range(len(sides))]
+    # A stalled vertex has at least ceil(need / replicas) distinct neighbours, since an edge carries
+    # `replicas` symbols. Each neighbour is stalled too, and so holds at least `need` symbols.
+    neighbours = -(-min_needs[0] // sides[0].replicas)
+    least = neighbours * min_needs[1] if len(sides) == 2 else (neighbours + 1) * min_needs[0] // 2
+    # With one symbol an edge and one need a side, any minimal pattern other than the smallest takes
+    # one more vertex on each side. The search can skip the sizes in between.
+    has_uniform_needs = all(len(set(needs[on_side == index])) == 1 for index in range(len(sides)))
+    is_simple = len(sides) == 2 and sides[0].replicas == 1 and has_uniform_needs
+    second = least + (max(min_needs) if is_simple and min(min_needs) > 1 else 1)
     grid: Grid | Stairs | None = None
     if isinstance(code, ExpanderCode) and (factors := code.factors):
-        grid = Grid(factors[1].n, factors[0].n, fewest[1], fewest[0])
+        grid = Grid(factors[1].n, factors[0].n, min_needs[1], min_needs[0])
     elif isinstance(code, Coupled) and code.graph.is_complete:
-        grid = Stairs(code.graph.n, code.blocks, *fewest)
+        grid = Stairs(code.graph.n, code.blocks, *min_needs)
     return Constraints("stall patterns", incidence, np.arange(code.n), least, second, grid=grid)
 
 
 def neighbourhoods(constraints: Constraints, is_member: np.ndarray) -> np.ndarray:
-    """For each row of positions, those that share a check with one of them."""
+    """For each row of the mask `is_member`, marks the positions sharing a check with a member."""
     from scipy import sparse
 
     graph, positions = constraints.incidence, constraints.positions
@@ -111,7 +139,7 @@ def neighbourhoods(constraints: Constraints, is_member: np.ndarray) -> np.ndarra
 
 
 def vertex_sides(code: Code) -> list[SideCodes]:
-    """Of a code with a symbol on each edge. Others have none."""
+    """Returns the component codes of each side, or [] unless the symbols lie on edges."""
     if isinstance(code, TwoSidedCode):
         return [code.left, code.right]
     return [code.codes] if isinstance(code, OneSidedCode) else []
@@ -120,7 +148,7 @@ def vertex_sides(code: Code) -> list[SideCodes]:
 def _incidence(
     length: int, symbols: np.ndarray, checks: np.ndarray, needs: np.ndarray, sides: np.ndarray
 ) -> Incidence:
-    """The pairs of `symbols` and `checks` are sorted by check."""
+    """Builds the adjacency lists from the pairs (symbols[i], checks[i]), sorted by check."""
     order = np.argsort(symbols, kind="stable")
     arrays = (
         np.searchsorted(symbols[order], np.arange(length + 1)),

@@ -1,4 +1,8 @@
-"""Lists of a code's small sets: all of them, a weighted sample, or a formula."""
+"""Enumerates or samples the small stalling sets and absorbing sets of a code.
+
+This is the interface to the compiled search in `walk`: it takes the graph from `constraints`, sets
+the limits, and caches the results. `walk` is imported late, because Numba is slow to load.
+"""
 
 import math
 from collections.abc import Iterator
@@ -8,24 +12,28 @@ import numpy as np
 
 from tannery.structures.constraints import Constraints
 
-# An absorbing set of a symbols with b odd checks does about the harm of one of a + 2 b with none.
+# An (a, b) absorbing set, with a symbols and b odd-degree checks, is taken to be about as harmful
+# as an (a + 2 b, 0) one. Sets are therefore limited and ranked by a + ODD_COST * b.
 ODD_COST = 2
-# No search is made for larger ones.
+# Sets larger than this are never searched for.
 MOST_SIZE = 48
+# The capacity of the output buffer. A search that finds more sets is discarded.
 _MOST_SETS = 100_000
-_TRIAL_QUOTA = 20
+# The `Task.quota` of the pilot run that measures the cost of sampling.
+_PILOT_QUOTA = 20
+# The step budget for each word in `count_sets_within`.
 _STEPS_WITHIN = 200_000
 
 
 class Sets(NamedTuple):
-    """Of a quasi-cyclic code, each stands for its shifts too."""
+    """The result of a search. In a quasi-cyclic code each set also stands for its cyclic shifts."""
 
-    members: np.ndarray  # [set][place]: symbols, and then -1
-    odd: np.ndarray  # of an absorbing set, its checks with an odd number of members
+    members: np.ndarray  # [set][index]: the symbols of each set, padded with -1
+    odd: np.ndarray  # the number of odd-degree checks of each absorbing set
     weights: np.ndarray  # how many sets each stands for
-    limit: int  # on their size, with ODD_COST for each odd check
-    steps: int = 0  # of the search
-    least_chance: float = 1.0  # that it had of meeting a set
+    limit: int  # the bound on size + ODD_COST * odd
+    steps: int = 0  # the work that the search took
+    least_chance: float = 1.0  # the lowest probability with which a branch was followed
 
     @classmethod
     def none(cls, limit: int) -> "Sets":
@@ -40,31 +48,37 @@ class Sets(NamedTuple):
 
 
 def all_sets(constraints: Constraints, budget: int, absorbing: bool = False) -> Iterator[Sets]:
-    """Every minimal stalling set, or absorbing set, to ever larger limits, while `budget` lasts.
+    """Yields all minimal stalling sets, or all absorbing sets, for increasing size limits.
 
-    That is the steps of one search. Results are kept, and do not depend on earlier searches.
+    It ends when the search for one limit would take more than `budget` steps. Results are cached,
+    and do not depend on which searches were made earlier.
     """
-    steps = before = 1
+    steps = previous_steps = 1
     for limit in (constraints.least_size, *range(constraints.second_size, MOST_SIZE + 1)):
-        if limit > MOST_SIZE or steps * min(steps / before, 2) > budget:
+        # Extrapolate the next search's cost from the growth so far, capped at a factor of 2.
+        if limit > MOST_SIZE or steps * min(steps / previous_steps, 2) > budget:
             return
         key = limit, absorbing, budget
         if key not in constraints.searches:
             constraints.searches[key] = _search(constraints, limit, absorbing, 0, budget, 0)
         if (sets := constraints.searches[key]) is None:
             return
-        before, steps = steps, sets.steps
+        previous_steps, steps = steps, sets.steps
         yield sets._replace(limit=max(limit, constraints.second_size - 1))
 
 
 def sampled_sets(constraints: Constraints, limit: int, steps: int, seed: int) -> Sets:
-    """Minimal stalling sets whose weights add up, on average, to the number that there are."""
+    """Samples minimal stalling sets up to size `limit`, in roughly `steps` steps.
+
+    The sum of the weights is an unbiased estimate of the number of such sets.
+    """
     key = limit, "trial"
     if key not in constraints.searches:
-        constraints.searches[key] = _search(constraints, limit, False, _TRIAL_QUOTA, 2**62, 1)
-    trial = constraints.searches[key]
-    most = _MOST_SETS / 4 / max(1, len(trial.members))
-    quota = math.ceil(_TRIAL_QUOTA * min(steps / max(trial.steps, 1), most))
+        constraints.searches[key] = _search(constraints, limit, False, _PILOT_QUOTA, 2**62, 1)
+    pilot = constraints.searches[key]
+    # Scale the pilot's quota to the steps allowed, but aim to fill at most a quarter of the buffer.
+    max_scale = _MOST_SETS / 4 / max(1, len(pilot.members))
+    quota = math.ceil(_PILOT_QUOTA * min(steps / max(pilot.steps, 1), max_scale))
     while (sets := _search(constraints, limit, False, quota, 2**62, seed)) is None:
         quota = max(1, quota // 4)
     return sets
@@ -73,7 +87,11 @@ def sampled_sets(constraints: Constraints, limit: int, steps: int, seed: int) ->
 def count_sets_within(
     constraints: Constraints, is_damaged: np.ndarray, limit: int, most_stalled: int
 ) -> np.ndarray:
-    """For each word, its minimal stalling sets up to `limit`; -1 if too many symbols stall."""
+    """Counts the minimal stalling sets up to size `limit` within each word's errors or erasures.
+
+    The count is -1 if more than `most_stalled` symbols remain after peeling, or if the step budget
+    runs out. Punctured symbols count as erased.
+    """
     from tannery.structures import walk
 
     if len(constraints.positions) > is_damaged.shape[1]:
@@ -84,6 +102,7 @@ def count_sets_within(
 
 
 def shifted(constraints: Constraints, members: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    """Shifts each symbol cyclically within its circulant block, and keeps the padding of -1."""
     period = constraints.period
     return np.where(members < 0, -1, members - members % period + (members + shifts) % period)
 
@@ -91,6 +110,7 @@ def shifted(constraints: Constraints, members: np.ndarray, shifts: np.ndarray) -
 def _search(
     constraints: Constraints, limit: int, absorbing: bool, quota: int, budget: int, seed: int
 ) -> Sets | None:
+    """Runs one search. Returns None if it exceeds the budget or overflows the output buffer."""
     from tannery.structures import walk
 
     symbols = np.arange(len(constraints.positions), dtype=np.int32)
