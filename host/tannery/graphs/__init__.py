@@ -1,4 +1,9 @@
-"""Graphs as tensors of edge indices."""
+"""The graphs that codes are built on: constructions, file readers, girth and spectrum.
+
+`graph` defines the type. `random`, `lps`, `files` and `exchange` make instances of it, and
+`edge_growth` builds Tanner graphs for LDPC codes. A code reads a graph as tables that list the edge
+indices at each vertex.
+"""
 
 from tannery.graphs.exchange import from_networkx
 from tannery.graphs.files import read_graph

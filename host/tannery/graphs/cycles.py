@@ -1,4 +1,4 @@
-"""Shortest cycles."""
+"""Finds a shortest cycle by breadth-first search, for `Graph.girth` and `Graph.shortest_cycle`."""
 
 import numpy as np
 
@@ -20,19 +20,22 @@ def shortest_cycle(edges: np.ndarray, bipartite: bool) -> list[int]:
     best: list[int] = []
     done, count = 0, 1
     while done < len(roots) and len(best) != (4 if bipartite else 3):
+        # Only a strictly shorter cycle is of interest, and a bipartite graph has only even ones.
         longest = len(best) - (2 if bipartite else 1) if best else len(edges)
         cycle, pairs = search.run(roots[done : done + count], longest)
         best = cycle or best
         done += count
+        # Double the number of roots in a round, as far as the limit on pairs allows.
         count = max(1, min(2 * count, count * _MOST_PAIRS // max(pairs, 1)))
     return best
 
 
 def _with_roots(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Vertices among which is the lowest of each cycle.
+    """Returns the edges, perhaps renumbered, and roots that include each cycle's lowest vertex.
 
-    Long cycles make long searches, but then few edges lie outside a spanning forest. Every cycle
-    has one of those, so their ends are numbered first, and are the only roots.
+    A sparse graph has long cycles and so long searches, but few of its edges lie outside a spanning
+    forest. Every cycle contains such an edge. One end of each is therefore numbered first, and only
+    those vertices need to be roots.
     """
     from scipy import sparse
     from scipy.sparse.csgraph import minimum_spanning_tree
@@ -47,13 +50,20 @@ def _with_roots(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class _Search:
+    """Simultaneous breadth-first searches over adjacency lists.
+
+    The arcs out of vertex v are those from `starts[v]` to `starts[v + 1]`. An arc leads to its
+    entry in `heads`, along its edge in `edge_of`.
+    """
+
     def __init__(self, starts: np.ndarray, heads: np.ndarray, edge_of: np.ndarray) -> None:
         self.starts, self.heads, self.edge_of = starts, heads, edge_of
 
     def run(self, roots: np.ndarray, longest: int) -> tuple[list[int], int]:
-        """A cycle of at most `longest` edges, if there is one, and the largest level's size."""
+        """Returns a cycle of at most `longest` edges (or []), and the largest level's size."""
+        # A key packs the pair (root, vertex), so that one sorted array holds all the frontiers.
         keys = roots.astype(np.int64) << 32 | roots
-        arrivals = np.full(len(roots), -1)
+        arrival_edges = np.full(len(roots), -1)
         levels: list[tuple[np.ndarray, np.ndarray]] = []
         largest = 0
         while len(keys) and 2 * len(levels) + 1 <= longest:
@@ -64,29 +74,31 @@ class _Search:
             arcs = (
                 np.arange(len(parents)) + (self.starts[vertices + 1] - np.cumsum(degrees))[parents]
             )
-            own_roots, heads, edges = keys[parents] >> 32, self.heads[arcs], self.edge_of[arcs]
-            kept = np.flatnonzero((heads > own_roots) & (edges != arrivals[parents]))
-            reached = own_roots[kept] << 32 | heads[kept]
+            arc_roots, heads, edges = keys[parents] >> 32, self.heads[arcs], self.edge_of[arcs]
+            kept = np.flatnonzero((heads > arc_roots) & (edges != arrival_edges[parents]))
+            reached = arc_roots[kept] << 32 | heads[kept]
             order = np.argsort(reached)
             reached, parents, edges = reached[order], parents[kept[order]], edges[kept[order]]
 
+            # An edge between two vertices of the same frontier closes a cycle of odd length.
             peers = np.minimum(np.searchsorted(keys, reached), len(keys) - 1)
             for i in np.flatnonzero(keys[peers] == reached)[:1]:
-                return _close(levels, parents[i], [edges[i]], peers[i]), largest
+                return _trace_cycle(levels, parents[i], [edges[i]], peers[i]), largest
+            # Two edges from a frontier to the same new vertex close a cycle of even length.
             if 2 * len(levels) + 2 <= longest:
                 for i in np.flatnonzero(reached[1:] == reached[:-1])[:1]:
-                    return _close(
+                    return _trace_cycle(
                         levels, parents[i], list(edges[i : i + 2]), parents[i + 1]
                     ), largest
             levels.append((parents, edges))
-            keys, arrivals = reached, edges
+            keys, arrival_edges = reached, edges
         return [], largest
 
 
-def _close(
+def _trace_cycle(
     levels: list[tuple[np.ndarray, np.ndarray]], a: int, bridge: list[int], b: int
 ) -> list[int]:
-    """Follows two branches back until they meet."""
+    """Extends `bridge` to a cycle, by following the parents of `a` and `b` until they meet."""
     for parents, edges in reversed(levels):
         if a == b:
             break

@@ -1,4 +1,9 @@
-"""Lists of edges, as people and graph libraries write them."""
+"""Parses lists of edges, as people and graph libraries write them, for `read_graph`.
+
+The rows of the file pass through filters that remove in turn DIMACS markers, titles and headings, a
+line of counts, and weights. Where a line could be either an edge or a heading, it is read as an
+edge and a warning says so.
+"""
 
 import re
 from collections import Counter
@@ -9,32 +14,35 @@ import numpy as np
 from tannery.core.errors import brief, warn
 from tannery.core.formats.rows import Row, is_number, split_fields
 
-# What headings call the two ends.
+# The pairs of column names by which a heading marks the two ends of an edge.
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("left", "right"))
 _UNDERLINE = re.compile(r"[-=_*~]{3,}")
 
 
 def read_edges(rows: list[Row], bipartite: bool, header: bool | None) -> np.ndarray:
-    """[edge][end]: numbers that are in the order of the vertices."""
+    """Returns integer vertex labels with the axes [edge][end]. Loops and repeats are refused.
+
+    The labels give the order of the vertices, but need not be consecutive.
+    """
     rows = [row for row in rows if not _UNDERLINE.fullmatch(row.text)] or rows
     rows = _without_dimacs_marks([_cells(row) for row in rows])
     if header is not False:
         rows = _without_counts(_without_heading(rows, header), bipartite, header)
     rows = _without_weights(rows)
     labels = _labels(rows, bipartite)
-    seen: dict[tuple[int, int], int] = {}
+    line_of_edge: dict[tuple[int, int], int] = {}
     hint = "; if each column numbers its own side, pass bipartite=True"
     for row, (u, v) in zip(rows, labels.tolist(), strict=True):
         if u == v and not bipartite:
             raise row.error(f"vertex {row.fields[0][:80]} has a loop{hint}")
-        earlier = seen.setdefault((u, v) if bipartite else (min(u, v), max(u, v)), row.line)
+        earlier = line_of_edge.setdefault((u, v) if bipartite else (min(u, v), max(u, v)), row.line)
         if earlier != row.line:
             raise row.error(f"the edge is already on line {earlier}{'' if bipartite else hint}")
     return labels
 
 
 def _cells(row: Row) -> Row:
-    """Without the table of attributes that networkx writes. A name may have spaces in it."""
+    """Splits a row again, allowing spaces in names and dropping networkx's attribute table."""
     if len(row.fields) == 2 and "{" not in row.text:
         return row
     text = re.sub(r"\{[^{}]*\}$", "", row.text)
@@ -52,7 +60,11 @@ def _cells(row: Row) -> Row:
 
 
 def _without_dimacs_marks(rows: list[Row]) -> list[Row]:
-    """There `p` starts the line of counts, `c` a comment, and `e` an edge. A title may lead."""
+    """Reduces a DIMACS file to its edges, and returns any other file unchanged.
+
+    In DIMACS, `p` starts the line of counts, `c` a comment, and `e` an edge. A title may come
+    first.
+    """
     kept = [row for row in rows if not re.match(r"c(\s|$)", row.text)]
     top = takewhile(lambda row: row.is_title or row.is_prose or row.fields[0] == "p", kept[:-1])
     for place, counts in enumerate(top):
@@ -66,7 +78,7 @@ def _without_dimacs_marks(rows: list[Row]) -> list[Row]:
 
 
 def _without_heading(rows: list[Row], header: bool | None) -> list[Row]:
-    """And without the titles above it. The heading also says which columns hold the ends."""
+    """Drops the heading and any titles above it, and keeps the columns that it names as ends."""
     uses = Counter(field for row in rows for field in row.fields[:2])
     has_names = 2 * sum(
         row.is_title or not all(map(is_number, row.fields[:2])) for row in rows
@@ -83,7 +95,8 @@ def _without_heading(rows: list[Row], header: bool | None) -> list[Row]:
         if not has_names:
             return row.is_title or (row.is_prose and len(row.fields) != width)
         is_unlike = _end_columns(row) is not None or len(row.fields) != width
-        # More than three fields are no edge. A damaged line of DIMACS's counts is no title.
+        # An edge has at most three fields, so longer prose is text. The exception is a malformed
+        # DIMACS line of counts, which must not be skipped as a title.
         is_text = row.is_title or (row.is_prose and len(row.fields) > 3 and row.fields[0] != "p")
         return is_text and is_isolated(row) and (is_unlike or not is_matching)
 
@@ -131,12 +144,13 @@ def _warn_of_isolated(rows: list[Row]) -> None:
 
 
 def _end_columns(heading: Row) -> list[int] | None:
+    """Returns the columns that the heading names as the two ends, or None."""
     names = [field.lower() for field in heading.fields]
     return next(([*map(names.index, ends)] for ends in _ENDS if set(ends) <= set(names)), None)
 
 
 def _without_counts(rows: list[Row], bipartite: bool, header: bool | None) -> list[Row]:
-    """A first line may give the numbers of vertices and of edges."""
+    """Drops a first line that gives the numbers of vertices and edges of the rest of the file."""
     first, rest = rows[0], rows[1:]
     if header or not rest or not all(re.fullmatch(r"\d{1,9}", field) for field in first.fields):
         return rows
@@ -157,7 +171,10 @@ def _without_counts(rows: list[Row], bipartite: bool, header: bool | None) -> li
 
 
 def _may_be_an_edge(row: Row, sides: tuple[set[str], ...], bipartite: bool) -> bool:
-    """Whether each end is among the vertices' numbers, or the next one."""
+    """Tests whether a line of counts could also be an edge.
+
+    Both ends must be within 1 of the range of the vertex numbers, and one must occur elsewhere.
+    """
     ends = row.integers()[:2]
     numbers = [[int(name) for name in side if re.fullmatch(r"\d{1,18}", name)] for side in sides]
     is_near = all(
@@ -169,6 +186,7 @@ def _may_be_an_edge(row: Row, sides: tuple[set[str], ...], bipartite: bool) -> b
 
 
 def _without_weights(rows: list[Row]) -> list[Row]:
+    """Drops a third column of weights, which must be on every line if it is on the first."""
     is_weighted = len(rows[0].fields) == 3
     for row in rows:
         if len(row.fields) != 2 + is_weighted or (is_weighted and not is_number(row.fields[2])):
@@ -180,7 +198,10 @@ def _without_weights(rows: list[Row]) -> list[Row]:
 
 
 def _labels(rows: list[Row], bipartite: bool) -> np.ndarray:
-    """A column holds names if most of it is no number. Otherwise such a field is a mistake."""
+    """Returns the ends as integers. Named vertices are numbered in order of first appearance.
+
+    A column holds names if most of it is not numeric. Otherwise a non-numeric field is an error.
+    """
     is_named = [
         2 * sum(not is_number(row.fields[end]) for row in rows) > len(rows) for end in (0, 1)
     ]

@@ -1,4 +1,7 @@
-"""Graphs from networkx, and the sides of a graph that does not name them."""
+"""Converts networkx graphs, and finds the bipartition of a graph that does not state one.
+
+`read_graph` uses both, for GraphML files and for lists of edges.
+"""
 
 from typing import Any
 
@@ -27,16 +30,23 @@ def from_networkx(g: Any, bipartite: bool | None = None) -> Graph:
         raise TanneryError(f"every vertex needs an edge, but {brief(node)} has none")
     number = {node: i for i, node in enumerate(g)}
     pairs = np.array([(number[u], number[v]) for u, v in g.edges()], np.int64).reshape(-1, 2)
-    marks = [side for _, side in g.nodes(data="bipartite")]
-    sides = np.array(marks, bool) if all(side in (0, 1) for side in marks) else None
+    side_attributes = [side for _, side in g.nodes(data="bipartite")]
+    sides = (
+        np.array(side_attributes, bool) if all(side in (0, 1) for side in side_attributes) else None
+    )
     return with_sides(pairs, None if bipartite is None else flag("bipartite", bipartite), sides)
 
 
 def ranks(labels: np.ndarray) -> np.ndarray:
+    """Renumbers the labels as 0, 1, 2, ..., keeping their order."""
     return np.unique(labels, return_inverse=True)[1].reshape(labels.shape)
 
 
 def with_sides(pairs: np.ndarray, bipartite: bool | None, sides: np.ndarray | None) -> Graph:
+    """Builds the graph, as a bipartite one if it can be and `bipartite` is not False.
+
+    `sides` is True for each right vertex. If it is None, a two-colouring is computed.
+    """
     plain = from_edges(pairs, bipartite=False)
     if bipartite is False:
         return plain
@@ -51,7 +61,11 @@ def with_sides(pairs: np.ndarray, bipartite: bool | None, sides: np.ndarray | No
 
 
 def _two_colouring(pairs: np.ndarray) -> np.ndarray:
-    """True for the right side. In the double cover, a bipartite component falls into two."""
+    """Returns True for each right vertex. The caller must check that the colouring is proper.
+
+    A bipartite component splits into two components of the bipartite double cover. A vertex is on
+    the left if its first copy lies in the one that contains the lowest vertex.
+    """
     from scipy import sparse
 
     count = pairs.max() + 1

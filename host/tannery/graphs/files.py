@@ -1,4 +1,8 @@
-"""Graphs from files. See docs/formats.md."""
+"""`read_graph`: detects the format of a graph file, and passes it to the right parser.
+
+Lists of edges go to `edge_lists`, GraphML to networkx, and Matrix Market files to
+`tannery.core.formats.market`. See docs/formats.md.
+"""
 
 import io
 import os
@@ -17,6 +21,7 @@ from tannery.graphs.edge_lists import read_edges
 from tannery.graphs.exchange import from_networkx, ranks, with_sides
 from tannery.graphs.graph import Graph, from_edges
 
+# The memory allowed for each byte of GraphML, when checking that a file can be read whole.
 _BYTES_A_CHARACTER_OF_XML = 60
 
 
@@ -52,13 +57,17 @@ def read_graph(
             graph = from_edges(np.stack([ranks(column) for column in labels.T], axis=1))
         else:
             graph = with_sides(ranks(labels), bipartite, None)
-    later = {} if header is None else {"header": header}
-    graph.origin = Call("read_graph", path, bipartite=bipartite, **later)
+    header_keyword = {} if header is None else {"header": header}
+    graph.origin = Call("read_graph", path, bipartite=bipartite, **header_keyword)
     return graph
 
 
 def _matrix_edges(path: str, matrix: Listed, bipartite: bool | None) -> tuple[np.ndarray, bool]:
-    """The edges, and whether the rows and the columns are two sides."""
+    """Returns the edges, and whether the rows and the columns are the two sides.
+
+    A square matrix that is strictly triangular, or symmetric with a zero diagonal, is read as an
+    adjacency matrix unless `bipartite` is set. Any other is a biadjacency matrix.
+    """
     pairs = np.stack([matrix.rows, matrix.columns], axis=1)[matrix.values != 0]
     if not len(pairs):
         raise TanneryError(f"{path} has no entry other than 0")
@@ -84,13 +93,12 @@ def _read_graphml(path: str) -> Any:
             raise TanneryError(f"{path}, line {number}: GraphML may not define entities")
     with reading(path) as file:
         content = file.read()
-    if (
-        encoding := encoding_of(content)
-    ) != "utf-8-sig":  # an editor leaves the declaration as it is
+    if (encoding := encoding_of(content)) != "utf-8-sig":
+        # An editor that changes the encoding leaves the XML declaration stale, so drop it.
         content = re.sub(r"<\?xml[^>]*>", "", content.decode(encoding, "replace"), count=1).encode()
     try:
         with warnings.catch_warnings(action="ignore"):
             graph = networkx.read_graphml(io.BytesIO(content.lstrip()))
-    except Exception as error:  # the parser and the reader each have many
+    except Exception as error:  # the XML parser and networkx each raise many types
         raise TanneryError(f"{path} is not whole GraphML: {first_line(error)}") from None
     return graph.to_undirected()

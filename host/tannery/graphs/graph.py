@@ -1,4 +1,8 @@
-"""The graph type, and the graphs that need no search."""
+"""The `Graph` type, and the graphs that are built directly from their edges.
+
+Codes take their layout from a graph's `Incidence` tables. The bounds on their distance and radius
+take γ, the ratio of the second eigenvalue to the first, which `spectrum` computes.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -12,7 +16,7 @@ from tannery.core.limits import MAX_LENGTH, require_length
 from tannery.core.parsing import coerce
 from tannery.graphs import cycles, spectrum
 
-# The peak of building a graph and the tables of a code on it.
+# The peak memory for each edge while a graph, and the tables of a code on it, are built.
 BYTES_PER_EDGE = 120
 _OF_COMPLETE = "the graph is complete"
 
@@ -37,7 +41,7 @@ class Incidence:
         return self.edges[self.starts[vertex] : self.starts[vertex + 1]]
 
     def tensor(self, vertices: np.ndarray | None = None) -> np.ndarray:
-        """[vertex][position] for vertices of one degree; by default, all of them."""
+        """Returns edge indices [vertex][position] for `vertices` of one degree, by default all."""
         if vertices is None or len(vertices) == len(self):
             if self.degree is None:
                 raise TanneryError("a tensor of edges needs vertices of equal degree")
@@ -56,7 +60,7 @@ class Graph(Expression):
     (3, 3, 4, (9, 2))
     """
 
-    # A bound that the construction gives, and why.
+    # An upper bound on γ that the construction guarantees, with its source.
     proven_gamma: tuple[float, str] | None = None
 
     def __init__(self, call: Call, u: np.ndarray, v: np.ndarray, bipartite: bool) -> None:
@@ -102,12 +106,12 @@ class Graph(Expression):
 
     @property
     def second_eigenvalue(self) -> float:
-        """Of the adjacency matrix; the second largest in absolute value if not bipartite."""
+        """The adjacency matrix's second eigenvalue; by absolute value if not bipartite."""
         return self._spectrum.second
 
     @property
     def gamma(self) -> float:
-        """A bound from above on the second eigenvalue over the first."""
+        """An upper bound on γ, the ratio of the second eigenvalue to the first."""
         return self.gamma_with_source[0]
 
     @property
@@ -118,11 +122,14 @@ class Graph(Expression):
 
     @cached_property
     def sharp_gamma(self) -> float:
-        """For decoders, whose results must not depend on how tight a bound is."""
-        own = self._spectrum
-        if own.bound > own.second * (1 + 1e-6) and self.n > spectrum.MOST_DENSE_VERTICES:
-            own = spectrum.leading_values(self.edges, self.bipartite, is_patient=True)
-        return min(1.0, own.bound / own.first)
+        """γ without the usual limit on the work of bounding it.
+
+        Decoders use this, because their results must not depend on how tight a bound is.
+        """
+        leading = self._spectrum
+        if leading.bound > leading.second * (1 + 1e-6) and self.n > spectrum.MOST_DENSE_VERTICES:
+            leading = spectrum.leading_values(self.edges, self.bipartite, is_patient=True)
+        return min(1.0, leading.bound / leading.first)
 
     @cached_property
     def girth(self) -> int | None:
@@ -149,6 +156,8 @@ class Graph(Expression):
 
     @cached_property
     def _spectrum(self) -> spectrum.Spectrum:
+        # The complete bipartite graph K(n, m) has the singular values √(n m) and 0. The complete
+        # graph on n vertices has the eigenvalues n - 1 and -1.
         if self.is_complete:
             return spectrum.Spectrum(len(self.edges) ** 0.5, 0.0, 0.0, _OF_COMPLETE)
         if not self.bipartite and self.degree == self.n - 1:

@@ -1,4 +1,9 @@
-"""The Ramanujan graphs of Lubotzky, Phillips and Sarnak (1988)."""
+"""The Ramanujan graphs of Lubotzky, Phillips and Sarnak (1988).
+
+The vertices are the elements of PSL(2, q) or PGL(2, q), and each is joined to its products with p +
+1 generators. The graph carries the theorem's bound on γ, so that a large one needs no eigenvalue
+computation.
+"""
 
 import itertools
 import math
@@ -31,12 +36,14 @@ def lps_graph(p: int, q: int) -> Graph:
     is_square[np.arange(1, q) ** 2 % q] = True
     bipartite = not is_square[p % q]
 
-    # Each class of PGL(2, q) has one matrix whose first row is (1, b) or (0, 1).
+    # Each class of PGL(2, q) has one matrix whose first row is (1, b) or (0, 1). A matrix's key is
+    # its four entries, read as the digits of a number in base q.
     keys = np.concatenate([np.arange(q**2, 2 * q**2), np.arange(q**3, 2 * q**3)])
     matrices = (keys[:, None] // q ** np.arange(3, -1, -1) % q).reshape(-1, 2, 2)
     determinants = (
         matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] * matrices[:, 1, 0]
     ) % q
+    # PSL(2, q) consists of the classes whose determinant is a square.
     left = is_square[determinants]
     right_keys = keys[~left & (determinants != 0)] if bipartite else keys[left]
 
@@ -44,6 +51,7 @@ def lps_graph(p: int, q: int) -> Graph:
     neighbours = []
     for generator in _generators(p, q):
         products = (matrices[left] @ generator).reshape(-1, 4) % q
+        # Scale each product back to its class's representative, whose first nonzero entry is 1.
         leading = np.where(products[:, 0], products[:, 0], products[:, 1])
         scaled = products * inverses[leading, None] % q
         neighbours.append(np.searchsorted(right_keys, scaled @ q ** np.arange(3, -1, -1)))
@@ -56,6 +64,7 @@ def lps_graph(p: int, q: int) -> Graph:
     kept = np.full(v.shape, True) if bipartite else u < v
     graph = Graph(Call("lps_graph", p, q), u[kept], v[kept], bipartite)
     if q * q > 4 * p:
+        # The Ramanujan bound is λ <= 2 √p, at degree p + 1. The last factor covers rounding.
         bound = 2 * math.sqrt(p) / (p + 1) * (1 + 1e-14)
         graph.proven_gamma = bound, "the theorem of Lubotzky, Phillips and Sarnak"
     return graph
@@ -69,9 +78,14 @@ def _odd_prime(name: str, value: int) -> int:
 
 
 def _generators(p: int, q: int) -> list[np.ndarray]:
-    """The p + 1 quaternions of norm p, up to units, as matrices modulo q."""
+    """Returns the p + 1 integer quaternions of norm p, up to units, as matrices modulo q.
+
+    With x² + y² = -1 (mod q), the quaternion a + b i + c j + d k maps to a matrix whose determinant
+    is its norm, a² + b² + c² + d² = p.
+    """
     x, y = next((x, y) for y in range(q) for x in range(q) if (x * x + y * y + 1) % q == 0)
     bound = math.isqrt(p)
+    # b, c and d are all even if p = 1 (mod 4), and all odd if p = 3 (mod 4).
     others = [b for b in range(-bound, bound + 1) if b % 2 == (p % 4 == 3)]
     matrices = []
     for b, c, d in itertools.product(others, repeat=3):

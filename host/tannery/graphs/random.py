@@ -1,6 +1,9 @@
 """Random simple graphs with given degrees, by the Curveball chain (Strona et al., 2014).
 
-The chain's stationary distribution is uniform, and unlike the pairing model it never rejects.
+The chain starts from a fixed graph with the right degrees. In each round the vertices are paired at
+random, and each pair trades the neighbours that it does not share. The stationary distribution is
+uniform, and unlike the pairing model the chain never rejects.
+
 Seeded graphs are stored by their expression, so no step here may ever change.
 """
 
@@ -52,7 +55,8 @@ def random_bipartite(
     """The ends of the edges of a random simple graph. Both lists of degrees must be descending."""
     count = int(left_degrees.sum())
     require_memory(count * BYTES_PER_EDGE, f"a graph of {count:,} edges")
-    # Deal the right vertices' edges out to the left vertices in turn.
+    # The starting graph assigns the right vertices' edges to the left vertices round robin.
+    # `layers[j]` is the number of left vertices of degree above j, which take part in pass j.
     layers = np.cumsum(np.bincount(left_degrees)[::-1])[::-1][1:]
     u = np.arange(count) - np.repeat(np.cumsum(layers) - layers, layers)
     v = np.repeat(np.arange(len(right_degrees)), right_degrees)
@@ -64,6 +68,8 @@ def random_bipartite(
 
 
 def _random_regular(n: int, degree: int, source: RandomSource) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the ends of the edges of a random regular graph that need not be bipartite."""
+    # Start from a circulant graph, with a perfect matching added if the degree is odd.
     u = np.tile(np.arange(n), degree // 2)
     v = (u + np.repeat(np.arange(1, degree // 2 + 1), n)) % n
     if degree % 2:
@@ -73,32 +79,43 @@ def _random_regular(n: int, degree: int, source: RandomSource) -> tuple[np.ndarr
     # Half of the vertices trade only neighbours in the other half, so no loop can arise.
     traders = n // 4 * 2
     for _ in range(2 * _rounds(len(u)) if traders else 0):
-        seating = source.permutation(n)
+        pairing = source.permutation(n)
         trades = np.zeros(n, bool)
-        trades[seating[:traders]] = True
+        trades[pairing[:traders]] = True
         u, v = np.where(trades[v], v, u), np.where(trades[v], u, v)
         crossing = trades[u] & ~trades[v]
-        u[crossing], v[crossing] = _trade(u[crossing], v[crossing], seating, source)
+        u[crossing], v[crossing] = _trade(u[crossing], v[crossing], pairing, source)
     return u, v
 
 
 def _rounds(edges: int) -> int:
-    """A round moves an edge with probability near 1/2, so after these none is left in place."""
+    """Returns the number of rounds, about log2(edges) + 8.
+
+    A round moves an edge with probability near 1/2, so the expected number of edges that have never
+    moved is then about 2^-8.
+    """
     return edges.bit_length() + 8 if edges else 0
 
 
 def _trade(
-    u: np.ndarray, v: np.ndarray, seating: np.ndarray, source: RandomSource
+    u: np.ndarray, v: np.ndarray, pairing: np.ndarray, source: RandomSource
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Vertices in seats 2i and 2i + 1 deal out again the neighbours that they do not share."""
-    seat_of = np.empty_like(seating)
-    seat_of[seating] = np.arange(len(seating))
-    seats = seat_of[u]
-    keys = np.sort(seats >> 1 << 33 | v << 1 | seats & 1)
+    """Runs one round of Curveball trades, and returns the new ends of the edges.
+
+    Vertices `pairing[2i]` and `pairing[2i + 1]` redistribute at random the neighbours that they do
+    not share. Each keeps its degree.
+    """
+    slot_of = np.empty_like(pairing)
+    slot_of[pairing] = np.arange(len(pairing))
+    slots = slot_of[u]
+    # A key packs the pair (from bit 33), the neighbour (bits 1 to 32), and which of the two
+    # vertices has it (bit 0). After sorting, the two keys of a shared neighbour are adjacent.
+    keys = np.sort(slots >> 1 << 33 | v << 1 | slots & 1)
     repeats = np.diff(keys >> 1, prepend=-1, append=-2) == 0
     unshared = ~(repeats[1:] | repeats[:-1])
-    dealt = keys[unshared]
-    tickets = source.words(len(dealt)).astype(np.int64)
-    shuffled = np.sort(dealt >> 33 << 33 | tickets << 1 | dealt & 1)
-    keys[unshared] = dealt & ~1 | shuffled & 1
-    return seating[keys >> 33 << 1 | keys & 1], keys >> 1 & 0xFFFFFFFF
+    traded = keys[unshared]
+    sort_keys = source.words(len(traded)).astype(np.int64)
+    # Sorting by random keys permutes the owner bits within each pair.
+    shuffled = np.sort(traded >> 33 << 33 | sort_keys << 1 | traded & 1)
+    keys[unshared] = traded & ~1 | shuffled & 1
+    return pairing[keys >> 33 << 1 | keys & 1], keys >> 1 & 0xFFFFFFFF

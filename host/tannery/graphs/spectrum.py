@@ -1,8 +1,15 @@
 """The two largest singular values of a graph's adjacency (or biadjacency) matrix.
 
-Large graphs take Lanczos iteration from a Gaussian vector x. If u is an eigenvector with value μ,
-the recurrence gives |u·x| ∏(μ - Ritz values) <= |x| ∏β. So μ lies below the root of that, unless
-|u·x| is tiny (van Dorsselaer, Hochstenbach and van der Vorst, 2000).
+`Graph.gamma` is their ratio. Proven distances and radii rest on it, so the second value comes with
+an upper bound. Small graphs use a dense solver.
+
+Large graphs use Lanczos iteration from a Gaussian vector x. If u is a unit eigenvector with the
+eigenvalue μ, and θ_i are the Ritz values, then the recurrence gives
+
+    |u·x| ∏(μ - θ_i) <= |x| ∏β_i.
+
+Since u·x is standard normal, |u·x| >= RISK except with a probability below RISK. Putting that in
+bounds μ from above (van Dorsselaer, Hochstenbach and van der Vorst, 2000).
 """
 
 import itertools
@@ -15,26 +22,32 @@ import numpy as np
 
 from tannery.core.philox import RandomSource
 
-# Above the chance that a standard normal variate is this small in size.
+# The probability that the bound fails is below this, since P(|z| < ε) < ε for a standard normal z.
 RISK = 1e-9
 
+# The dense solver is used if the smaller side has at most this many vertices.
 MOST_DENSE_VERTICES = 2048
-# Steps times edges, which is some seconds' work, and the limits of the steps whatever the size.
+# The budget of Lanczos steps times edges, which is some seconds' work, and the limits on the number
+# of steps at any size.
 _WORK, _LEAST_STEPS, _MOST_STEPS = 1.5e9, 100, 3000
-_SHARP = 1e-7
+# The iteration stops early once the bound is this close to the Ritz value.
+_RELATIVE_TOLERANCE = 1e-7
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
 
 class Spectrum(NamedTuple):
     first: float
-    second: float  # if it is not exact, it is too low
-    bound: float  # on the second, from above
+    second: float  # exact, or else an estimate from below
+    bound: float  # an upper bound on the second value
     source: str
 
 
 def leading_values(edges: np.ndarray, bipartite: bool, is_patient: bool = False) -> Spectrum:
-    """Unless it `is_patient`, a graph that would take long gets a looser bound."""
+    """Computes the two largest singular values, and an upper bound on the second.
+
+    A large graph gets fewer Lanczos steps, and so a looser bound, unless `is_patient` is set.
+    """
     from scipy import sparse
 
     ends = edges if bipartite else np.vstack([edges, edges[:, ::-1]])
@@ -49,16 +62,18 @@ def leading_values(edges: np.ndarray, bipartite: bool, is_patient: bool = False)
         bound, source = second, "a dense solver"
     else:
         steps = np.clip(math.inf if is_patient else _WORK / len(ends), _LEAST_STEPS, _MOST_STEPS)
+        # Seeding by the edges gives the same graph the same bound on every run.
         seeded = RandomSource("lanczos", zlib.crc32(np.ascontiguousarray(edges, "<i4").data))
         first, second, bound = _sparse_values(matrix, seeded, int(steps))
         source = f"Lanczos iteration, whose bound fails with a chance below {RISK:.0e}"
-    # Far above the rounding error of either method, which is near 1e-16 of the largest value.
+    # This margin is far above the rounding error of either method, which is near 1e-16 of the
+    # largest value.
     bound += 1e-10 * first
     return Spectrum(float(first) ** 0.5, float(second) ** 0.5, float(bound) ** 0.5, source)
 
 
 def _sparse_values(matrix: Any, source: RandomSource, steps: int) -> tuple[float, float, float]:
-    """Of matrix matrix^T: the first two eigenvalues from below, and the second from above."""
+    """Estimates the first two eigenvalues of A A^T from below, and bounds the second from above."""
     from scipy.special import ndtri
 
     size, transpose = matrix.shape[0], matrix.T
@@ -66,51 +81,65 @@ def _sparse_values(matrix: Any, source: RandomSource, steps: int) -> tuple[float
     def gram(x: np.ndarray) -> np.ndarray:
         return matrix @ (transpose @ x)
 
+    # The all-ones vector is the leading eigenvector if the row sums of A A^T are equal.
     top = np.ones(size)
     if np.ptp(gram(top)):
         top = _ritz_vector(gram, top, steps // 2)
-    top /= _length(top)
+    top /= _norm(top)
 
-    # Whatever `top` is, the largest eigenvalue across it is at least the second of all.
-    def across(x: np.ndarray) -> np.ndarray:
+    # By the Courant-Fischer theorem, the largest eigenvalue on the orthogonal complement of any
+    # vector is at least the second eigenvalue. So the bound holds even if `top` is inexact.
+    def deflate(x: np.ndarray) -> np.ndarray:
         return x - _dot(top, x) * top
 
-    start = across(ndtri(source.uniform(size)))
-    return _dot(top, gram(top)), *_largest(gram, start, steps, across)
+    start = deflate(ndtri(source.uniform(size)))
+    return _dot(top, gram(top)), *_largest(gram, start, steps, deflate)
 
 
 def _largest(
-    apply: Operator, start: np.ndarray, steps: int, cleaned: Operator
+    apply: Operator, start: np.ndarray, steps: int, project: Operator
 ) -> tuple[float, float]:
-    """The largest Ritz value, and the bound."""
-    alphas, betas, next_look = [], [], 20
-    for _, alpha, beta in itertools.islice(_lanczos(apply, start, cleaned), steps):
+    """Returns the largest Ritz value, and an upper bound on the largest eigenvalue."""
+    alphas, betas, next_check = [], [], 20
+    for _, alpha, beta in itertools.islice(_lanczos(apply, start, project), steps):
         alphas.append(alpha)
         betas.append(beta)
-        if len(alphas) == next_look:
-            value, bound = _bounded(alphas, betas, _length(start))
-            if bound <= value * (1 + _SHARP):
+        if len(alphas) == next_check:
+            value, bound = _ritz_value_and_bound(alphas, betas, _norm(start))
+            if bound <= value * (1 + _RELATIVE_TOLERANCE):
                 return value, bound
-            next_look += next_look // 4
-    return _bounded(alphas, betas, _length(start))
+            next_check += next_check // 4
+    return _ritz_value_and_bound(alphas, betas, _norm(start))
 
 
-def _bounded(alphas: list[float], betas: list[float], length: float) -> tuple[float, float]:
+def _ritz_value_and_bound(
+    alphas: list[float], betas: list[float], length: float
+) -> tuple[float, float]:
+    """Returns the largest Ritz value θ, and the bound μ > θ from the module's inequality.
+
+    It bisects for the root of
+
+        Σ log(μ - θ_i) = Σ log β_i + log(|x| / RISK).
+    """
     from scipy.linalg import eigvalsh_tridiagonal
 
     values = eigvalsh_tridiagonal(np.array(alphas), np.array(betas[:-1]))
-    allowed = np.log(betas).sum() + math.log(length / RISK)
-    low, high = -60.0, 60.0  # the logarithm of the bound's excess
+    log_limit = np.log(betas).sum() + math.log(length / RISK)
+    low, high = -60.0, 60.0  # a bracket for log(μ - θ)
     for _ in range(50):
         middle = (low + high) / 2
-        is_past = np.log(values[-1] - values + math.exp(middle)).sum() > allowed
+        is_past = np.log(values[-1] - values + math.exp(middle)).sum() > log_limit
         low, high = (low, middle) if is_past else (middle, high)
     value = max(float(values[-1]), 0.0)
     return value, value + math.exp(high)
 
 
 def _ritz_vector(apply: Operator, start: np.ndarray, steps: int) -> np.ndarray:
-    """By a second run, so that no basis is kept. Long runs lose orthogonality, so it restarts."""
+    """Approximates the leading eigenvector by restarted Lanczos iteration.
+
+    Each run is repeated to sum up the Ritz vector, so that no basis is stored. Runs are limited to
+    50 steps, because long ones lose orthogonality.
+    """
     from scipy.linalg import eigh_tridiagonal
 
     for _ in range(max(1, steps // 100)):
@@ -118,31 +147,36 @@ def _ritz_vector(apply: Operator, start: np.ndarray, steps: int) -> np.ndarray:
         weights = eigh_tridiagonal(alphas, betas[:-1])[1][:, -1]
         parts = (w * step[0] for w, step in zip(weights, _lanczos(apply, start), strict=False))
         start = sum(parts, np.zeros_like(start))
+        # The left side is the norm of the Ritz vector's residual.
         if abs(weights[-1]) * betas[-1] < 1e-9 * alphas[0]:
             break
     return start
 
 
 def _lanczos(
-    apply: Operator, start: np.ndarray, cleaned: Operator = np.asarray
+    apply: Operator, start: np.ndarray, project: Operator = np.asarray
 ) -> Iterator[tuple[np.ndarray, float, float]]:
-    """Each vector with its α and β, until nothing new is left."""
-    vector, before, beta = start / _length(start), np.zeros_like(start), 0.0
+    """Yields each Lanczos vector with its α and β, until the Krylov space is exhausted.
+
+    The recurrence is β_j v_(j+1) = A v_j - α_j v_j - β_(j-1) v_(j-1). `project` is applied at every
+    step, to keep the vectors in the deflated subspace.
+    """
+    vector, previous, beta = start / _norm(start), np.zeros_like(start), 0.0
     while True:
-        image = apply(vector) - beta * before
+        image = apply(vector) - beta * previous
         alpha = _dot(vector, image)
-        image = cleaned(image - alpha * vector)
-        beta = max(_length(image), 1e-300)
+        image = project(image - alpha * vector)
+        beta = max(_norm(image), 1e-300)
         yield vector, alpha, beta
         if beta < 1e-20:
             return
-        vector, before = image / beta, vector
+        vector, previous = image / beta, vector
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> float:
-    """Not by BLAS, whose threads cost more than they save here."""
+    """Computes a dot product without BLAS, whose threads cost more than they save here."""
     return float(np.einsum("i,i", a, b))
 
 
-def _length(x: np.ndarray) -> float:
+def _norm(x: np.ndarray) -> float:
     return math.sqrt(_dot(x, x))
