@@ -1,4 +1,8 @@
-"""Channel capacities, as the highest rate of a code."""
+"""Channel capacities, expressed as the highest code rate, and the Shannon limits they imply.
+
+These are part of `tannery.bounds`. `design` uses them for the gap to capacity, and `plot` to mark
+the capacity on a curve.
+"""
 
 import math
 from functools import cache
@@ -50,6 +54,7 @@ def shannon_limit(channel: str, rate: Any, q: int = 2, *, modulation: str = "bps
 
     def decibels(r: float) -> float:
         least = last_true(lambda x: _ANALOGUE[channel](modulation, x) < r, -100, 100, 47)
+        # Eb/N0 = Es/N0 - 10 log10(rate * bits per modulation symbol), in dB.
         return least - 10 * math.log10(r * math.prod(MODULATIONS[modulation]))
 
     if channel in _ANALOGUE:
@@ -61,14 +66,26 @@ def shannon_limit(channel: str, rate: Any, q: int = 2, *, modulation: str = "bps
 
 
 def _gaussian_capacity(modulation: str, decibels: float) -> float:
-    size = MODULATIONS[modulation][1]
-    levels, z = np.arange(2**size), np.linspace(-12, 12, 1 + 2400 // size**2)
-    # [level sent][level][noise]. A level's mirror image is received as well as it is.
-    sent = levels[: 2 ** (size - 1), None]
+    """Returns the BICM capacity per coded bit on the AWGN channel, at Es/N0 in dB.
+
+    The axes are independent, so one Gray-labelled PAM axis suffices:
+
+        C = 1 - E[log2(1 + p(y | wrong bit) / p(y | sent bit))]
+
+    The mean is over the bits, the levels sent and the noise z, which is summed on a grid of ±12
+    standard deviations.
+    """
+    bits_per_axis = MODULATIONS[modulation][1]
+    levels, z = np.arange(2**bits_per_axis), np.linspace(-12, 12, 1 + 2400 // bits_per_axis**2)
+    # The axes below are [level sent][level][noise]. By symmetry only half of the levels need be
+    # sent.
+    sent = levels[: 2 ** (bits_per_axis - 1), None]
     distances = (levels - sent)[..., None] * level_spacing(modulation, 10 ** (decibels / 10))
+    # Relative to the level sent, one at distance d has the likelihood exp(z d - d² / 2).
     likelihoods = np.exp((z - distances / 2) * distances)
+    # Level i has the Gray label i ^ (i >> 1).
     differences = levels ^ levels >> 1 ^ sent ^ sent >> 1
-    is_wrong = differences[:, None] >> np.arange(size)[:, None] & 1
+    is_wrong = differences[:, None] >> np.arange(bits_per_axis)[:, None] & 1
     losses = np.log1p(is_wrong @ likelihoods / ((1 - is_wrong) @ likelihoods)).mean(axis=(0, 1))
     density = np.exp(-z * z / 2)
     return float(max(0, 1 - losses @ density / density.sum() / math.log(2)))
@@ -78,9 +95,14 @@ _at_whole_decibels = cache(_gaussian_capacity)
 
 
 def _faded_capacity(modulation: str, decibels: float) -> float:
+    """Averages the AWGN capacity over Rayleigh fading that the receiver knows.
+
+    The power gain g has the density exp(-g). On a grid that is uniform in dB, and so in log g, the
+    weights are g exp(-g). The grid is at whole decibels so that its capacities can be cached.
+    """
     faded = range(round(decibels) - 110, round(decibels) + 16)
     gains = 10 ** ((np.array(faded) - decibels) / 10)
-    capacities = [_at_whole_decibels(modulation, own) for own in faded]
+    capacities = [_at_whole_decibels(modulation, faded_decibels) for faded_decibels in faded]
     return float(np.average(capacities, weights=gains * np.exp(-gains)))
 
 

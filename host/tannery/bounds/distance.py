@@ -1,4 +1,9 @@
-"""Relative distance against rate."""
+"""Asymptotic bounds on the relative distance δ of codes of rate R.
+
+These are part of `tannery.bounds`, and `tannery bounds distance` tabulates them. H is the q-ary
+entropy function. "The thesis" is Skachek's, Low-Density Parity-Check Codes: Constructions and
+Bounds.
+"""
 
 from typing import Any
 
@@ -13,6 +18,7 @@ from tannery.bounds.numerics import (
 )
 from tannery.core.errors import integer
 
+# The number of relative weights on which a convex hull is computed.
 _POINTS = 600
 
 
@@ -34,6 +40,7 @@ def gilbert_varshamov(rate: Any, q: int = 2) -> Any:
     0.11
     """
     q = integer("q", q, 2)
+    # δ = H⁻¹(1 - R)
     return for_each(lambda r: inverse_entropy(1 - r, q), "rate", rate)
 
 
@@ -49,6 +56,7 @@ def zyablov(rate: Any, q: int = 2) -> Any:
     def best(r: float) -> float:
         if r == 0:
             return 1 - 1 / q
+        # δ is the maximum of (1 - R / R_in) H⁻¹(1 - R_in) over inner rates R < R_in < 1.
         return maximize(lambda inner: (1 - r / inner) * inverse_entropy(1 - inner, q), r, 1)[1]
 
     return for_each(best, "rate", rate)
@@ -62,6 +70,7 @@ def sipser_spielman(rate: Any, q: int = 2) -> Any:
     0.0017
     """
     q = integer("q", q, 2)
+    # δ = H⁻¹((1 - R) / 2)², since the constituents need the rate (1 + R) / 2.
     return for_each(lambda r: inverse_entropy((1 - r) / 2, q) ** 2, "rate", rate)
 
 
@@ -86,6 +95,8 @@ def barg_zemor_2002(rate: Any) -> Any:
     """
 
     def bound(r: float) -> float:
+        # δ = (1 - R)² / 4 * min g(B) / H(B) over H⁻¹((1 - R) / 2) <= B <= 1/2, where g is the lower
+        # convex hull of B / H(B).
         weights = np.linspace(max(inverse_entropy((1 - r) / 2), 1e-12), 0.5, _POINTS)
         hull = lower_hull(weights, weights / entropy(weights))
         return (1 - r) ** 2 / 4 * (hull / entropy(weights)).min()
@@ -112,7 +123,10 @@ def barg_zemor_2003(rate: Any) -> Any:
 
 
 def _inner_factor(r: float) -> float:
-    """The least δ0(B, r) / H(B), where δ0 is the hull of the root of the thesis's (4.27)."""
+    """Returns the minimum over B of δ0(B, r) / H(B), for the inner rate r.
+
+    δ0 is the lower convex hull of the root of equation (4.27) in the thesis.
+    """
     weights = np.linspace(max(inverse_entropy(1 - r), 1e-12), 0.5, _POINTS)
     slope = entropy(weights) / weights
     parity = 1 / (2**slope + 1)

@@ -1,6 +1,8 @@
 """Error exponents on the binary symmetric channel with crossover probability p.
 
-Those of a rate are in bits, so that the probability of error is near 2^(-length * exponent).
+These are part of `tannery.bounds`. The functions of a rate give bits, so that the probability of
+error is near 2^(-length * exponent). "The thesis" is Skachek's, Low-Density Parity-Check Codes:
+Constructions and Bounds.
 """
 
 import math
@@ -106,6 +108,7 @@ def concatenation_exponent(beta: float, inner_error: float) -> float:
     from scipy.special import rel_entr
 
     beta, error = real("beta", beta, 0, 1), real("inner_error", inner_error, 0, 1)
+    # The Chernoff exponent is the binary divergence D(beta || inner_error), in nats.
     return float(rel_entr(beta, error) + rel_entr(1 - beta, 1 - error)) if error < beta else 0.0
 
 
@@ -144,21 +147,33 @@ def near_capacity_exponent(capacity: float, epsilon: float, t: float = 1) -> flo
 
 
 def _ramanujan_gamma(degree: int | None) -> float:
+    """Returns γ = 2 √(Δ - 1) / Δ of a Ramanujan graph, or its limit 0 if there is no degree."""
     return 0.0 if degree is None else 2 * math.sqrt(integer("degree", degree, 2) - 1) / degree
 
 
 def _random_coding(rates: np.ndarray, p: float) -> Any:
+    """Returns the random-coding exponent E(R) in bits, which is 0 from the capacity on.
+
+    The critical rate is 1 - H(√p / (√p + √(1 - p))). Below and above it, in turn:
+
+        E(R) = 1 - 2 log2(√p + √(1 - p)) - R
+        E(R) = D(H⁻¹(1 - R) || p)
+    """
     from scipy.special import rel_entr
 
     roots = math.sqrt(p) + math.sqrt(1 - p)
-    straight = 1 - 2 * math.log2(roots) - rates
+    straight_line = 1 - 2 * math.log2(roots) - rates
     distance = inverse_entropy(1 - rates)
-    packing = (rel_entr(distance, p) + rel_entr(1 - distance, 1 - p)) / math.log(2)
-    exponent = np.where(rates <= 1 - entropy(math.sqrt(p) / roots), straight, packing)
+    sphere_packing = (rel_entr(distance, p) + rel_entr(1 - distance, 1 - p)) / math.log(2)
+    exponent = np.where(rates <= 1 - entropy(math.sqrt(p) / roots), straight_line, sphere_packing)
     return np.where(rates < 1 - entropy(p), np.maximum(exponent, 0), 0)
 
 
 def _best_inner_rate(rate: Any, p: float, factor: Callable[[float, np.ndarray], Any]) -> Any:
+    """Maximizes E(R_in) * factor(R, R_in) over inner rates between R and the capacity.
+
+    E is the random-coding exponent. The constructions differ only in their `factor`.
+    """
     p = real("p", p, 0, 0.5)
 
     def best(r: float) -> float:

@@ -1,7 +1,8 @@
 """Relative distances on (α, ζ)-expanders, from Chapter 6 and Appendix F of Skachek's thesis.
 
 In such a graph each set of at most α n vertices has at least ζ times as many neighbours as edges.
-Each function returns a `value`, or None with a `note` on the condition that fails.
+Each function returns a `value`, or None with a `note` on the condition that fails. These are
+formulas in `tannery.bounds` only, as the vertex expansion of a concrete graph is not certified.
 """
 
 from tannery.codes.claims import Claim
@@ -60,6 +61,7 @@ def _expansion(alpha: float, zeta: float) -> tuple[float, float]:
 
 
 def _if_below(condition: str, left: float, right: float, value: float, source: str) -> Claim:
+    """Claims `value` if left < right, and otherwise says by how much the `condition` fails."""
     if left < right - 1e-12:
         return Claim(value, source)
     return Claim(
