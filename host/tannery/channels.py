@@ -1,4 +1,8 @@
-"""Channels. Each turns a noise level and a seed into the noise that a back end draws."""
+"""The channel models of a simulation.
+
+A channel draws no random numbers itself. It turns a noise level and a seed into a description from
+`tannery.backends.noise`, which a back end then samples for each frame.
+"""
 
 import decimal
 import functools
@@ -31,6 +35,8 @@ class Frame(Protocol):
 
 
 class Channel(Expression):
+    """A family of channels with one parameter, the noise level, which is given separately."""
+
     # What the noise level means, as the label of an axis.
     noise_label: str
 
@@ -40,9 +46,11 @@ class Channel(Expression):
         self.erasures = settings.get("erasures", 0)
 
     def checked_level(self, level: Any, frame: Frame) -> float:
+        """Returns the noise level, after checking that it is valid for this channel and code."""
         return real(f"noise, the {self.noise_label},", level, 0, 1)
 
     def key(self, level: float, seed: int) -> int:
+        """Returns the generator's key, which differs between channels, noise levels and seeds."""
         return derive_key(self.name, float(self.erasures), float(level), seed)
 
     def noise(self, frame: Frame, level: float, seed: int) -> Noise:
@@ -54,7 +62,7 @@ class Channel(Expression):
         return Noise(int(kind), key, frame.field, frame.n, frame.width, errors, erasures)
 
     def drawn(self, frame: Frame, level: float, seed: int, is_soft: bool) -> Noise | SoftNoise:
-        """For a receiver that takes LLRs, or for one that does not."""
+        """Describes the noise to draw, for a receiver that takes LLRs if `is_soft`."""
         return self.noise(frame, level, seed)
 
     def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
@@ -67,6 +75,7 @@ class Channel(Expression):
         p = errors / max(frame.n - erasures, 1) if kind == NoiseKind.WEIGHT else errors
         if p in (0, 1):
             return math.inf if p == 0 else -math.inf
+        # LLR = ln((1 - p) / p)
         exact = decimal.Decimal(p)
         return float(_EXACT.ln(_EXACT.divide(_EXACT.subtract(1, exact), exact)))
 
@@ -116,6 +125,8 @@ class _Binary(Channel):
 
 
 class Analogue(_Binary):
+    """A channel with real-valued output, whose noise level is Eb/N0 in dB."""
+
     noise_label = "Eb/N0 in dB"
 
     @property
@@ -132,24 +143,30 @@ class Analogue(_Binary):
 
 
 class _Gaussian(Analogue):
-    """BPSK, or QPSK, which is BPSK on each of two axes."""
+    """The AWGN channel with BPSK, or with QPSK, which is BPSK on each of two axes."""
 
     def process(self, frame: Frame, level: float) -> tuple[NoiseKind, float, float]:
-        """Hard decisions make a binary symmetric channel. Twelve digits are the same everywhere."""
-        p = math.erfc(math.sqrt(_symbol_snr(frame, level))) / 2
+        """Hard decisions make a binary symmetric channel with p = erfc(√(R Eb/N0)) / 2.
+
+        p is rounded to twelve digits, so that it does not depend on the machine's maths library.
+        """
+        p = math.erfc(math.sqrt(_coded_bit_snr(frame, level))) / 2
         return NoiseKind.BITS, float(f"{p:.11e}"), 0.0
 
     def drawn(self, frame: Frame, level: float, seed: int, is_soft: bool) -> Noise | SoftNoise:
         if not is_soft:
             return self.noise(frame, level, seed)
-        mean = 4 * _symbol_snr(frame, level)
+        # The LLR of a transmitted 0 is Gaussian, with the mean 4 R Eb/N0 and twice that variance.
+        mean = 4 * _coded_bit_snr(frame, level)
         return GaussianNoise(self.key(level, seed), _bits(frame), mean, math.sqrt(2 * mean))
 
 
 class Modulated(Analogue):
+    """A channel that is simulated by modulation symbol: QAM on AWGN, or any Rayleigh fading."""
+
     def drawn(self, frame: Frame, level: float, seed: int, is_soft: bool) -> ModulatedNoise:
         axes, size = MODULATIONS[self.modulation]
-        spacing = level_spacing(self.modulation, _symbol_snr(frame, level) * axes * size)
+        spacing = level_spacing(self.modulation, _coded_bit_snr(frame, level) * axes * size)
         key, fades = self.key(level, seed), self.name == "rayleigh"
         return ModulatedNoise(key, _bits(frame), axes, size, spacing, fades, is_soft and size > 1)
 
@@ -161,14 +178,20 @@ def _bits(frame: Frame) -> int:
     return bits
 
 
-def _symbol_snr(frame: Frame, decibels: float) -> float:
+def _coded_bit_snr(frame: Frame, decibels: float) -> float:
+    """Converts Eb/N0 in dB to the energy of a coded bit over N0, which is R Eb/N0 as a ratio."""
     if frame.rate == 0:
         raise TanneryError("Eb/N0 has no meaning for a code with k = 0")
     return frame.rate * float(_EXACT.power(10, _EXACT.divide(decimal.Decimal(decibels), 10)))
 
 
 def gap_scale(probability: float) -> float:
-    """-1 / ln(1 - p), which turns an exponential variate into a geometric gap."""
+    """Returns -1 / ln(1 - p), which turns an exponential variate into a geometric gap.
+
+    A back end draws the gaps between errors, and not a variate for each symbol. The result is -1
+    for p = 0, and 0 for p = 1.
+    """
+    # Here -1 / ln(1 - p) equals 1 / p to double precision, and forming 1 - p would lose digits.
     if probability < 1e-30:
         return min(1 / probability, 1e300) if probability else -1.0
     rest = _EXACT.subtract(1, decimal.Decimal(probability))
@@ -180,7 +203,7 @@ def as_channel(value: Any) -> Channel:
 
 
 def _erasures_by_name(make: Constructor) -> Constructor:
-    """qsc(0.1) reads as if 0.1 were the noise."""
+    """Makes a constructor warn of positional `erasures`: qsc(0.1) looks as if it set the noise."""
 
     @functools.wraps(make)
     def checked(*arguments: Any, **keywords: Any) -> Expression:
