@@ -1,4 +1,8 @@
-"""What users see of a code. What a family supplies is in family.py."""
+"""`Code`, the public interface of every code: encoding, decoding and the codeword test.
+
+Its methods validate the user's arrays with words.py, which also selects a back end, and pass them
+in batches to the methods that each family of codes implements. Those are declared in family.py.
+"""
 
 from abc import ABCMeta
 from collections.abc import Iterable
@@ -19,10 +23,11 @@ from tannery.core.errors import TanneryError, optional_flag
 from tannery.core.limits import require_memory, thread_limit
 from tannery.core.parsing import coerce
 
-# A symbol costs a soft decoder about so many times what it costs a hard one.
-_SOFT_EFFORT = 32
+# The approximate cost per symbol of soft-decision decoding, relative to hard-decision decoding. It
+# scales the estimate of work from which backend="auto" decides whether to use the GPU.
+_SOFT_DECODING_COST = 32
 
-# What `help` and tab completion show, of those that a code has.
+# The attributes that `help` and tab completion show. Not every code has all of them.
 PUBLIC = frozenset(
     {
         *("n", "k", "q", "rate", "width", "word_shape", "graph", "distance", "distance_lower"),
@@ -32,20 +37,22 @@ PUBLIC = frozenset(
 )
 
 
-def _for_users(names: Iterable[str]) -> list[str]:
+def _public_names(names: Iterable[str]) -> list[str]:
     return [name for name in names if name in PUBLIC or name.startswith("__")]
 
 
-class _ShownToUsers(ABCMeta):
+class _PublicDirMeta(ABCMeta):
+    """Hides internal attributes from `dir` of a class, as `Code.__dir__` does for an instance."""
+
     def __dir__(cls) -> list[str]:
-        return _for_users(super().__dir__())
+        return _public_names(super().__dir__())
 
 
-class Code(Family, metaclass=_ShownToUsers):
+class Code(Family, metaclass=_PublicDirMeta):
     """A linear code of `n` symbols over GF(`q`), with messages of `k` field elements.
 
-    A symbol is `width` elements, which is one but for nearly-MDS and linear-time codes. `graph` is
-    its graph, or None.
+    A symbol consists of `width` field elements. The width is 1 except in nearly-MDS and linear-time
+    codes. `graph` is the graph on which the code is defined, or None.
 
     >>> import tannery as tn
     >>> code = tn.rs(7, 3)
@@ -60,20 +67,21 @@ class Code(Family, metaclass=_ShownToUsers):
 
     @property
     def rate(self) -> float:
-        """k over the elements of a word."""
+        """The code rate, k / (n * width)."""
         return self.k / (self.n * self.width)
 
     @property
     def generator_matrix(self) -> np.ndarray:
-        """(k, n): row i is the codeword of the message that is 1 at place i alone."""
+        """The (k, n) generator matrix: row i is the codeword of the i-th unit vector."""
         size = self.k * (self.k + 2 * self.n * self.width) * self.field.dtype.itemsize
         require_memory(size, "the generator matrix")
         return self.encode(np.eye(self.k, dtype=self.field.dtype))
 
     def encode(self, messages: Array, backend: str = "auto", threads: int | None = None) -> Array:
-        """From (..., k) `messages` to (..., n) codewords.
+        """Encodes `messages` of shape (..., k) into codewords of shape (..., n).
 
-        `backend` is "cuda", "cpu", "numpy" or the best of them, and `threads` limits the CPU's.
+        `backend` is "cuda", "cpu", "numpy", or "auto" for the best of them. `threads` limits the
+        number of CPU threads.
 
         >>> import tannery as tn
         >>> tn.rs(7, 3).encode([1, 2, 3]).tolist()
@@ -95,12 +103,16 @@ class Code(Family, metaclass=_ShownToUsers):
         syndrome: Array | None = None,
         llrs: bool | None = None,
     ) -> Decoded:
-        """Decodes (..., n) words, or LLRs if the decoder is soft. A failure is a status.
+        """Decodes `received` words of shape (..., n), or LLRs if the decoder is soft.
+
+        A decoding failure raises no exception, and is reported in the result's `ok`.
 
         `erasures` is a mask of the symbols whose values are unknown. Every code has a default
-        `decoder`, and `backend` and `threads` are as for `encode`. Reed-Solomon and LDPC codes
-        decode to a word with the given `syndrome`. `llrs` says whether `received` holds LLRs; by
-        default a soft decoder takes floats, and integers of which some are below -1, to be those.
+        `decoder`, and `backend` and `threads` are as for `encode`. Given a `syndrome`, Reed-Solomon
+        and LDPC codes decode to a word of the coset with that syndrome.
+
+        `llrs` says whether `received` holds log-likelihood ratios. By default, a soft decoder reads
+        floats as LLRs, and also integers if any of them is below -1.
 
         >>> import tannery as tn
         >>> tn.rs(7, 3).decode([1, 7, 3, 0, 0, 1, 0]).message.tolist()
@@ -131,12 +143,12 @@ class Code(Family, metaclass=_ShownToUsers):
             if syndrome is not None:
                 syndrome = checked.syndromes(syndrome, shape, self.coset_checks(), self.field, flat)
             with nvtx.annotate("decode", domain="tannery"):
-                effort = _SOFT_EFFORT if is_soft else 1
+                effort = _SOFT_DECODING_COST if is_soft else 1
                 engine, parts = request.run(self, run, flat, erased, syndrome, effort=effort)
             return Decoded(self, Outcome(*parts), shape, engine.name, request, settings)
 
     def is_codeword(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
-        """From (..., n) `words` to (...) booleans.
+        """Tests which `words` of shape (..., n) are codewords, giving booleans of shape (...).
 
         >>> import tannery as tn
         >>> tn.parity(3).is_codeword([[1, 1, 0], [1, 0, 0]]).tolist()
@@ -147,12 +159,13 @@ class Code(Family, metaclass=_ShownToUsers):
 
     @cached_property
     def distance_lower(self) -> int:
-        """The best proven bound on the minimum distance, in symbols."""
+        """The best proven lower bound on the minimum distance, in symbols."""
         return int(best(self.distance_claims()).value or 1)
 
     def __dir__(self) -> list[str]:
-        return _for_users(super().__dir__())
+        return _public_names(super().__dir__())
 
 
 def as_code(value: Any, name: str = "code") -> Code:
+    """Converts an argument to a `Code`. Error messages call the argument `name`."""
     return coerce(name, value, Code, "a code, such as rs(255, 223)", "ldpc")

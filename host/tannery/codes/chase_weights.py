@@ -1,7 +1,11 @@
 """The weights with which Chase-Pyndiah decoding turns a list of candidates into extrinsic values.
 
 `chase` asks this module for the weights of each constituent in each half-iteration, and hands them
-to a back end as a table. docs/soft.md states the formulas. Stored counts depend on every constant.
+to a back end as a table. docs/soft.md states the formulas. Throughout, t is the number of errors
+that a constituent corrects, and a step is a half-iteration.
+
+Changing any constant here changes the decoder's output, and so invalidates stored error counts: see
+`Chase.revision`.
 """
 
 import math
@@ -13,24 +17,27 @@ import numpy as np
 from tannery.backends.binary import BinaryCode
 from tannery.backends.chase import UNIT, WEIGHT_ONE, Weights
 
-# The half-iterations, from 0, at which alpha and `least` were fitted. They are linear in between,
-# and constant after the last.
-_ALPHA_KNOTS, _LEAST_KNOTS = (0, 6, 14), (0, 6)
-# Constituents that correct up to so many errors have a table, and stronger ones a formula.
+# The half-iterations, counted from 0, at which the weights `alpha` and `least` were fitted. Each
+# weight is interpolated linearly between its knots, and is constant after the last.
+_ALPHA_KNOTS, _LEAST_WEIGHT_KNOTS = (0, 6, 14), (0, 6)
+# The weights come from a table up to this t, and from a fitted formula above it.
 LARGEST_TABULATED_RADIUS = 3
-# With so many half-iterations, Hamming codes do better with smaller weights.
+# From this number of half-iterations on, Hamming codes do better with smaller weights.
 _MANY_STEPS = 12
 
-# Pyndiah (1998), by half-iteration.
+# The schedules of Pyndiah (1998), by half-iteration. Alpha weights the extrinsic values, and beta
+# is the reliability of a bit with no competing codeword.
 _PYNDIAH_ALPHA = 0, 0.2, 0.3, 0.5, 0.7, 0.9, 1
 _PYNDIAH_BETA = 0.2, 0.4, 0.6, 0.8, 1
 
 
 class Coefficients(NamedTuple):
-    """The weights as real numbers, in units of the median size of the channel's LLRs.
+    """The weights as real numbers, in units of the median magnitude of the channel's LLRs.
 
-    Let y be a bit's input and d = ±1 its decision, m the metric of the best candidate, Δ its
-    increase in the bit's best competitor, and S the sum of the least |y|. The extrinsic value is
+    Let y be a bit's soft input and d = ±1 its decision. Let m be the metric of the best candidate
+    codeword: the sum of |y| where it differs from the hard decisions. A bit's competitor is the
+    best candidate with the opposite bit, and has the metric m + Δ. Let S be the sum of the smallest
+    |y|. The extrinsic value is
 
         alpha (margin Δ d - input y), and at most alpha cap S, if there is a competitor,
         alpha (constant + least S - metric m) d, if there is none.
@@ -39,7 +46,7 @@ class Coefficients(NamedTuple):
     """
 
     alpha: tuple[float, float, float]  # at _ALPHA_KNOTS
-    least: tuple[float, float]  # at _LEAST_KNOTS
+    least: tuple[float, float]  # at _LEAST_WEIGHT_KNOTS
     margin: float
     input: float
     metric: float
@@ -47,24 +54,28 @@ class Coefficients(NamedTuple):
     constant: float = 0.0
 
     def at_step(self, step: int) -> Weights:
+        """Returns the weights of one half-iteration in the back ends' fixed-point format.
+
+        `Weights` expects `margin`, `input` and `cap` to be multiplied by alpha already.
+        """
         alpha = float(np.interp(step, _ALPHA_KNOTS, self.alpha))
 
-        def fixed(weight: float) -> int:
+        def to_fixed_point(weight: float) -> int:
             return round(WEIGHT_ONE * round(weight, 3))
 
         return Weights(
-            margin=fixed(alpha * self.margin),
-            input=fixed(alpha * self.input),
-            least=fixed(float(np.interp(step, _LEAST_KNOTS, self.least))),
-            metric=fixed(self.metric),
+            margin=to_fixed_point(alpha * self.margin),
+            input=to_fixed_point(alpha * self.input),
+            least=to_fixed_point(float(np.interp(step, _LEAST_WEIGHT_KNOTS, self.least))),
+            metric=to_fixed_point(self.metric),
             constant=round(UNIT * self.constant),
-            alpha=fixed(alpha),
-            cap=fixed(alpha * self.cap),
+            alpha=to_fixed_point(alpha),
+            cap=to_fixed_point(alpha * self.cap),
         )
 
 
-# By the number of errors that a constituent corrects. They were fitted on awgn to product codes
-# with constituents of lengths 32 to 256.
+# The keys are t. The weights were fitted on the AWGN channel to product codes with constituents of
+# lengths 32 to 256.
 _TABULATED = {
     # For a single parity check, these make the rule min-sum with a scale of 0.85.
     0: Coefficients((0.85, 0.85, 0.85), (1.0, 1.0), margin=1.0, input=1.0, metric=2.0, cap=8.0),
@@ -80,7 +91,8 @@ _HAMMING_WITH_MANY_STEPS = Coefficients(
 class Formula(NamedTuple):
     """The constants of the weights for t > 3, which tools/fit_chase.py fits.
 
-    The first four give `miscorrection_rarity`. Each pair holds a weight at rarity 0 and at 1.
+    The first four define x = `miscorrection_rarity`. Each of the others is a pair that holds a
+    weight at x = 0 and at x = 1, and the weight is linear in x between them.
     """
 
     bits_per_test_position: float
@@ -117,7 +129,10 @@ _NO_CAP = 64.0
 def default_weights(
     code: BinaryCode, positions: int, steps: int, formula: Formula = FITTED
 ) -> list[Weights]:
-    """By half-iteration, for a decoder that makes `steps` of them. The last one repeats."""
+    """Returns the weights by half-iteration, for a decoder that runs `steps` half-iterations.
+
+    The list ends at the last knot. The back ends use its last entry for all later half-iterations.
+    """
     if code.radius > LARGEST_TABULATED_RADIUS:
         coefficients = _from_formula(code, positions, formula)
     elif code.radius == 1 and steps >= _MANY_STEPS:
@@ -128,51 +143,61 @@ def default_weights(
 
 
 def miscorrection_rarity(code: BinaryCode, positions: int, formula: Formula = FITTED) -> float:
-    """The x of docs/soft.md: from 0, where most candidates are miscorrections, to 1.
+    """Returns how seldom test patterns miscorrect, from 0, where most candidates are wrong, to 1.
 
-    A test pattern that is far from the codeword sent still decodes with probability V / 2^r, where
-    V counts the words within distance t of a codeword and r the parity checks (McEliece and
-    Swanson, 1986). That is about 1 / t! for a BCH code of full length. Each test position doubles
-    the number of patterns that can do so, and the term in log n stands for the number of
-    constituents in a product code that can. So each costs about one bit, and the fit agrees.
+    This is the x of docs/soft.md. A test pattern that is far from the transmitted codeword still
+    decodes with probability V / 2^r, where V counts the words within distance t of a codeword and r
+    the parity checks (McEliece and Swanson, 1986). That is about 1 / t! for a BCH code of full
+    length. Each test position doubles the number of patterns that can miscorrect, and the term in
+    log n stands for the number of constituents in a product code that can. So each test position,
+    and each doubling of the length n, should take about one bit from r - log2 V, and the fitted
+    constants agree.
     """
-    sphere = sum(math.comb(code.covered, weight) for weight in range(code.radius + 1))
-    bits = code.checks - math.log2(sphere)
+    # V = Σ C(n, i) over i ≤ t, where the length n leaves out an extension bit.
+    sphere_volume = sum(math.comb(code.covered, weight) for weight in range(code.radius + 1))
+    bits = code.checks - math.log2(sphere_volume)
     bits -= (
         formula.bits_per_test_position * positions
         + formula.bits_per_doubling_of_length * math.log2(code.covered)
     )
-    # Rounding keeps the last digits of the machine's logarithm out of the weights.
+    # Rounding keeps the weights independent of the last digits of the machine's logarithm.
     return round(min(1.0, max(0.0, (bits + formula.bits_offset) / formula.bits_range)), 3)
 
 
 def _from_formula(code: BinaryCode, positions: int, formula: Formula) -> Coefficients:
-    """A strong constituent seldom finds a second candidate, and is then nearly always right.
+    """Returns the weights of a constituent with t > 3.
 
-    So a bit without a competitor must gain a reliability that does not shrink with the number of
-    errors corrected. That is the job of `constant`, and why the best metric is divided by t.
+    Such a constituent seldom finds a second candidate, and its only candidate is nearly always
+    right. So a bit without a competitor must gain a reliability that does not shrink with the
+    number of errors corrected. `constant` provides that, and for the same reason the best metric is
+    divided by t.
     """
     rarity = miscorrection_rarity(code, positions, formula)
 
-    def between(ends: tuple[float, float]) -> float:
+    def interpolate(ends: tuple[float, float]) -> float:
         return ends[0] + rarity * (ends[1] - ends[0])
 
-    last_alpha, least = between(formula.last_alpha), between(formula.least)
+    last_alpha, least = interpolate(formula.last_alpha), interpolate(formula.least)
     return Coefficients(
-        alpha=(between(formula.first_alpha), last_alpha, last_alpha),
+        alpha=(interpolate(formula.first_alpha), last_alpha, last_alpha),
         least=(least, least),
-        margin=between(formula.margin),
-        input=between(formula.input),
-        metric=between(formula.metric_times_radius) / code.radius,
+        margin=interpolate(formula.margin),
+        input=interpolate(formula.input),
+        metric=interpolate(formula.metric_times_radius) / code.radius,
         cap=_NO_CAP,
-        constant=between(formula.constant),
+        constant=interpolate(formula.constant),
     )
 
 
 def pyndiah_weights(alpha: Sequence[float] | None, beta: Sequence[float] | None) -> list[Weights]:
-    """By half-iteration. The last value of a list repeats, and a list that is None is Pyndiah's."""
+    """Returns the weights of Pyndiah's original rule, by half-iteration.
+
+    The last value of a schedule repeats. A schedule that is None defaults to that of Pyndiah
+    (1998).
+    """
     alpha, beta = alpha or _PYNDIAH_ALPHA, beta or _PYNDIAH_BETA
-    # A half-iteration's output is weighed by the alpha of the one that takes it in.
+    # Pyndiah applies alpha to the input of a half-iteration, and the back ends apply it to the
+    # output of the one before. Hence alpha is read at step + 1.
     return [
         Weights(
             constant=round(UNIT * beta[min(step, len(beta) - 1)]),

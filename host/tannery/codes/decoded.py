@@ -1,4 +1,8 @@
-"""The result of decoding a batch."""
+"""The result of `Code.decode`.
+
+A back end returns an `Outcome` with one row for each word. `Decoded` restores the shape of the
+user's batch, and computes the messages, erasures and LLRs only when they are first read.
+"""
 
 from functools import cached_property
 
@@ -12,12 +16,12 @@ from tannery.core.arrays import Array, working_on
 
 
 class Decoded:
-    """What `Code.decode` returns. The arrays live where the received words did.
+    """What `Code.decode` returns. The arrays are on the same device as the received words.
 
-    `codeword` and `erasures` are (..., n), `message` is (..., k), and `ok` and `steps` are (...).
-    Where `ok` is false, `codeword` is where the decoder stopped, and `erasures` marks the symbols
-    that are still unknown. `steps` is the last step that changed the word, and `backend` says what
-    ran.
+    `codeword` and `erasures` have shape (..., n), `message` has shape (..., k), and `ok` and
+    `steps` have shape (...). Where `ok` is false, `codeword` is the word at which the decoder
+    stopped, and `erasures` marks the symbols that are still unknown. `steps` is the last decoding
+    step that changed the word, and `backend` names the back end that ran.
 
     >>> import tannery as tn
     >>> result = tn.repetition(3).decode([[1, 0, 1], [0, 0, 0]])
@@ -42,6 +46,7 @@ class Decoded:
 
     @cached_property
     def erasures(self) -> Array:
+        """A mask of shape (..., n) of the symbols that are still erased after decoding."""
         erased = self._outcome.erased
         if erased is None:
             with working_on("ok", self.ok) as ok:
@@ -50,7 +55,7 @@ class Decoded:
 
     @cached_property
     def llrs(self) -> Array | None:
-        """(..., n) float32: what a soft decoder ended with. Otherwise None."""
+        """The final LLRs of a soft decoder, as float32 of shape (..., n). Otherwise None."""
         if self._outcome.beliefs is None:
             return None
         with working_on("beliefs", self._outcome.beliefs) as beliefs:
@@ -58,7 +63,10 @@ class Decoded:
 
     @cached_property
     def message(self) -> Array:
+        """The decoded messages, of shape (..., k)."""
         code = self._code
+        # If some message symbols are punctured, the decoder returns the message itself. It marks
+        # unknown symbols with -1, which become 0 here.
         if self._outcome.message is not None:
             with working_on("message", self._outcome.message) as found:
                 return found.clip(0, None).astype(code.field.dtype).reshape(*self._shape, code.k)

@@ -1,4 +1,8 @@
-"""Decoders are settings. The code that they are given to knows how to run them."""
+"""The base class of decoders, and the `iterative` and `gmd` decoders.
+
+A `Decoder` holds only a name and settings. The code that it is given to checks that it applies, in
+`Family.fitting_decoder`, and runs it, in `Family.decode_batch`.
+"""
 
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,12 +12,12 @@ from tannery.core.expressions import Call, Expression, constructor
 from tannery.core.limits import MAX_STEPS
 from tannery.core.parsing import coerce
 
-# Wrong corrections can undo each other for ever, so `steps=None` needs an end too.
+# Miscorrections can undo each other for ever, so even `steps=None` needs a limit.
 DEFAULT_STEPS = 200
 
 
 class NoiseTraits(NamedTuple):
-    """What is known of the noise that a decoder will meet. It decides which warnings apply."""
+    """What is known of the noise that a decoder will meet, to decide which warnings apply."""
 
     has_erasures: bool
     # These two are known only in a simulation.
@@ -22,9 +26,11 @@ class NoiseTraits(NamedTuple):
 
 
 class Decoder(Expression):
-    # Whether it reads log-likelihood ratios.
+    """The name and settings of a decoding algorithm, independent of any code."""
+
+    # Whether the decoder reads log-likelihood ratios (LLRs) rather than hard decisions.
     soft = False
-    # How many of its own units make an LLR of 1.
+    # The fixed-point scale: the decoder represents an LLR of 1 by this value.
     gain = 1
 
     def __init__(self, name: str, /, **settings: Any) -> None:
@@ -34,13 +40,16 @@ class Decoder(Expression):
 
     @cached_property
     def has_genie(self) -> bool:
-        """Whether it, or a part of it, has to know the word that was sent."""
+        """Whether this decoder, or one nested in it, needs to know the transmitted word."""
         parts = (part for part in self.settings.values() if isinstance(part, Decoder))
         return "genie" in self.settings or any(part.has_genie for part in parts)
 
 
 class Iterative(Decoder):
+    """The settings of iterative hard-decision decoding, as `iterative` returns them."""
+
     def __init__(self, steps: int | None, first: str, genie: bool) -> None:
+        # `has_genie` tests for the presence of the key, so it is left out when false.
         super().__init__(
             "iterative", steps=steps, first=first, **({"genie": True} if genie else {})
         )
@@ -49,16 +58,19 @@ class Iterative(Decoder):
 
 
 def as_decoder(value: Any, name: str = "decoder") -> Decoder:
+    """Converts an argument to a `Decoder`. Error messages call the argument `name`."""
     return coerce(name, value, Decoder, "a decoder, such as iterative()")
 
 
 @constructor
 def iterative(steps: int | None = None, first: str = "right", *, genie: bool = False) -> Iterative:
-    """Decodes all vertices of one side, then of the other, until nothing changes.
+    """Decodes all vertices of one side of the graph, then of the other, until nothing changes.
 
-    A step is one side, and `steps=None` allows 200. Roth and Skachek take the "right" side `first`;
-    Zémor, and Barg and Zémor, the "left". A `genie` rejects every miscorrection, so that a vertex
-    is corrected if 2 errors + erasures is below its distance. That is for simulations only.
+    A step decodes one side. `steps` limits their number, and None allows 200. Roth and Skachek
+    decode the "right" side `first`; Zémor, and Barg and Zémor, the "left".
+
+    A `genie` rejects every miscorrection, so that a vertex is corrected if 2 * errors + erasures is
+    below its minimum distance. It needs the transmitted word, so it is for simulations only.
 
     >>> import tannery as tn
     >>> tn.product(tn.rs(7, 5)).decode([1] * 7 + [0] * 42, decoder=tn.iterative(2)).steps.item()

@@ -1,4 +1,8 @@
-"""What a family of codes supplies. docs/development.md shows how to add one."""
+"""`Family`, the internal interface that each family of codes implements.
+
+`Code` in base.py builds the public methods on this interface. The simulations and `info` call it
+directly. docs/development.md shows how to add a family.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -22,14 +26,22 @@ from tannery.graphs import Graph
 
 
 class Trials(NamedTuple):
-    """run(first frame, frames), and how many frames a call should take."""
+    """A Monte Carlo routine that draws noise, decodes and counts errors in one call.
+
+    `run` takes the index of the first frame and the number of frames. `batch` is the number of
+    frames that one call should take.
+    """
 
     run: Callable[[int, int], Tally]
     batch: int
 
 
 class Family(Expression, ABC):
-    """Methods that end in `_batch` take checked [word][element] arrays on the back end's device."""
+    """The operations that a family of codes provides, with defaults where there are any.
+
+    Methods that end in `_batch` take arrays of shape (words, field elements) that are already
+    validated and on the back end's device.
+    """
 
     field: Field
     n: int
@@ -38,16 +50,16 @@ class Family(Expression, ABC):
     graph: Graph | None = None
     takes_genie = True
 
-    # Every family has these.
+    # Every family must implement the methods of this group.
 
     @property
     @abstractmethod
     def k(self) -> int:
-        """The field elements of a message."""
+        """The number of field elements in a message."""
 
     @abstractmethod
     def decoders(self) -> list[Decoder]:
-        """One decoder of each kind that fits, the default first."""
+        """Returns one decoder of each kind that applies to this code, the default first."""
 
     @abstractmethod
     def encode_batch(self, backend: Backend, messages: Array) -> Array: ...
@@ -57,29 +69,34 @@ class Family(Expression, ABC):
 
     @abstractmethod
     def distance_claims(self) -> list[Claim]:
-        """Lower bounds on the minimum distance, in symbols."""
+        """Returns the proven lower bounds on the minimum distance, in symbols."""
 
     @abstractmethod
     def radius_claim(self, decoder: Decoder) -> Claim:
-        """The largest 2 errors + erasures that the decoder is proven to correct."""
+        """Returns the largest errata weight, 2 * errors + erasures, that is provably corrected."""
 
-    # And one of these three for each of its decoders.
+    # For each of its decoders, a family implements one of the next three methods.
 
     def iteration(self, decoder: Decoder) -> tuple[Plan, int] | None:
-        """The plan and the steps, if the decoder is nothing but `Backend.iterate`."""
+        """Returns the plan and the step limit if `Backend.iterate` alone runs the decoder.
+
+        The plan lists the constituent codes of each side and the positions that they check. For any
+        other decoder the result is None.
+        """
         return None
 
     @cached_property
     def soft_plan(self) -> SoftPlan:
-        """What `chase` works on."""
+        """The constituent codes and their positions, in the form that `chase` decodes."""
         raise NotImplementedError
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
-        """`erased` is [word][symbol]. A soft decoder gets LLRs, which are 0 where erased.
+        """Decodes a batch of words. `erased` is a mask of shape (words, symbols).
 
-        A decoder with a genie gets only the noise, as if the zero word had been sent.
+        A soft decoder gets LLRs, which are 0 at erased positions. A genie-aided decoder gets only
+        the error pattern, as if the all-zero codeword had been sent.
         """
         if isinstance(decoder, Chase):
             return backend.chase(self.soft_plan, decoder.rule(self.soft_plan), words)
@@ -88,16 +105,19 @@ class Family(Expression, ABC):
         run = backend.genie if decoder.has_genie else backend.iterate
         return run(iteration[0], words, erased, iteration[1])
 
-    # These only where it can do more, or do it sooner.
+    # A family overrides the methods of this group only to add a feature or to be faster.
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
-        """Which words are codewords."""
+        """Tests which words are codewords, by default by re-encoding the message of each."""
         return (self.encode_batch(backend, self.message_batch(backend, words)) == words).all(axis=1)
 
     def fused_trials(
         self, backend: Backend, decoder: Decoder, noise: Noise | SoftNoise
     ) -> Trials | None:
-        """Noise, decoding and counting on zero words, if the back end has them as one primitive."""
+        """Returns a routine that simulates the all-zero codeword in one back-end call, or None.
+
+        It exists if the back end has one primitive that draws the noise, decodes and counts errors.
+        """
         iteration = self.iteration(decoder)
         if not (iteration and isinstance(noise, Noise)):
             return None
@@ -110,7 +130,7 @@ class Family(Expression, ABC):
         )
 
     def coset_checks(self) -> int:
-        """The length of a syndrome that `coset_batch` decodes to."""
+        """Returns the length of the syndromes that `coset_batch` takes."""
         raise TanneryError(
             f"only rs, grs and LDPC codes decode to a given syndrome, not {brief(self)}"
         )
@@ -118,6 +138,7 @@ class Family(Expression, ABC):
     def coset_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None, cosets: Array
     ) -> Outcome:
+        """Decodes each word to the coset whose syndrome is the matching row of `cosets`."""
         raise NotImplementedError
 
     @property
@@ -126,54 +147,58 @@ class Family(Expression, ABC):
         return None
 
     def reads_llrs(self, decoder: Decoder) -> bool:
+        """Whether the decoder takes LLRs, rather than hard decisions, on this code."""
         return decoder.soft
 
     def decoder_revision(self, decoder: Decoder) -> int:
-        """How often a wrong result of the decoder on this code has been corrected.
+        """Returns how many corrections of the decoder have changed its results on this code.
 
-        Counts are stored with it, and counts of different revisions are never added up.
+        Simulated error counts are stored with this number, so that counts from different revisions
+        are never added up.
         """
         return decoder.revision(self.soft_plan) if isinstance(decoder, Chase) else 0
 
     def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
-        """A warning that names a better choice, if the decoder does not suit the code or noise."""
+        """Returns a warning with a better choice if the decoder does not suit the code or noise."""
         return decoder.advice(self.soft_plan, noise) if isinstance(decoder, Chase) else None
 
     def k_is_cheap(self) -> bool:
+        """Whether the dimension is quick to compute. If not, callers can use `least_k`."""
         return True
 
     def least_k(self) -> int:
-        """A lower bound on k that costs nothing."""
+        """Returns a lower bound on the dimension k that is quick to compute."""
         return self.k
 
     def other_claims(self) -> dict[str, Claim]:
-        """More figures for `info`."""
+        """Returns any further figures that `info` should report, by name."""
         return {}
 
-    # The rest follows.
+    # The remaining methods are derived from those above.
 
     @property
     def width(self) -> int:
-        """The field elements of a symbol."""
+        """The number of field elements in a symbol."""
         return math.prod(self.symbol_shape)
 
     @property
     def word_shape(self) -> tuple[int, ...]:
-        """(n,), or (n, width)."""
+        """The shape of one word: (n,), or (n, width) if symbols are vectors."""
         return (self.n, *self.symbol_shape)
 
     def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
-        """How many words one call takes, so that its working memory stays bounded."""
+        """Returns how many words one call should take to keep its working memory bounded."""
         words = backend.batch_bytes() // (bytes_an_element * self.n * self.width)
+        # Round down to a multiple of 64. If fewer than 64 words fit, take those, and at least one.
         return words // 64 * 64 or max(1, words)
 
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
-        """The decoder asked for, or the default one."""
-        fitting, settings = self.decoders(), self.named_decoder(decoder)
-        if settings.name not in [other.name for other in fitting]:
-            names = " or ".join(f"{other.name}()" for other in fitting)
-            limit = self.why_no_chase if isinstance(settings, Chase) else None
-            why = f", as {limit}" if limit else ""
+        """Returns the requested or default decoder, and raises if it does not apply to the code."""
+        applicable, settings = self.decoders(), self.named_decoder(decoder)
+        if settings.name not in [other.name for other in applicable]:
+            names = " or ".join(f"{other.name}()" for other in applicable)
+            reason = self.why_no_chase if isinstance(settings, Chase) else None
+            why = f", as {reason}" if reason else ""
             raise TanneryError(f"{settings.name}() does not decode {brief(self)}{why}: use {names}")
         if settings.has_genie and not self.takes_genie:
             raise TanneryError(f"the decoder of {brief(self)} has no genie")
@@ -190,9 +215,11 @@ class Family(Expression, ABC):
 
     @cached_property
     def _advice(self) -> dict[tuple[Decoder, NoiseTraits], str | None]:
+        """The advice found so far for each decoder and kind of noise."""
         return {}
 
     def named_decoder(self, decoder: Decoder | str | None) -> Decoder:
+        """Parses `decoder`, or takes the default, without checking that it applies to the code."""
         try:
             return self.decoders()[0] if decoder is None else as_decoder(decoder)
         except UnknownName as error:

@@ -1,4 +1,9 @@
-"""Codes whose encoder is one linear program."""
+"""The base class of codes with a systematic encoder.
+
+A subclass supplies `make_encoder`, which gives the encoding map as a `Program`: a sequence of
+linear operations over the field that `Backend.transform` runs. The message is recovered by reading
+the information positions of the codeword.
+"""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -14,14 +19,14 @@ from tannery.core.arrays import Array
 
 
 class Encoder(NamedTuple):
-    """A program from messages to codewords, and where in a codeword the message stands."""
+    """A program that maps messages to codewords, and the information positions of a codeword."""
 
     program: Program
     message_positions: np.ndarray
 
 
 class SystematicCode(Code):
-    """A code whose encoder is one linear program, made on first use."""
+    """A code with a systematic encoder, which is built on first use."""
 
     @abstractmethod
     def make_encoder(self) -> Encoder: ...
@@ -37,7 +42,7 @@ class SystematicCode(Code):
 
     @property
     def message_positions(self) -> np.ndarray:
-        """(k,): where in a codeword the message stands."""
+        """The information set, of shape (k,): the positions of a codeword that hold the message."""
         return self.encoder.message_positions.copy()
 
     def encode_batch(self, backend: Backend, messages: Array) -> Array:
