@@ -1,4 +1,8 @@
-"""Checks of the arrays that users pass in, on the host or on a GPU."""
+"""Converts and checks the arrays that users pass in, on the host or on a GPU.
+
+Public functions pass their array arguments through here first, so that the layers below see only
+NumPy or CuPy arrays. Each `name` is that of the argument, for error messages.
+"""
 
 import contextlib
 import importlib
@@ -15,19 +19,23 @@ from tannery.core.errors import TanneryError, brief, first_line, warn
 # A NumPy or CuPy array.
 Array: TypeAlias = Any
 
-# DLPack's numbers for CUDA's own and its managed memory.
+# DLPack's device types for CUDA device memory and CUDA managed memory.
 _CUDA_MEMORY = (2, 13)
 # How PyTorch, JAX and TensorFlow name the types of floats that NumPy does not have.
 _NARROW_FLOAT = re.compile(r"\b(bfloat16|float8_\w+)\b")
 
 
 def is_on_device(value: Any) -> bool:
+    """Tests for a CuPy array without importing CuPy: none can exist unless it is loaded."""
     cupy = sys.modules.get("cupy")
     return cupy is not None and isinstance(value, cupy.ndarray)
 
 
 def as_array(name: str, value: Any) -> Array:
-    """Another library's tensor is viewed where it is, without a copy if NumPy has its type."""
+    """Returns `value` as a NumPy or CuPy array.
+
+    Another library's tensor stays on its device, and is not copied if NumPy has its type.
+    """
     if (type(value) is np.ndarray and value.dtype.kind in "biuf") or is_on_device(value):
         return value
     if isinstance(value, bytes):
@@ -57,9 +65,9 @@ def on_host(name: str, value: Any) -> np.ndarray:
 
 
 def _exportable(value: Any) -> Any:
-    """Tensors without their gradients, and with floats that NumPy lacks widened to 32 bits.
+    """Detaches a tensor from its gradient, and widens floats that NumPy lacks to 32 bits.
 
-    PyTorch exports neither to NumPy or CuPy. The widening is exact.
+    PyTorch exports neither kind of tensor to NumPy or CuPy. The widening is exact.
     """
     if isinstance(value, list | tuple):
         holds_tensors = bool(value) and hasattr(value[0], "requires_grad")
@@ -74,10 +82,11 @@ def _exportable(value: Any) -> Any:
 
 
 def working_on(name: str, value: Any, *others: Any) -> contextlib.AbstractContextManager[Array]:
-    """Gives `value` as an array, with its GPU current if it is on one.
+    """Returns a context that gives `value` as an array, with its GPU current if it is on one.
 
-    Another library may reuse a tensor's memory as soon as the caller drops it, whatever CuPy's
-    stream still has to read. So work on such a tensor, or on such `others`, is waited for.
+    Another library may reuse a tensor's memory as soon as the caller drops it, even if CuPy's
+    stream has yet to read it. So if `value` or any of the `others` is such a tensor, leaving the
+    context waits for the stream.
     """
     if is_on_device(array := as_array(name, value)):
         return _on_its_device(array, value, *others)
@@ -104,7 +113,10 @@ def _is_foreign_gpu_array(value: Any) -> bool:
 
 
 def _viewed_by_cupy(name: str, value: Any) -> Array:
-    """Either protocol makes CuPy's current stream wait for the stream that fills the tensor."""
+    """Views another library's GPU tensor through DLPack or the CUDA array interface.
+
+    Either protocol makes CuPy's current stream wait for the stream that fills the tensor.
+    """
     try:
         cupy: Any = importlib.import_module("cupy")
     except ImportError:
@@ -140,7 +152,7 @@ def require_symbols(name: str, array: Array, order: int, hint: str = "") -> None
 
 
 def stray_value(array: Array, order: int) -> int | None:
-    """One of the integers that are not between 0 and order - 1."""
+    """Returns an entry outside the range from 0 to order - 1, or None if there is none."""
     kind = array.dtype.kind
     if array.size == 0 or kind == "b" or (kind == "u" and 256**array.dtype.itemsize <= order):
         return None
@@ -150,7 +162,7 @@ def stray_value(array: Array, order: int) -> int | None:
 
 
 def integer_table(name: str, value: Any, dimensions: int, order: int, hint: str = "") -> np.ndarray:
-    """A private copy of a vector or matrix of integers below `order`."""
+    """Returns a checked copy of a vector or matrix of integers below `order`."""
     array = on_host(name, value)
     if array.ndim != dimensions:
         raise TanneryError(f"{name} must have {dimensions} dimensions, not shape {array.shape}")
@@ -159,7 +171,7 @@ def integer_table(name: str, value: Any, dimensions: int, order: int, hint: str 
 
 
 def batch_shape(name: str, array: Array, item_shape: tuple[int, ...]) -> tuple[int, ...]:
-    """The leading axes of an array whose last axes must be `item_shape`."""
+    """Returns the leading axes of an array whose last axes must be `item_shape`."""
     if array.ndim < len(item_shape) or array.shape[-len(item_shape) :] != item_shape:
         wanted = ", ".join(map(str, item_shape))
         is_flat = array.ndim == 1 and array.size and array.size % max(1, math.prod(item_shape)) == 0

@@ -1,4 +1,8 @@
-"""The one exception that bad input raises, and the checks of scalar arguments."""
+"""The one exception that bad input raises, and the checks of scalar arguments.
+
+Each check takes the argument's name and value, and returns the value as a plain Python type. The
+command line prints a `TanneryError` as one line, without a traceback.
+"""
 
 import decimal
 import math
@@ -23,7 +27,7 @@ class TanneryError(ValueError):
 
 
 def brief(value: object, limit: int = 80) -> str:
-    """A value as it appears in a message: one line, and not a long one."""
+    """Formats a value for a message, on one line of at most `limit` characters."""
     if isinstance(value, int) and value.bit_length() > 256:
         return f"a number of {value.bit_length()} bits"
     text = reprlib.repr(value) if isinstance(value, list | tuple | dict) else repr(value)
@@ -38,7 +42,7 @@ def warn_once(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    """Of input with two readings. It points at the line of the user's that called tannery."""
+    """Warns of ambiguous input. The warning points at the user's line that called tannery."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "tannery":
         frame, level = frame.f_back, level + 1
@@ -50,7 +54,7 @@ def first_line(error: Exception) -> str:
 
 
 def unboxed(value: Any) -> Any:
-    """The number in an array or tensor without axes, such as iterating over a tensor gives."""
+    """Returns the number in a 0-dimensional array or tensor, and any other value unchanged."""
     is_boxed = getattr(value, "ndim", None) == 0 and not isinstance(value, numbers.Number)
     return value.item() if is_boxed and hasattr(value, "item") else value
 
@@ -67,8 +71,9 @@ def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
 
 
 def amount(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
-    """An integer that people also write as 1e6."""
+    """Checks an integer, and also accepts a whole float such as 1e6."""
     if isinstance(value, float) and value.is_integer():
+        # Going through the decimal text gives the integer that was written, not the nearest float.
         value = int(decimal.Decimal(repr(float(value))))
     return integer(name, value, low, high)
 
@@ -86,6 +91,7 @@ def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) 
 
 
 def flag(name: str, value: Any) -> bool:
+    # Comparing the name admits NumPy's bool too, without importing NumPy.
     if type(value).__name__ != "bool":
         raise TanneryError(f"{name} must be True or False, not {brief(value)}")
     return bool(value)

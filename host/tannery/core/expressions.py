@@ -1,4 +1,8 @@
-"""Objects that are named by the call that builds them, such as ``rs(255, 223, q=256, c=1)``."""
+"""Objects that are named by the call that builds them, such as ``rs(255, 223, q=256, c=1)``.
+
+Graphs, codes, decoders and channels are all such expressions. The call is how they print, compare
+and pickle, and `parsing` turns its text back into the object.
+"""
 
 import hashlib
 import re
@@ -11,30 +15,32 @@ import numpy as np
 
 CONSTRUCTORS: dict[str, Callable[..., "Expression"]] = {}
 
+# `shortened` leaves text of up to this many characters alone, and cuts any at twice as many.
 _MOST_SHOWN = 160
+# In longer text, a list of more characters than this is shown as [...].
 _LONGEST_LIST = 40
 
 Constructor = TypeVar("Constructor", bound=Callable[..., "Expression"])
 
 
 def constructor(function: Constructor) -> Constructor:
-    """Makes a function one of those that an expression may call."""
+    """Registers a function as one that an expression may call."""
     CONSTRUCTORS[function.__name__] = function
     return function
 
 
 def constructors_of(kind: type) -> list[str]:
-    """The names of those that make such an object."""
+    """Returns the names of the constructors whose annotated result is always of this `kind`."""
     made = {name: typing.get_type_hints(make)["return"] for name, make in CONSTRUCTORS.items()}
     return [
         name
         for name, result in made.items()
-        if all(issubclass(own, kind) for own in typing.get_args(result) or [result])
+        if all(issubclass(member, kind) for member in typing.get_args(result) or [result])
     ]
 
 
 class Hexadecimal(int):
-    """How a binary polynomial is spelled."""
+    """An integer that prints in hexadecimal, as binary polynomials are usually written."""
 
     def __repr__(self) -> str:
         return hex(self)
@@ -49,6 +55,7 @@ class Call:
         self.keywords = keywords
 
     def spell(self, by_content: bool = False) -> str:
+        """Returns the call's text. With `by_content`, arrays and nested objects become digests."""
         parts = [_spell(value, by_content) for value in self.arguments]
         parts += [f"{key}={_spell(value, by_content)}" for key, value in self.keywords.items()]
         return f"{self.name}({', '.join(parts)})"
@@ -71,17 +78,17 @@ def _spell(value: Any, by_content: bool) -> str:
 
 
 def shortened(text: str) -> str:
-    """An expression for people to read: without its long lists, even if its end is cut off."""
+    """Abridges an expression for display by eliding long lists. The text may be truncated."""
     if len(text) <= _MOST_SHOWN:
         return text
     kept, done, depth, start = [], 0, 0, 0
-    for mark in re.finditer(r"[\[\]]", text):
-        depth += 1 if mark[0] == "[" else -1
-        if mark[0] == "[" and depth == 1:
-            start = mark.start()
-        elif depth == 0 and mark.end() - start > _LONGEST_LIST:
+    for bracket in re.finditer(r"[\[\]]", text):
+        depth += 1 if bracket[0] == "[" else -1
+        if bracket[0] == "[" and depth == 1:
+            start = bracket.start()
+        elif depth == 0 and bracket.end() - start > _LONGEST_LIST:
             kept.append(f"{text[done:start]}[...]")
-            done = mark.end()
+            done = bracket.end()
     text = "".join(kept) + (f"{text[done:start]}[...], ...)" if depth > 0 else text[done:])
     return text if len(text) <= 2 * _MOST_SHOWN else text[: 2 * _MOST_SHOWN - 3] + "..."
 
@@ -122,5 +129,6 @@ def _rebuild(call: Call, origin: Call | None) -> Expression:
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
+    """Makes an array read-only, in place, and returns it."""
     array.flags.writeable = False
     return array

@@ -1,4 +1,8 @@
-"""Reading text files as people have them, and writing files whole or not at all."""
+"""Reads files in any common encoding, compressed or not, and writes files atomically.
+
+The readers of matrices, graphs and words are built on these functions, which turn failures of the
+file system into `TanneryError`.
+"""
 
 import codecs
 import contextlib
@@ -17,6 +21,7 @@ from tannery.core.limits import require_memory
 
 MAX_LINE_CHARACTERS = 2**28
 
+# The magic number of gzip, followed by the code of the deflate method.
 _GZIP = b"\x1f\x8b\x08"
 
 
@@ -28,7 +33,7 @@ def path_text(name: str, value: Any) -> str:
 
 @contextlib.contextmanager
 def reporting(action: str, path: str | os.PathLike[str]) -> Iterator[None]:
-    """Turns a failure of the file system into one line."""
+    """Turns a failure of the file system into a one-line `TanneryError`."""
     try:
         yield
     except (OSError, UnicodeEncodeError, EOFError, zlib.error) as error:
@@ -37,7 +42,7 @@ def reporting(action: str, path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def is_compressed(path: str) -> bool:
-    """A pipe is never looked into, as that would use up its start."""
+    """Tests for gzip. A pipe is never examined, as that would consume its first bytes."""
     if not os.path.isfile(path):
         return False
     with reporting("read", path), open(path, "rb") as file:
@@ -45,13 +50,13 @@ def is_compressed(path: str) -> bool:
 
 
 def suffix_of(path: str) -> str:
-    """In lower case, without the dot, and before any .gz."""
+    """Returns the file's extension in lower case, without the dot and ignoring a final .gz."""
     return Path(path.lower().removesuffix(".gz")).suffix[1:]
 
 
 @contextlib.contextmanager
 def reading(path: str, unpack: bool = True) -> Iterator[io.BufferedReader]:
-    """A file's bytes, or those that it unpacks to if it is compressed by gzip."""
+    """Opens a file for reading bytes, and decompresses it if it is gzip and `unpack` is set."""
     with reporting("read", path), open(path, "rb") as file:
         if unpack and file.peek(len(_GZIP)).startswith(_GZIP):
             with io.BufferedReader(gzip.GzipFile(fileobj=file)) as unpacked:
@@ -61,7 +66,7 @@ def reading(path: str, unpack: bool = True) -> Iterator[io.BufferedReader]:
 
 
 def start_of(path: str, size: int = 4096) -> bytes:
-    """What shows a file's format. A pipe has none."""
+    """Returns the first bytes of a file, to detect its format. A pipe gives none."""
     if os.path.exists(path) and not os.path.isfile(path):
         return b""
     with reading(path) as file:
@@ -69,7 +74,7 @@ def start_of(path: str, size: int = 4096) -> bytes:
 
 
 def require_fits(path: str, bytes_each: int) -> None:
-    """Refuses a file whose content, once unpacked, takes too much memory to read whole."""
+    """Refuses a file too large to read whole, at `bytes_each` of memory for each unpacked byte."""
     if not is_compressed(path):
         with reporting("read", path):
             return require_memory(bytes_each * os.path.getsize(path), f"reading {path}")
@@ -81,7 +86,7 @@ def require_fits(path: str, bytes_each: int) -> None:
 
 
 def encoding_of(start: bytes) -> str:
-    """The encoding that a file's first bytes show."""
+    """Detects the encoding from a byte-order mark, or from the zero bytes of ASCII in UTF-16."""
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -94,7 +99,11 @@ def encoding_of(start: bytes) -> str:
 def text_lines(
     path: str, trailing_zeros: bool = False, has_names: bool = False
 ) -> Iterator[tuple[int, str]]:
-    """Numbered lines. Bytes of a legacy code page become U+FFFD, unless they tell names apart."""
+    """Yields the lines of a text file with their numbers, counted from 1.
+
+    Bytes that are not valid in the encoding, as from a legacy code page, become U+FFFD. With
+    `has_names` they stay distinct in UTF-8, since they may be all that tells two names apart.
+    """
     with reading(path) as raw:
         encoding = encoding_of(raw.peek(4)[:4])
         errors = "surrogateescape" if has_names and encoding == "utf-8-sig" else "replace"
@@ -123,7 +132,7 @@ def require_writable(path: str) -> None:
 
 @contextlib.contextmanager
 def replacing(path: str) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is complete."""
+    """Opens a temporary file that replaces `path` only once it is completely written."""
     require_writable(path)
     if os.path.exists(path) and not os.path.isfile(path):  # a pipe or device cannot be replaced
         with reporting("write", path), open(path, "wb") as device:

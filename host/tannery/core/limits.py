@@ -1,4 +1,8 @@
-"""Sizes past which input is refused, and what this machine has."""
+"""The size limits on input, and the memory and threads that this machine offers.
+
+Constructors and file readers check here before they allocate, so that an oversized request ends
+with a message and not with the process running out of memory.
+"""
 
 import contextlib
 import os
@@ -16,7 +20,10 @@ _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
 def memory_limit() -> int:
-    """The bytes that this process may hope to use."""
+    """Returns the least of the physical memory, the cgroup's limit and the address-space limit.
+
+    The result is in bytes, and is 16 GiB if none of these is known.
+    """
     limits = []
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
@@ -30,6 +37,7 @@ def memory_limit() -> int:
 
 
 def require_memory(needed: float, purpose: str) -> None:
+    """Refuses work that needs over 80% of the memory. Up to 64 MiB is allowed without a check."""
     if needed > 2**26 and needed > 0.8 * (limit := memory_limit()):
         raise TanneryError(
             f"{purpose} needs about {needed / 2**30:,.1f} GiB of memory, "
@@ -44,7 +52,10 @@ def require_length(length: int, what: str, bytes_each: int = 0) -> None:
 
 
 class thread_limit:
-    """Set-up that is done on first use, such as an encoder's, keeps to the caller's threads."""
+    """A context that sets the default of `thread_count`.
+
+    Set-up that runs on first use, such as an encoder's, then keeps to the caller's thread limit.
+    """
 
     def __init__(self, threads: int | None) -> None:
         self._threads = thread_count(threads)

@@ -1,4 +1,8 @@
-"""Turns an expression's text into its object. Only constructors and literals are accepted."""
+"""Turns an expression's text into its object. Only constructors and literals are accepted.
+
+Python's parser makes a syntax tree, which is walked here and never passed to `eval`. Before that,
+`pasted` and `paths_in_text` repair typographic characters and unquoted paths.
+"""
 
 import ast
 import difflib
@@ -21,7 +25,10 @@ Kind = TypeVar("Kind", bound=Expression)
 
 
 class UnknownName(TanneryError):
-    """The outermost name of an expression is no constructor, so the caller may say which fit."""
+    """The outermost name of an expression is not a constructor.
+
+    A caller that knows which kind of object it wants uses `among` to list the names that fit.
+    """
 
     name = ""
 
@@ -72,7 +79,10 @@ def syntax_tree(text: str) -> ast.expr:
 
 
 def coerce(name: str, value: Any, kind: type[Kind], example: str, reader: str = "") -> Kind:
-    """An argument that may be given as an object, its expression, or a path for `reader`."""
+    """Converts an argument that is an object, its expression, or a path, to an object of `kind`.
+
+    `reader` names the constructor that reads a path. `example` describes the argument in errors.
+    """
     is_text = isinstance(value, str)
     is_path = is_text and value.lower() not in CONSTRUCTORS and is_bare_path(value)
     try:
@@ -88,6 +98,7 @@ def coerce(name: str, value: Any, kind: type[Kind], example: str, reader: str = 
 
 
 def _build(node: ast.expr | None, depth: int) -> Any:
+    """Evaluates a node of the syntax tree, and refuses all but literals and constructor calls."""
     if depth > MAX_DEPTH:
         raise TanneryError(f"an expression may be nested {MAX_DEPTH} deep, and no more")
     match node:

@@ -1,4 +1,7 @@
-"""The characters that word processors, PDF files and web pages put in place of plain ones."""
+"""Replaces the typographic characters that word processors, PDF files and web pages introduce.
+
+This lets `parsing` and the readers of text files accept pasted input.
+"""
 
 import re
 
@@ -25,12 +28,12 @@ _CURLY_QUOTED = "|".join(
 
 
 def plain(text: str) -> str:
-    """With ordinary spaces, minus signs and punctuation, and without what is invisible."""
+    """Returns the text with ASCII spaces, dashes and punctuation, and no invisible characters."""
     return text if text.isascii() else text.translate(_PLAIN)
 
 
 def plain_outside_quotes(text: str) -> str:
-    """What is in quotes may be a path, in which every character counts."""
+    """Applies `plain` outside quotes only, since quoted text may be a path that must not change."""
     if text.isascii():
         return text
     pieces = re.split(_QUOTED, text)
@@ -39,7 +42,7 @@ def plain_outside_quotes(text: str) -> str:
 
 
 def with_straight_quotes(text: str) -> str:
-    """For each pair of curly quotes that is not itself in quotes."""
+    """Straightens each pair of curly quotes that is not itself inside straight quotes."""
 
     def straightened(match: re.Match[str]) -> str:
         quote = '"' if match[0][0] in DOUBLE_QUOTES else "'"

@@ -1,4 +1,7 @@
-"""Paths as people type them into expressions: bare, without quotes, or with backslashes."""
+"""Recognizes paths as people type them into expressions: bare, unquoted, or with backslashes.
+
+`parsing` calls this before the text reaches Python's parser.
+"""
 
 import os
 import re
@@ -12,14 +15,17 @@ _DRIVE = re.compile(r"[A-Za-z]:\\")
 
 
 def is_bare_path(text: str) -> bool:
-    """Whether text that stands for a code or a graph is no expression, but a file's name."""
+    """Tests whether text given for a code or a graph is a file's name and not an expression."""
     if re.match(r"\s*\w+\(.*\)\s*$", text, re.S) or len(text) > 4096:
         return False
     return os.path.isfile(text) or bool(re.fullmatch(r"[^()]*([/\\]|\.[A-Za-z])[^()]*", text))
 
 
 def with_paths_quoted(text: str) -> str:
-    """A shell takes away quotes, and Python's syntax would read the \\t of C:\\temp as a tab."""
+    """Rewrites the path in `ldpc(...)` or `read_graph(...)` as a valid string literal.
+
+    A shell removes quotes, and Python's syntax would read the \\t of C:\\temp as a tab.
+    """
 
     def as_typed(match: re.Match[str]) -> str:
         path = match[3]

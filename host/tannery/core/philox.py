@@ -1,6 +1,8 @@
 """The counter-based generator Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011).
 
-Seeded codes and stored results depend on every bit that this module returns.
+Its output is a function of a key and a counter alone, so any frame's random numbers can be computed
+without those before it. Seeded codes and stored results depend on every bit that this module
+returns.
 """
 
 import hashlib
@@ -13,7 +15,7 @@ _HALF = np.uint64(32)
 
 
 def derive_key(*parts: str | int | float) -> int:
-    """A 64-bit key that depends on all the parts, and on their types."""
+    """Hashes the parts into a 64-bit key. A float and an equal integer give different keys."""
     text = "|".join(part.hex() if isinstance(part, float) else str(part) for part in parts)
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
 
@@ -27,9 +29,11 @@ def philox(key: int, block: ArrayLike, purpose: int, frame: ArrayLike) -> np.nda
         piece = slice(start, start + 8192)
         a, c, d = blocks[piece], frames[piece] & _LOW, frames[piece] >> _HALF
         b = np.full_like(a, purpose)
-        for turn in range(10):
-            low = np.uint64((key + turn * 0x9E3779B9) & 0xFFFFFFFF)
-            high = np.uint64(((key >> 32) + turn * 0xBB67AE85) & 0xFFFFFFFF)
+        # The constants are those of Philox4x32: two increments for the halves of the key, and two
+        # multipliers, whose 64-bit products are split into high and low words.
+        for round_index in range(10):
+            low = np.uint64((key + round_index * 0x9E3779B9) & 0xFFFFFFFF)
+            high = np.uint64(((key >> 32) + round_index * 0xBB67AE85) & 0xFFFFFFFF)
             from_a, from_c = a * np.uint64(0xD2511F53), c * np.uint64(0xCD9E8D57)
             a, c = (from_c >> _HALF) ^ b ^ low, (from_a >> _HALF) ^ d ^ high
             b, d = from_c & _LOW, from_a & _LOW
@@ -50,11 +54,14 @@ class RandomSource:
         return philox(self._key, np.arange(-(-count // 4)), 0, self._requests).ravel()[:count]
 
     def below(self, bound: int, count: int) -> np.ndarray:
+        """Draws `count` integers from 0 to bound - 1, as the high half of word * bound."""
         return (self.words(count) * np.uint64(bound) >> _HALF).astype(np.int64)
 
     def uniform(self, count: int) -> np.ndarray:
+        """Draws `count` numbers strictly between 0 and 1."""
         return (self.words(count) + 0.5) / 2.0**32
 
     def permutation(self, count: int) -> np.ndarray:
+        """Draws a permutation, by sorting random 64-bit keys."""
         high, low = self.words(2 * count).reshape(2, count)
         return np.argsort(high << _HALF | low, kind="stable")

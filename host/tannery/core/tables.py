@@ -1,4 +1,4 @@
-"""Tables for people, which the command prints and a notebook shows."""
+"""Tables of results, which the command line prints and a notebook shows as HTML."""
 
 import decimal
 from collections.abc import Sequence
@@ -27,6 +27,7 @@ class Table(NamedTuple):
 
 
 def shown(value: Any) -> str:
+    """Formats the value of one cell."""
     if value is None:
         return "-"
     if isinstance(value, bool):
@@ -37,6 +38,6 @@ def shown(value: Any) -> str:
 
 
 def rounded_up(value: float, digits: int = 6) -> str:
-    """To so many significant digits, for a figure that is a bound from above."""
+    """Rounds up to `digits` significant digits, so that an upper bound stays one when printed."""
     context = decimal.Context(digits, decimal.ROUND_CEILING)
     return f"{context.create_decimal(repr(float(value))).normalize():f}"

@@ -1,4 +1,4 @@
-"""Matrix Market files."""
+"""Reads Matrix Market files, in coordinate or array form, for parity-check matrices and graphs."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from tannery.core.errors import TanneryError
 from tannery.core.formats.rows import Row, is_number
 from tannery.core.limits import require_length
 
-# The peak of building a matrix and the tables of its decoders.
+# The peak memory for each entry while a matrix, and the tables of its decoders, are built.
 BYTES_PER_ENTRY = 120
 
 
@@ -22,7 +22,7 @@ class Listed(NamedTuple):
 
 
 def banner_of(comments: list[str]) -> str:
-    """In lower case; empty if the file is of another kind."""
+    """Returns the %%MatrixMarket line in lower case, or "" if the file has none."""
     return next((line.lower() for line in comments if "%%matrixmarket" in line.lower()), "")
 
 
@@ -37,7 +37,7 @@ def require_sizes(header: Row, *sizes: int) -> None:
 
 
 def read_market(rows: list[Row], banner: str, as_pattern: bool = False) -> Listed:
-    """With `as_pattern`, any number other than 0 is read as 1."""
+    """Parses the rows of a file. With `as_pattern`, any number other than 0 is read as 1."""
     if "complex" in banner or "skew" in banner or "hermitian" in banner:
         raise rows[0].error("only general and symmetric matrices of integers are read")
     header, body = rows[0].integers(), rows[1:]
@@ -50,6 +50,7 @@ def read_market(rows: list[Row], banner: str, as_pattern: bool = False) -> Liste
     if len(body) != count:
         raise rows[-1].error(f"the header promises {count:,} entries, and there are {len(body):,}")
     width = 1 if is_array else 2 if "pattern" in banner else 3
+    # The array form lists the entries by columns, and if symmetric only the lower triangle.
     places = ((i + 1, j + 1) for j in range(n) for i in range(j * is_symmetric, m))
     found: dict[tuple[int, int], int] = {}
     for row in body:

@@ -1,7 +1,8 @@
-"""MATLAB's .mat files, by SciPy.
+"""Reads a matrix from a MATLAB .mat file of version 5 to 7, with SciPy.
 
-SciPy trusts the sizes and types that a file states, and unpacks without a limit. So it is given
-only the one variable that is wanted, unpacked and checked.
+SciPy trusts the sizes and types that a file states, and decompresses without a limit. So this
+module walks the file's elements itself, and gives SciPy only the one variable that is wanted,
+decompressed and checked.
 """
 
 import io
@@ -24,6 +25,7 @@ from tannery.core.formats.numpy_files import (
 from tannery.core.limits import require_length, require_memory
 
 _HEADER_BYTES = 128
+# The format's codes: the data types miMATRIX and miCOMPRESSED, and the array class mxSPARSE_CLASS.
 _MATRIX, _COMPRESSED, _SPARSE = 14, 15, 5
 _NUMERIC_CLASSES = range(5, 16)
 _NUMERIC_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16)
@@ -31,6 +33,7 @@ _IS_COMPLEX = 0x800
 
 
 def is_mat(start: bytes) -> bool:
+    """Tests for the version number and byte-order mark that end a .mat file's header."""
     return start[124:_HEADER_BYTES] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI")
 
 
@@ -62,7 +65,7 @@ def read_mat_matrix(path: str) -> Any:
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    """The type and the content of each."""
+    """Yields the type and the content of each data element."""
     while len(data) >= 8:
         kind, size = struct.unpack_from(f"{order}II", data)
         start, end = 8, 8 + size + (0 if kind == _COMPRESSED else -size % 8)
@@ -75,6 +78,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _unpacked(body: memoryview, path: str) -> memoryview:
+    """Decompresses an element, after a first pass in pieces has shown that it fits in memory."""
     unpacker, size, rest = zlib.decompressobj(), 0, bytes(body)
     while piece := unpacker.decompress(rest, 2**24):
         size, rest = size + len(piece), unpacker.unconsumed_tail
@@ -83,12 +87,17 @@ def _unpacked(body: memoryview, path: str) -> memoryview:
 
 
 def _numeric_variable(body: memoryview, order: str) -> tuple[str, tuple[int, ...], bool] | None:
-    """Its name, its shape and whether it is sparse. None for text, a cell or a struct."""
+    """Returns a variable's name, its shape and whether it is sparse.
+
+    Returns None for anything but a real numeric array, such as text, a cell array or a struct.
+    """
     (flags,) = struct.unpack_from(f"{order}I", body, 8) if len(body) >= 16 else (0,)
     if flags & 0xFF not in _NUMERIC_CLASSES or flags & _IS_COMPLEX:
         return None
     is_sparse = flags & 0xFF == _SPARSE
     kinds, parts = zip(*_elements(body, order), strict=True)
+    # The parts are the flags, the shape, the name and the values. A sparse matrix also has row
+    # indices and column starts.
     is_whole = len(parts) == (6 if is_sparse else 4) and len(parts[0]) == 8
     if not is_whole or not set(kinds) <= set(_NUMERIC_TYPES):
         raise ValueError("a variable is damaged")

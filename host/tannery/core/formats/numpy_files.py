@@ -1,4 +1,8 @@
-"""NumPy's .npy and .npz, and the sparse matrices that SciPy keeps in the latter."""
+"""Reads NumPy's .npy and .npz files, and the sparse matrices that SciPy stores in the latter.
+
+Each header is checked against the available memory before its data is read. Matrices and files of
+words both come through here.
+"""
 
 import contextlib
 import io
@@ -16,7 +20,7 @@ from tannery.core.limits import require_length, require_memory
 
 NPY_START, NPZ_START = b"\x93NUMPY", b"PK\x03\x04"
 
-# An array is checked and converted, which takes copies of it.
+# The memory allowed for each element. Checking and converting an array makes copies of it.
 BYTES_AN_ELEMENT = 24
 _BYTES_A_STORED_ENTRY = 120
 
@@ -29,6 +33,7 @@ class Header(NamedTuple):
 
 @contextlib.contextmanager
 def refusing_damage(path: str, kind: str) -> Iterator[None]:
+    """Turns any failure to parse a file of this `kind` into a `TanneryError`."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -68,15 +73,15 @@ def read_npy(path: str) -> np.ndarray:
 
 
 def read_npz_matrix(path: str) -> Any:
-    """What scipy.sparse.save_npz wrote, or else the one matrix among its arrays."""
+    """Reads the matrix that scipy.sparse.save_npz wrote, or else the archive's one matrix."""
     require_fits(path, 2)
     with reading(path) as file, refusing_damage(path, ".npz"):
         archive = zipfile.ZipFile(io.BytesIO(file.read()))
 
         def member(name: str, only_header: bool = False) -> Any:
-            with archive.open(f"{name}.npy") as own:
-                header = read_header(own)
-                return header if only_header else read_array(own, header, path)
+            with archive.open(f"{name}.npy") as member_file:
+                header = read_header(member_file)
+                return header if only_header else read_array(member_file, header, path)
 
         names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
         if not {"format", "shape", "data"} <= set(names):
@@ -103,7 +108,7 @@ def only_matrix(path: str, shapes: dict[str, tuple[int, ...]]) -> str:
 
 
 def _sparse_matrix(arrays: dict[str, np.ndarray]) -> Any:
-    """SciPy's own loader trusts the indices."""
+    """Rebuilds a sparse matrix with its indices checked, which SciPy's loader does not do."""
     from scipy import sparse
 
     kind, (rows, columns) = arrays["format"].astype(str).item(), arrays["shape"].tolist()
@@ -119,8 +124,8 @@ def _sparse_matrix(arrays: dict[str, np.ndarray]) -> Any:
 
 
 def checked_indices(matrix: Any) -> Any:
-    """Of a compressed sparse matrix, before SciPy's compiled code follows them."""
+    """Validates a compressed sparse matrix, before SciPy's compiled code follows its indices."""
     matrix.check_format(full_check=True)
-    if (np.diff(matrix.indptr) < 0).any():  # which that skips if there are no entries
+    if (np.diff(matrix.indptr) < 0).any():  # check_format skips this if there are no entries
         raise ValueError("its indices are out of order")
     return matrix

@@ -1,4 +1,8 @@
-"""Text files as rows of fields."""
+"""Splits text files into rows of fields, without their comments and quotes.
+
+The readers of matrices, graphs and words share this step. A `Row` keeps its path and line number
+for error messages, and has the tests by which those readers tell headings from data.
+"""
 
 import contextlib
 import re
@@ -10,9 +14,11 @@ from tannery.core.errors import TanneryError, brief
 from tannery.core.files import require_fits, text_lines
 from tannery.core.pasted import DASHES, DOUBLE_QUOTES, INVISIBLE, SINGLE_QUOTES
 
+# The memory allowed for each character of a file that is held whole as rows.
 _BYTES_A_CHARACTER = 60
 _SEPARATORS = re.compile(r"[\s,;|]+")
-# A spreadsheet's error values, such as #N/A and #DIV/0!, are damaged data and no comments.
+# A spreadsheet's error values, such as #N/A and #DIV/0!, are bad data and must not be skipped as
+# comments.
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
 _DROPPED = dict.fromkeys(map(ord, f"{INVISIBLE}{DOUBLE_QUOTES}{SINGLE_QUOTES}\x1a\"'"))
 # The minus sign, or a dash before a number that does not join it to a name.
@@ -85,6 +91,7 @@ class Row(NamedTuple):
 
 
 def without_comment(line: str) -> str:
+    """Returns the line without its comment and quotes, and with typographic characters replaced."""
     if not line.isascii() or re.search("[\"'\x1a]", line):
         line = unicodedata.normalize("NFKC", line).translate(_DROPPED)
         line = _MINUS.sub("-", line)
@@ -100,7 +107,7 @@ def streamed_rows(path: str, has_names: bool = False) -> Iterator[Row]:
     """The lines of a table, without blank lines and comments."""
     for number, line in text_lines(path, has_names=has_names):
         if has_names and "'" in line and not re.search(r"(^|[\s,;|{])'", line):
-            line = re.sub(r"(?<=[^\W\d])(\d*)'", "\\1\u02bc", line)  # a prime, and no quote
+            line = re.sub(r"(?<=[^\W\d])(\d*)'", "\\1\u02bc", line)  # keep the prime of v'
         if fields := split_fields(text := without_comment(line)):
             yield Row(path, number, fields, "\t" * line.startswith("\t") + text)
 
