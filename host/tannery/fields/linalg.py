@@ -1,4 +1,8 @@
-"""Gauss-Jordan elimination."""
+"""Gauss-Jordan elimination over a finite field.
+
+`row_reduce` is the plain algorithm. `invert_in_place` is a blocked form for large matrices, which
+leaves nearly all the work to a matrix product that the caller supplies.
+"""
 
 from collections.abc import Callable
 
@@ -8,7 +12,9 @@ from tannery.fields.field import Field
 
 Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
+# The number of columns whose pivots are found together, before the rest of the matrix is updated.
 _PANEL = 128
+# The update takes this many columns at a time, which bounds the size of its temporary arrays.
 _COLUMNS_AT_ONCE = 2048
 
 
@@ -23,15 +29,17 @@ def row_reduce(
 def invert_in_place(
     field: Field, transposed: np.ndarray, product: Product
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Reduces a [column][row] matrix. Returns the pivot columns, and where each row came from.
+    """Reduces a matrix stored as [column][row]. Returns the pivot columns and the row order.
 
-    The j-th pivot column, which would be a unit vector, keeps instead how much of the j-th row has
-    gone into each row. Nearly all the work is in `product`, a panel at a time.
+    The j-th pivot column would become a unit vector. It stores instead the multiple of the j-th row
+    that has gone into each row, so the pivot columns end up holding the inverse. Nearly all the
+    work is in `product`, one panel of columns at a time.
     """
     order, pivots = np.arange(transposed.shape[1]), list[int]()
     for start in range(0, len(transposed), _PANEL):
         if (rank := len(pivots)) == len(order):
             break
+        # Eliminate on a copy of the panel, only to learn its pivot columns and row swaps.
         panel = transposed[start : start + _PANEL, rank:].T.copy()
         found, origins = _eliminate(field, panel, panel.shape[1])
         if not (size := len(found)):
@@ -44,6 +52,9 @@ def invert_in_place(
         inverse = row_reduce(field, np.hstack([factors[:, rows], identity]))[0][:, size:]
         transposed[start + found] = 0
         transposed[start + found, rows] = identity
+        # Let P be the pivot block, and F the other rows of the pivot columns. Then
+        #     pivot rows <- P⁻¹ (pivot rows)
+        #     other rows <- other rows - F (new pivot rows)
         for first in range(0, len(transposed), _COLUMNS_AT_ONCE):
             part = transposed[first : first + _COLUMNS_AT_ONCE]
             scaled = product(part[:, rows], inverse)
@@ -54,7 +65,7 @@ def invert_in_place(
 
 
 def _eliminate(field: Field, matrix: np.ndarray, columns: int) -> tuple[np.ndarray, np.ndarray]:
-    """Reduces in place. Returns the pivot columns, and where each row came from."""
+    """Reduces in place. Returns the pivot columns, and the original index of each row."""
     order = np.arange(len(matrix))
     pivots: list[int] = []
     column = 0

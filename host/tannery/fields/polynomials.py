@@ -1,4 +1,8 @@
-"""The polynomials that define fields, as integers whose digits in base p are the coefficients."""
+"""The polynomials that define fields, as integers whose digits in base p are the coefficients.
+
+`Field` builds its tables from the powers of a primitive element that are computed here. Binary
+fields are handled directly, and galois is imported only for odd characteristic.
+"""
 
 from functools import cache
 from typing import Any
@@ -18,15 +22,18 @@ _BINARY = (
 
 
 def spelled(poly: int, prime: int) -> int:
+    """Returns the polynomial as an integer that prints in hexadecimal if it is binary."""
     return Hexadecimal(poly) if prime == 2 else poly
 
 
 def as_number(poly: Any) -> int:
+    """Converts a polynomial, given as an integer or as a galois polynomial, to an integer."""
     is_from_galois = hasattr(poly, "nonzero_degrees")
     return integer("poly", int(poly) if is_from_galois else poly, 2, 2 * MAX_FIELD_ORDER - 1)
 
 
 def unless_default(poly: Any, prime: int, degree: int) -> int | None:
+    """Checks the degree of `poly` and returns it as an integer, or None if it is the default."""
     if poly is None:
         return None
     number, order = spelled(as_number(poly), prime), prime**degree
@@ -41,7 +48,10 @@ def unless_default(poly: Any, prime: int, degree: int) -> int | None:
 
 
 def powers_of_generator(prime: int, degree: int, poly: int | None) -> tuple[int, np.ndarray]:
-    """The polynomial, and the powers of α: the least primitive element, which is x if it can be."""
+    """Returns the field's polynomial, and the powers of α.
+
+    α is the least primitive element, which is x if the polynomial is primitive.
+    """
     number = _default(prime, degree) if poly is None else poly
     try:
         return number, np.array(
@@ -63,17 +73,21 @@ def _default(prime: int, degree: int) -> int:
 
 
 def _binary_powers(poly: int) -> list[int]:
+    """Returns the powers of the least primitive element. Raises ValueError if `poly` factors."""
     order = 1 << (poly.bit_length() - 1)
+    # A reducible polynomial has a factor of at most half its degree.
     if any(_remainder(poly, factor) == 0 for factor in range(2, 1 << (poly.bit_length() + 1) // 2)):
         raise ValueError
     for generator in range(2, order):
-        multiples = np.zeros(1, np.int64)  # of the generator, by the other factor
+        # Tabulate a -> generator * a. The map is linear, so each further bit of a doubles the
+        # table.
+        multiples = np.zeros(1, np.int64)
         while len(multiples) < order:
             multiples = np.append(
                 multiples, multiples ^ _remainder(generator * len(multiples), poly)
             )
-        powers, following = [1], multiples.tolist()
-        while (power := following[powers[-1]]) != 1:
+        powers, times_generator = [1], multiples.tolist()
+        while (power := times_generator[powers[-1]]) != 1:
             powers.append(power)
         if len(powers) == order - 1:
             return powers
@@ -81,6 +95,7 @@ def _binary_powers(poly: int) -> list[int]:
 
 
 def _remainder(a: int, b: int) -> int:
+    """Returns a mod b, for polynomials over GF(2)."""
     while (shift := a.bit_length() - b.bit_length()) >= 0:
         a ^= b << shift
     return a
