@@ -49,6 +49,7 @@ def tannery(
 
 
 def main() -> None:
+    """Runs the command as a process, with its handling of signals, warnings and closed pipes."""
     handle_signals()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -60,11 +61,13 @@ def main() -> None:
     except Stopped as stopped:
         exit_stopped(stopped.args[0])
     except BrokenPipeError:
+        # A shell reports this status for a process that SIGPIPE (13) has ended.
         os._exit(128 + 13)
     sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:
+    """Runs a command and returns its exit status, which is 2 for bad input or lack of memory."""
     try:
         return app(arguments, prog_name="tannery", standalone_mode=False) or 0
     except TanneryError as error:
@@ -72,7 +75,7 @@ def run(arguments: list[str]) -> int:
     except MemoryError as error:
         message = f"out of memory: {error}".removesuffix(": ")
     except Exception as error:
-        if not hasattr(error, "format_message"):  # the argument parser's errors have that
+        if not hasattr(error, "format_message"):  # so it is not a usage error from the parser
             raise
         message = error.format_message()
     print(f"tannery: error: {' '.join(message.split())}", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""`tannery bounds`."""
+"""`tannery bounds`: tabulates and plots the functions of `tannery.bounds` against the rate."""
 
 from collections.abc import Callable
 from functools import partial
@@ -46,13 +46,14 @@ def bounds(
     if not json:
         print_table(("rate", *curves), [[f"{value:.4g}" for value in row] for row in rows])
     if plot is not None:
-        curves.pop("awgn_db", None)  # it has another unit
+        curves.pop("awgn_db", None)  # it is in dB, and the other curves are probabilities
         ends = (min(rates), max(rates)) if len(set(rates)) > 1 else (0.02, 0.98)
         title = f"binary symmetric channel, p = {p:g}" if kind == "exponents" else f"q = {q}"
         _draw(curves, np.linspace(ends[0], ends[1], 40), _LABELS[kind], title, plot)
 
 
 def _curves(kind: str, q: int, p: float) -> dict[str, Callable[[Any], Any]]:
+    """Returns the functions of the rate for this `kind` of bound, by their column headings."""
     if kind == "exponents":
         names = ("random_coding_exponent", "forney_exponent", "barg_zemor_f2", "barg_zemor_f3")
         return {name: partial(getattr(formulas, name), p=p) for name in names}

@@ -1,4 +1,4 @@
-"""`tannery list`."""
+"""`tannery list`: shows the constructors that an expression may call, each with an example."""
 
 from typing import Annotated
 
@@ -74,14 +74,16 @@ def catalogue(
     json: Json = False,
 ) -> None:
     """Show the codes, graphs, decoders and channels, each with an example."""
-    for own in KINDS if kind is None else [choice("kind", kind.lower(), list(KINDS))]:
-        names = constructors_of(KINDS[own])
+    for listed_kind in KINDS if kind is None else [choice("kind", kind.lower(), list(KINDS))]:
+        names = constructors_of(KINDS[listed_kind])
         if not json:
-            print(f"\n{own}:\n")
+            print(f"\n{listed_kind}:\n")
         for example, remark in _EXAMPLES.items():
             if (name := example.partition("(")[0]) not in names:
                 continue
             if json:
-                print_json({"kind": own[:-1], "name": name, "example": example, "about": remark})
+                print_json(
+                    {"kind": listed_kind[:-1], "name": name, "example": example, "about": remark}
+                )
             else:
                 print(f"  {example:<32}" + f"\n{'':34}" * (len(example) > 32), remark)

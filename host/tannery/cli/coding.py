@@ -1,4 +1,7 @@
-"""`tannery encode` and `tannery decode`."""
+"""`tannery encode` and `tannery decode`: stream a file of words through a code in batches.
+
+`word_files` detects, reads and writes the formats.
+"""
 
 import sys
 from typing import Annotated
@@ -109,6 +112,7 @@ def decode(
 
 
 def _prepared(text: str, target: str, backend: str, threads: int | None) -> tuple[Code, int]:
+    """Checks that the output is writable, and returns the code and the batch size to use."""
     require_writable(target)
     code = as_code(text)
     return code, code.batch_size(select_backend(backend, code.field, threads, host_work=0), 64)

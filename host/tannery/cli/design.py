@@ -1,4 +1,4 @@
-"""`tannery design`."""
+"""`tannery design`: prints the candidates and recipes that `tannery.analysis.design` finds."""
 
 import dataclasses
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`tannery info`."""
+"""`tannery info`: prints the report of `tannery.analysis.info`, and saves or draws a failure."""
 
 from typing import Annotated
 
@@ -72,15 +72,18 @@ def _is_of_erasures(report: analysis.Info) -> bool:
 
 
 def _write_failure(report: analysis.Info, path: str) -> None:
+    """Saves the smallest failure as a word file that `tannery decode` can read."""
     words, erased = report.failure[None], None
     kind = "npy" if path.lower().endswith(".npy") else "text"
     if _is_of_erasures(report):
+        # An erasure is written as -1 in an array, and as ? in text.
         words, erased = -words.astype(np.int8), words != 0
     with writing_words(path, kind, words.shape[1:], words.dtype) as append:
         append(words, erased)
 
 
 def _draw_smallest(code: Code, report: analysis.Info, path: str) -> None:
+    """Draws the smallest structure, or the smallest failure if no structure was found."""
     positions, name = report.get("smallest_structure"), report.sources.get("smallest_structure", "")
     if positions is None:
         is_member, name = (

@@ -1,4 +1,4 @@
-"""`tannery bench` and `tannery doctor`: what this machine can do."""
+"""`tannery bench` and `tannery doctor`: the speed and the health of this machine's back ends."""
 
 from typing import Annotated, Any
 
@@ -30,9 +30,11 @@ def bench(
     """Measure how many words a second this machine decodes and simulates."""
     if code is None and (channel, noise, decoder) != (None, None, None):
         raise TanneryError("--channel, --noise and --decoder need a CODE")
-    own = code and [Workload(code, channel or "qsc", 0.01 if noise is None else noise, decoder)]
+    custom_workloads = code and [
+        Workload(code, channel or "qsc", 0.01 if noise is None else noise, decoder)
+    ]
     rows = []
-    for work, record in measure(own or STANDARD, backend, threads, seconds):
+    for work, record in measure(custom_workloads or STANDARD, backend, threads, seconds):
         if json:
             print_json(record)
         rates = [
@@ -78,6 +80,7 @@ def doctor(json: Json = False) -> None:
 
 
 def _cuda_status() -> tuple[str, str]:
+    """Returns the status of the CUDA back end and its detail, after a known-answer test."""
     cuda = cuda_backend()
     if isinstance(cuda, NoGpu):
         return "failed" if "known-answer" in cuda.reason else "unavailable", cuda.reason

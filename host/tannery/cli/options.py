@@ -1,4 +1,4 @@
-"""Arguments that several commands share."""
+"""The arguments and options that several commands share, as annotated types for Typer."""
 
 import contextlib
 import decimal
@@ -8,7 +8,7 @@ from typer import Argument, BadParameter, Option
 
 
 def whole_number(text: str) -> int:
-    """A count, which may be written as 1e6."""
+    """Parses a count, which may be written as 1e6."""
     with contextlib.suppress(ValueError):
         return int(text)
     with contextlib.suppress(ArithmeticError):

@@ -1,4 +1,4 @@
-"""Tables and JSON on standard output."""
+"""Prints the results of the commands on standard output, as tables or as lines of JSON."""
 
 import importlib
 import json
@@ -17,7 +17,7 @@ def print_json(record: dict[str, Any]) -> None:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], wrap: bool = False) -> None:
-    """Numbers are never cut to fit the terminal. With `wrap`, columns of text are folded."""
+    """Prints a table. Numbers are never cut to fit the terminal; with `wrap`, text is folded."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -40,9 +40,9 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], wrap: bo
 
 
 def import_summary_modules() -> None:
-    """Loads what points and their tables import on first use.
+    """Loads in advance the modules that points and their tables import on first use.
 
-    On a busy machine that takes longer than a command has left after Ctrl-C.
+    On a busy machine, loading them takes longer than a command has left after Ctrl-C.
     """
     for name in ("scipy.special", "rich.box", "rich.table"):
         importlib.import_module(name)

@@ -1,4 +1,4 @@
-"""`tannery plot`, `tannery merge` and `tannery replay`."""
+"""`tannery plot`, `tannery merge` and `tannery replay`, which read the files of `simulate`."""
 
 from typing import Annotated
 

@@ -1,4 +1,8 @@
-"""Ctrl-C and SIGTERM end a command within two seconds, and show what it has found so far."""
+"""Makes Ctrl-C and SIGTERM end a command within two seconds, showing its results so far.
+
+`app.main` installs the handlers. A signal raises `Stopped` in the main thread, and a watchdog
+thread ends the process if that thread does not unwind in time.
+"""
 
 import contextlib
 import os
@@ -18,11 +22,14 @@ _print_summary: Callable[[], None] | None = None
 
 
 class Stopped(BaseException):
-    """A signal. It is no KeyboardInterrupt, which the argument parser would swallow."""
+    """Raised by a signal. The argument parser would swallow a KeyboardInterrupt."""
 
 
 def set_summary(print_summary: Callable[[], None]) -> None:
-    """A signal has it called before the process ends, from any thread and perhaps twice."""
+    """Registers a function to call before a signal ends the process.
+
+    It may be called from any thread, and perhaps twice.
+    """
     global _print_summary
     _print_summary = print_summary
 
@@ -35,7 +42,11 @@ def exit_stopped(number: int) -> NoReturn:
 
 
 def handle_signals() -> None:
-    """Python runs no handler during a long C call, so a watchdog thread then ends the process."""
+    """Installs the handlers, and on POSIX systems starts the watchdog.
+
+    Python runs no handler during a long C call. The watchdog learns of the signal through the
+    wakeup pipe instead, and can end the process regardless.
+    """
     has_watchdog, is_stopping = os.name == "posix", False
 
     def stop(number: int, _frame: Any) -> None:

@@ -1,4 +1,7 @@
-"""`tannery simulate`."""
+"""`tannery simulate`: runs the sweeps given by options or a campaign file, and reports them.
+
+The simulation itself is in `tannery.simulation.sweep`.
+"""
 
 import threading
 from typing import Annotated
@@ -19,7 +22,10 @@ from tannery.simulation.sweep import Sweep, run_sweeps
 
 
 class _Reporter(ProgressBar):
-    """`is_counting` is false for --rare, whose decodings so far give no error rate."""
+    """Shows progress, and collects the points for the final or interrupted summary.
+
+    `is_counting` is false for --rare, whose partial counts give no error rate.
+    """
 
     def __init__(self, as_json: bool, with_gain: bool, is_counting: bool) -> None:
         super().__init__()
@@ -45,7 +51,7 @@ class _Reporter(ProgressBar):
             print_point(point, self.with_gain)
 
     def print_summary(self) -> None:
-        """At most once. If the main thread is held up, its point is shown as interrupted."""
+        """Prints the points, at most once. One that is still running is shown as interrupted."""
         with self._summary_lock:
             if (running := self._running) and running[1].frames:
                 self._keep(point := Point.counted(*running, "", "interrupted"))

@@ -1,4 +1,8 @@
-"""Streams of words in files. See docs/formats.md."""
+"""Reads and writes the files of words that `tannery encode` and `tannery decode` work on.
+
+`formats` picks a format, `text` and `arrays` read it in the batches that `layout` defines, and
+`writing` writes the results. See docs/formats.md.
+"""
 
 from tannery.cli.word_files.formats import (
     IN_FORMATS,

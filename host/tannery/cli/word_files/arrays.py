@@ -1,4 +1,4 @@
-"""Words in .npy files, and in raw ones."""
+"""Reads batches of words from .npy files and raw binary files, for `formats.read_words`."""
 
 import math
 import os
@@ -20,7 +20,7 @@ RAW_SUFFIXES = {
 # The raw formats that have signs, and so can hold LLRs.
 _SIGNED_TYPES = {"int8": "i1", "float32": "<f4"}
 
-# Gives the file's words anew, some at a time, as [word][element].
+# A function that reads the file from its start, and yields arrays with the axes [word][element].
 Pieces = Callable[[], Iterator[np.ndarray]]
 
 
@@ -29,7 +29,7 @@ def read_arrays(path: str, kind: str, layout: Layout, size: int) -> Iterator[Bat
         return _npy(path, layout, size) if kind == "npy" else _raw(path, kind, layout, size)
 
     if layout.q == 2 and layout.erasures and not layout.llrs:
-        # A pipe cannot be looked through beforehand.
+        # A pipe can be read only once, so its format alone decides whether it holds LLRs.
         holds_llrs = (
             _holds_llrs(path, pieces, layout) if os.path.isfile(path) else kind in _SIGNED_TYPES
         )
@@ -40,7 +40,11 @@ def read_arrays(path: str, kind: str, layout: Layout, size: int) -> Iterator[Bat
 
 
 def _holds_llrs(path: str, pieces: Pieces, layout: Layout) -> bool:
-    """Floats do unless all are 0 or 1, and integers if one is below -1, which is an erasure."""
+    """Scans the file to decide whether it holds LLRs or hard bits.
+
+    Floats are LLRs unless all are 0 or 1. Integers are LLRs if one is below -1, since -1 marks an
+    erasure.
+    """
     has_zero = has_minus_one = is_float = False
     for piece in pieces():
         if piece.dtype.kind not in "if":
@@ -63,6 +67,7 @@ def _holds_llrs(path: str, pieces: Pieces, layout: Layout) -> bool:
 
 
 def _npy(path: str, layout: Layout, size: int) -> Iterator[np.ndarray]:
+    """Yields `size` words at a time from a .npy file, which is memory-mapped unless compressed."""
     unpacked = read_npy(path) if is_compressed(path) else None
 
     def opened() -> np.ndarray:
@@ -87,20 +92,22 @@ def _npy(path: str, layout: Layout, size: int) -> Iterator[np.ndarray]:
 
 
 def _raw(path: str, kind: str, layout: Layout, size: int) -> Iterator[np.ndarray]:
+    """Yields `size` words at a time from raw data. Packed bits are padded to whole bytes a word."""
     dtype = np.dtype(_SIGNED_TYPES.get(kind, "u1" if layout.q <= 256 else "<u2"))
-    each = -(-layout.size // 8) if kind == "bits" else layout.size * dtype.itemsize
+    word_bytes = -(-layout.size // 8) if kind == "bits" else layout.size * dtype.itemsize
     total = 0
-    # Raw data may start as gzip does by chance, or be a compressed file that is to be protected.
+    # The name decides whether to decompress. Raw data may start like gzip by chance, or may itself
+    # be a compressed file that is to be encoded.
     with reading(
         path, unpack=path.lower().endswith(".gz") and suffix_of(path) in RAW_SUFFIXES
     ) as file:
-        while data := file.read(size * each):
-            if (total := total + len(data)) % each:
+        while data := file.read(size * word_bytes):
+            if (total := total + len(data)) % word_bytes:
                 raise TanneryError(
-                    f"a word takes {each:,} bytes, and {path} has {total:,}, which leaves "
-                    f"{total % each:,} over"
+                    f"a word takes {word_bytes:,} bytes, and {path} has {total:,}, which leaves "
+                    f"{total % word_bytes:,} over"
                 )
-            words = np.frombuffer(data, dtype).reshape(len(data) // each, -1)
+            words = np.frombuffer(data, dtype).reshape(len(data) // word_bytes, -1)
             if kind == "bytes" and layout.q == 2 and words.max() > 1:
                 soft = "; if they are signed LLRs, --format int8 or float32" * layout.erasures
                 raise TanneryError(

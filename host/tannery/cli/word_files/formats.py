@@ -1,4 +1,7 @@
-"""Which format a file of words has, or is to have."""
+"""Chooses the format of a file of words, from the options, its name and its content.
+
+`read_words` then passes the file to the reader in `text` or `arrays`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -20,11 +23,14 @@ def read_words(path: str, kind: str, layout: Layout, size: int) -> Iterator[Batc
     batches = (
         read_text(path, layout, size) if kind == "text" else read_arrays(path, kind, layout, size)
     )
-    return _doubting_llrs(path, batches) if layout.llrs is None else batches
+    return _warn_unless_llrs(path, batches) if layout.llrs is None else batches
 
 
-def _doubting_llrs(path: str, batches: Iterator[Batch]) -> Iterator[Batch]:
-    """Warns at the end of a file that was taken for LLRs, if all of it fits another scale."""
+def _warn_unless_llrs(path: str, batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Passes the batches on, and warns at the end if values read as LLRs seem to be otherwise.
+
+    That is so if the whole file fits another scale, such as probabilities or signs.
+    """
     scales: set[str | None] = set()
     for batch in batches:
         if batch.words.dtype.kind == "f" and None not in scales:
@@ -41,8 +47,9 @@ def _doubting_llrs(path: str, batches: Iterator[Batch]) -> Iterator[Batch]:
 
 
 def input_format(path: str, asked: str | None, q: int, llrs: bool | None = None) -> str:
+    """Returns the format that was `asked` for, or else the one that the file appears to have."""
     if asked is not None:
-        return _fitting(choice("--format", asked, IN_FORMATS), q)
+        return _checked_format(choice("--format", asked, IN_FORMATS), q)
     kind = _format_by_content(path)
     if kind == "bytes" and llrs and suffix_of(path) != "u8":
         # LLRs have signs, so these are no plain bytes. Nothing in raw data shows its type.
@@ -73,9 +80,12 @@ def _format_by_content(path: str) -> str:
 
 
 def output_format(path: str, asked: str | None, source: str, q: int) -> str:
-    """A name such as words.bin gets raw data only if the `source` format is raw too."""
+    """Returns the format that was `asked` for, or else the one that the name implies.
+
+    A name such as words.bin gets raw data only if the `source` format is raw too.
+    """
     if asked is not None:
-        return _fitting(choice("--out-format", asked, OUT_FORMATS), q)
+        return _checked_format(choice("--out-format", asked, OUT_FORMATS), q)
     if path.lower().endswith(".npy"):
         return "npy"
     if RAW_SUFFIXES.get(suffix_of(path)) != "bytes":
@@ -86,18 +96,22 @@ def output_format(path: str, asked: str | None, source: str, q: int) -> str:
     return "bits" if source == "bits" else "bytes"
 
 
-def _fitting(kind: str, q: int) -> str:
+def _checked_format(kind: str, q: int) -> str:
     if kind == "bits" and q != 2:
         raise TanneryError(f"the format bits is for binary codes, and this one has q = {q}")
     return kind
 
 
 def _has_only_numbers(text: str) -> bool:
-    """Below any heading. The last line may be cut anywhere, even in a character."""
+    """Tests whether the start of a file is lines of numbers, below any heading.
+
+    The last line may be cut anywhere, even within a character.
+    """
     lines = filter(None, map(without_comment, text.rstrip("\ufffd").splitlines()))
     numeric = re.compile(r"(?=.*[\d?])([-+.,;|?\d \teE]|in?f?)+")
-    marks = "".join(
+    # Each line becomes a letter: n for numbers, t for text, and ? for anything unprintable.
+    line_kinds = "".join(
         "n" if numeric.fullmatch(line) else "t" if line.isprintable() or "\t" in line else "?"
         for line in lines
     )
-    return bool(re.fullmatch("t*n+", marks)) and "\0" not in text
+    return bool(re.fullmatch("t*n+", line_kinds)) and "\0" not in text

@@ -1,4 +1,4 @@
-"""What the words of a file must be, and the batches that are read."""
+"""The expected form of a file's words, and the checked batches that both readers produce."""
 
 import math
 from typing import NamedTuple
@@ -10,10 +10,13 @@ from tannery.core.errors import TanneryError
 
 
 class Layout(NamedTuple):
+    """What a file must hold: the shape of a word, its alphabet, and whether erasures may occur."""
+
     shape: tuple[int, ...]
     q: int
     erasures: bool = False
-    # Whether the file holds LLRs, and whether its first line is a heading. None leaves it open.
+    # Whether the file holds LLRs, and whether its first line is a heading. With None, the reader
+    # decides from the content.
     llrs: bool | None = False
     header: bool | None = None
 
@@ -33,7 +36,10 @@ class Batch(NamedTuple):
 
 
 def batch_of(path: str, values: np.ndarray, layout: Layout, places: list[int]) -> Batch:
-    """LLRs come as floats, and symbols as integers, where -1 was an erasure."""
+    """Checks the values and shapes them into words: floats for LLRs, and integers for symbols.
+
+    A symbol of -1 is an erasure. It is replaced by 0, and marked in `erased`.
+    """
     words, kind = values.reshape(len(places), *layout.shape), values.dtype.kind
     if layout.llrs:
         if kind not in "fi" or np.isnan(words).any():

@@ -1,4 +1,8 @@
-"""Words in text: one a line, one value a line, or all on one line."""
+"""Reads batches of words from text, for `formats.read_words`.
+
+A file may have one word on each line, one value on each line, or all its words on one line. The
+first two lines of data decide which. A question mark is an erasure.
+"""
 
 import contextlib
 import math
@@ -12,6 +16,7 @@ from tannery.cli.word_files.layout import Batch, Layout, batch_of
 from tannery.core.errors import TanneryError, brief, warn
 from tannery.core.formats.rows import Row, split_fields, streamed_rows
 
+# A batch is limited to this many values, or to one word if that is longer.
 _MOST_ELEMENTS = 2**20
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
@@ -48,6 +53,7 @@ def _words(path: str, layout: Layout) -> Iterator[Word]:
 
 
 def _without_heading(rows: Iterator[Row], layout: Layout) -> Iterator[Row]:
+    """Drops the titles and the heading, and a column of row numbers if the heading shows one."""
     heading, first = None, next(rows, None)
     while first and _is_text(first, layout):
         heading, first = first, next(rows, None)
@@ -63,14 +69,14 @@ def _without_heading(rows: Iterator[Row], layout: Layout) -> Iterator[Row]:
 
 
 def _is_text(row: Row, layout: Layout) -> bool:
-    """A title may have numbers in it, but then it must not be as long as a word."""
+    """Tests for a title or heading. One with numbers in it must not have the length of a word."""
     if all(re.match(r"(?!inf|nan)[^\W\d]", field, re.I) for field in row.fields):
         return True
     return row.is_prose and len(row.fields) > 1 and (row.is_title or len(row.fields) != layout.size)
 
 
 def _without_brackets(rows: Iterator[Row]) -> Iterator[Row]:
-    """Of words that Python or MATLAB printed, one a line."""
+    """Removes the brackets from words that Python or MATLAB printed, one on each line."""
     for row in rows:
         has_brackets = "[" in row.text or "]" in row.text
         if not has_brackets or re.search(r"\w\[", row.text):  # as in the heading x[0], x[1]
@@ -80,6 +86,7 @@ def _without_brackets(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _is_pandas_heading(row: Row, following: Row, layout: Layout) -> bool:
+    """Tests for pandas' default heading 0, 1, 2, ..., and only warns if it could be a word."""
     if row.has_index and len(following.fields) > len(row.fields):
         return row.is_counting or row.fields == ["0"]
     if not row.is_counting or len(row.fields) != layout.size or layout.size < 3:
@@ -94,7 +101,7 @@ def _is_pandas_heading(row: Row, following: Row, layout: Layout) -> bool:
 
 
 def _as_word(row: Row, layout: Layout) -> Row:
-    """With decimal commas, or with digits that are run together, where its length shows that."""
+    """Splits a row again if it has the wrong length, for decimal commas or unseparated digits."""
     if len(row.fields) == layout.size:
         return row
     spaced = [field for field in re.split(r"[\s;]+", row.text) if field]
@@ -110,6 +117,7 @@ def _as_word(row: Row, layout: Layout) -> Row:
 
 
 def _is_one_value(row: Row, layout: Layout) -> bool:
+    """Tests whether a row is a single value, and not a word of unseparated digits."""
     if len(row.fields) > 1:  # 1,0 may as well be two bits
         is_decimal = _DECIMAL_COMMA.fullmatch(row.text.strip(";\t")) and layout.llrs is not False
         return bool(is_decimal) and not set(row.fields) <= {"0", "1"}
@@ -136,7 +144,7 @@ def _one_value(row: Row) -> Row:
 
 
 def _symbols(row: Row, layout: Layout) -> list[int]:
-    """With -1 for an erasure."""
+    """Parses a row of symbols, with -1 for an erasure."""
     if "?" in row.fields and not layout.erasures:
         raise row.error("a message cannot have erasures")
     known = row._replace(fields=["0" if field == "?" else field for field in row.fields])
@@ -151,6 +159,7 @@ def _symbols(row: Row, layout: Layout) -> list[int]:
 
 
 def _llrs(row: Row) -> list[float]:
+    """Parses a row of LLRs, with 0 for an erasure."""
     llrs = []
     for field in row.fields:
         llrs.append(math.nan)

@@ -1,4 +1,4 @@
-"""Writes words a batch at a time."""
+"""Writes words a batch at a time, in any output format. The file appears only when complete."""
 
 import contextlib
 from collections.abc import Callable, Iterator
