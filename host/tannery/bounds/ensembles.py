@@ -96,8 +96,8 @@ def graph_threshold(
 def chain_threshold(degree: int, t: int, blocks: int) -> float:
     """Returns the threshold of a terminated, spatially coupled chain, to three digits.
 
-    A vertex has half of its edges to each adjacent position. With f as in `graph_threshold`, and x
-    = 0 beyond both ends, the recursion is
+    A vertex has half of its edges to each adjacent position. With f as in `graph_threshold`, and
+    with no errors beyond either end, the recursion is
 
         x_i <- f(p (x_(i-1) + x_(i+1)) / 2).
     """
@@ -167,8 +167,8 @@ def _gap_of_c(lam: Distribution, rho: Distribution, steps: int = 10_000) -> floa
     checks *= (bits @ degrees) / (checks @ check_degrees)
     step, gap = checks.sum() / steps, 0.0
     for _ in range(steps - steps // 200):
-        # Take the bits of lowest degree first. A bit of degree d removes its d checks, of which d -
-        # 1 are declared known and add to the gap.
+        # Take the bits of lowest degree first. Each removes all its checks, and all but one of
+        # those are declared known and add to the gap.
         checks_to_remove = step
         for degree in np.flatnonzero(bits[1:]) + 1:
             taken = min(bits[degree], checks_to_remove / degree)
