@@ -1,8 +1,7 @@
 """The Ramanujan graphs of Lubotzky, Phillips and Sarnak (1988).
 
-The vertices are the elements of PSL(2, q) or PGL(2, q), and each is joined to its products with p +
-1 generators. The graph carries the theorem's bound on γ, so that a large one needs no eigenvalue
-computation.
+These are Cayley graphs of PSL(2, q) or PGL(2, q) with p + 1 generators. A graph carries the
+theorem's bound on γ, so that a large one needs no eigenvalue computation.
 """
 
 import itertools

@@ -264,8 +264,8 @@ def walk(graph: Incidence, task: Task, allowed: Any, roots: Any, found: Any, wei
             if check < 0 and (by_parity or _is_minimal(graph, members[:size], counts)):
                 if total < len(found):
                     # Each of the set's `in_block` members in the root's block can be shifted onto
-                    # the root, so its orbit is found that many times. Hence the weight is period /
-                    # in_block, divided by the sampling probability.
+                    # the root, so its orbit is found that many times. Hence
+                    #     weight = period / in_block / probability.
                     in_block = 0
                     for i in range(limit):
                         found[total, i] = members[i] if i < size else -1
