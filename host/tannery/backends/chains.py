@@ -1,4 +1,8 @@
-"""The plain tables of a chain of coupled blocks. See gpu/algorithms/window.h."""
+"""The tables of a spatially coupled chain of blocks, such as a staircase code.
+
+`Backend.slide` decodes such a chain with a sliding window. The compiled back ends take the same
+schedule from gpu/algorithms/window.h.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,6 +17,8 @@ from tannery.fields import Field
 
 
 class Window(NamedTuple):
+    """The settings of the sliding-window decoder. A genie prevents all miscorrections."""
+
     size: int  # in blocks
     iterations: int
     has_genie: bool
@@ -20,18 +26,20 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Block b lies between the vertices of positions b and b + 1, and its rows are those of b.
+    """A chain of blocks of symbols (edges), coupled by constituent codewords (vertices).
 
-    A vertex has its edges of the earlier block first. No table grows with the number of blocks.
+    The vertices stand at positions 0 to `blocks`. Block b lies between positions b and b + 1, and
+    its rows belong to the vertices of position b. A vertex lists its edges in the earlier block
+    first. No table grows with the number of blocks.
     """
 
     field: Field
     blocks: int
-    # uint32 [vertex][place]: the edges of a block at the later of its positions.
+    # uint32 [vertex][place]: the edges of block b that each vertex of position b + 1 has.
     later_edges: np.ndarray
-    # Of the first position, of those between, and of the last.
+    # The constituent codes of the first position, the interior positions and the last position.
     codes: tuple[AlgebraicCode | SyndromeTable, ...]
-    # Of those between, if it decodes as they do.
+    # The interior code as a `BinaryCode`, if that form decodes in the same way.
     binary: BinaryCode | None
 
     @property
@@ -52,7 +60,7 @@ class Chain:
 
     @cached_property
     def plans(self) -> tuple[Plan, ...]:
-        """For each kind of position, on the one or two blocks that it touches."""
+        """The plans of the first, an interior and the last position, on the blocks they touch."""
         rows = np.arange(self.block_length, dtype=np.uint32).reshape(self.later_edges.shape)
         edges = rows, np.hstack([self.later_edges, rows + self.block_length]), self.later_edges
         sides = (Side(group.edges.size, (group,)) for group in map(Group, self.codes, edges))
@@ -60,16 +68,16 @@ class Chain:
 
     @cached_property
     def later_slots(self) -> np.ndarray:
-        """By edge of a block: its index in `later_edges`."""
+        """For each edge of a block, its index in the flattened `later_edges`."""
         return np.argsort(self.later_edges.ravel()).astype(np.uint32)
 
     def position(self, index: int) -> tuple[Plan, slice]:
-        """Its plan, and the part of a word that that is on."""
+        """Returns the plan of a position, and the slice of a word that the plan covers."""
         plan = self.plans[0 if index == 0 else 2 if index == self.blocks else 1]
         first = max(index - 1, 0) * self.block_length
         return plan, slice(first, first + plan.length)
 
     def windows(self, size: int) -> Iterator[range]:
-        """For each slide, the positions in the order in which they are decoded."""
+        """Yields the positions in each window, in decoding order: from newest to oldest."""
         for newest in range(self.blocks + size - 1):
             yield range(min(newest, self.blocks), max(newest + 1 - size, -1), -1)

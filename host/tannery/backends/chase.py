@@ -1,4 +1,8 @@
-"""The plain tables of Chase-Pyndiah decoding. See gpu/algorithms/chase.h."""
+"""The tables and parameters of Chase-Pyndiah decoding, as `Backend.chase` takes them.
+
+A `SoftPlan` describes the code and a `ChaseRule` the decoder. The arithmetic is in fixed point. It
+is described in docs/soft.md, and implemented in `reference.chase` and gpu/algorithms/chase.h.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,18 +12,30 @@ import numpy as np
 
 from tannery.backends.binary import BinaryCode
 
+# A word's LLRs are scaled so that their median magnitude is about this.
 UNIT = 256
+# Weights are fixed-point numbers with 13 fractional bits.
 WEIGHT_ONE = 2**13
+# The Chase decoder tries 2^p test patterns on the p least reliable positions. This bounds p.
 MAX_TEST_POSITIONS = 10
+# The number of least reliable positions in the sum S of `Weights`.
 MOST_SUMMED = 5
 
 
 class Weights(NamedTuple):
-    """Of one step. 1 is WEIGHT_ONE, or in `constant` UNIT.
+    """The coefficients that give the extrinsic values of one half-iteration.
 
-    With S the sum of the least reliabilities and M the best metric, a bit without a competitor
-    gains least S - metric M + constant, and passes on `alpha` times that. Any other passes on
-    `margin` times its soft output less `input` times its input, and at most `cap` S.
+    Let S be the sum of the smallest reliabilities, and M the metric of the best candidate. For a
+    bit with a competing codeword,
+
+        extrinsic = clip(margin * soft_output - input * soft_input, -cap * S, cap * S).
+
+    A bit with no competitor gains the reliability beta, in the direction of its decision:
+
+        beta = least * S - metric * M + constant,
+        extrinsic = alpha * beta.
+
+    The value 1 is stored as `UNIT` in `constant`, and as `WEIGHT_ONE` in the other fields.
     """
 
     margin: int = 0
@@ -33,22 +49,27 @@ class Weights(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ChaseRule:
+    """A decoder with 2^`positions` test patterns and at most `steps` half-iterations."""
+
     positions: int
     steps: int
-    # int32 [group][step][Weights], for the `groups` of a plan. The last group and the last step
-    # serve for all beyond.
+    # int32 [group][step][field of Weights], for the `groups` of a plan. The last group and the last
+    # step also serve for all later ones.
     weights: np.ndarray
-    # Pyndiah's rule, which scales each step's extrinsic values by their mean size.
+    # Whether to use Pyndiah's rule, which divides a step's extrinsic values by their mean
+    # magnitude.
     is_normalised: bool
 
     def weights_at(self, group: int, step: int) -> Weights:
-        """Groups and steps count from 0."""
+        """Returns the weights of a group in a half-iteration. Both count from 0."""
         groups, steps = self.weights.shape[:2]
         return Weights(*self.weights[min(group, groups - 1), min(step, steps - 1)].tolist())
 
 
 @dataclass(frozen=True, eq=False)
 class SoftGroup:
+    """Vertices that share a constituent code, with the edge at each of their positions."""
+
     code: BinaryCode
     edges: np.ndarray  # uint32 [vertex][position]
 
@@ -59,13 +80,17 @@ class SoftGroup:
 
 @dataclass(frozen=True, eq=False)
 class SoftPlan:
-    """One side, or two that take turns. Each has every edge, in the slots of its groups in turn."""
+    """A code as one side of constituent codewords, or two sides that are decoded in turn.
+
+    Each side covers every edge. An edge's slot on a side is its index in the flattened edges of
+    that side's groups, taken in order.
+    """
 
     sides: tuple[tuple[SoftGroup, ...], ...]
 
     @cached_property
     def groups(self) -> list[SoftGroup]:
-        """Those of the first side, and then those of the second."""
+        """The groups of the first side, followed by those of the second."""
         return [group for side in self.sides for group in side]
 
     @property
@@ -74,13 +99,13 @@ class SoftPlan:
 
     @cached_property
     def first_edges(self) -> np.ndarray | None:
-        """By slot of the first side. None if they are in order."""
+        """The edge in each slot of the first side, or None if slot i holds edge i throughout."""
         edges = self._edges(0)
         return None if np.array_equal(edges, np.arange(self.length)) else edges
 
     @cached_property
     def crossings(self) -> np.ndarray | None:
-        """[side][slot]: the edge's slot on the other side."""
+        """The interleaver, [side][slot]: the slot of the same edge on the other side."""
         if len(self.sides) == 1:
             return None
         edges = np.stack([self._edges(0), self._edges(1)])
@@ -90,7 +115,7 @@ class SoftPlan:
 
     @cached_property
     def columns(self) -> int:
-        """If the second side is the transpose of the first, the length of the first one's rows."""
+        """The first side's row length if the second side is its transpose, and otherwise 0."""
         length = self.sides[0][0].code.length
         if self.crossings is None or self.length % length:
             return 0

@@ -1,4 +1,8 @@
-"""Short codes that are decoded by trying every codeword. See gpu/algorithms/codebook.h."""
+"""The codeword list of a short code, for decoding by exhaustive search.
+
+`Backend.weigh_symbols` (symbol metrics) and `Backend.pick_cheapest` (maximum-likelihood decoding)
+take a `Codebook`. The compiled search is in gpu/algorithms/codebook.h.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +14,10 @@ from tannery.fields import Field
 
 @dataclass(frozen=True, eq=False)
 class Codebook:
-    """All codewords of a linear code, in the order of their messages, the first symbol highest.
+    """All codewords of a linear code, in lexicographic order of their messages.
 
-    For `weigh_symbols` they are binary, and a message's bits make symbols of `field`. For
-    `pick_cheapest` they are over `field`, and have at most 16 bits.
+    For `weigh_symbols` the codewords are binary, and the bits of a message are grouped into symbols
+    of `field`. For `pick_cheapest` they are over `field`, and have at most 16 bits each.
     """
 
     field: Field
@@ -25,17 +29,17 @@ class Codebook:
 
     @property
     def symbols(self) -> int:
-        """Of a message."""
+        """The number of symbols of `field` in a message."""
         return (len(self.codewords).bit_length() - 1) // self.field.degree
 
     @cached_property
     def packed(self) -> np.ndarray:
-        """Each codeword as one number, the first symbol highest."""
+        """uint16 [codeword]: each codeword as a number in base q, most significant symbol first."""
         places = self.field.order ** np.arange(self.length)[::-1]
         return (self.codewords @ places).astype(np.uint16)
 
     @cached_property
     def generator_columns(self) -> np.ndarray:
-        """By position of a binary code: the message bits whose sum it is."""
+        """uint16 [position]: a binary code's generator columns, as masks of message bits."""
         places = 1 << np.arange(len(self.codewords).bit_length() - 1)
         return (places @ self.codewords[places]).astype(np.uint16)

@@ -1,4 +1,9 @@
-"""The cpu back end: the kernels of gpu/, compiled for vector units, on threads."""
+"""The cpu back end: the algorithms of gpu/, compiled for vector units and run on threads.
+
+Each instruction set (a "target") has an extension module `tannery._simd_<target>`. The methods here
+allocate the outputs, split a batch into pieces and call that module. `Backend` documents what they
+compute, and `selection` checks a target against NumPy before using it.
+"""
 
 import importlib
 import importlib.util
@@ -30,6 +35,7 @@ TARGETS = ("avx512", "avx512bw", "avx2gfni", "avx2", "neon", "portable")
 
 # A call into C++ handles about this many symbols, so that Ctrl-C is seen soon.
 _SYMBOLS_A_CALL = 2**21
+# The number of symbols in a piece that `cached_words` recommends.
 _CACHED_SYMBOLS = 2**20
 _ALL = slice(None)
 
@@ -44,12 +50,15 @@ def supported_targets() -> tuple[str, ...]:
 
 @cache
 def available_targets() -> tuple[str, ...]:
-    """Those of them that are built."""
+    """The supported targets whose extension modules are built, best first."""
     return tuple(n for n in supported_targets() if importlib.util.find_spec(f"tannery._simd_{n}"))
 
 
 def chosen_target() -> str:
-    """The one that TANNERY_ISA names, or else the best. If that is not built, the next that is."""
+    """Returns the target that TANNERY_ISA names, or else the best that is supported.
+
+    If that target is not built, this warns and returns the next best that is.
+    """
     supported = supported_targets()
     if not supported:
         raise TanneryError(
@@ -71,13 +80,17 @@ def chosen_target() -> str:
 
 @cache
 def _loaded(target: str) -> Any:
-    # glibc hands freed arrays back to the system, whose fresh pages cost as much as decoding. It
-    # stops that for arrays smaller than the largest that it has seen freed, up to 32 MiB.
+    """Imports the extension module of a target."""
+    # glibc returns freed arrays to the system, and getting fresh pages costs as much as decoding.
+    # It stops doing so for arrays smaller than the largest that it has seen freed, up to 32 MiB.
+    # Allocating and freeing 16 MiB here raises that threshold.
     np.empty(2**24, np.uint8)
     return importlib.import_module(f"tannery._simd_{target}")
 
 
 class CpuBackend(Backend):
+    """The primitives for fields GF(2^m), on `threads` threads with one instruction set."""
+
     name = "cpu"
 
     def __init__(self, threads: int = 1, target: str | None = None) -> None:
@@ -91,7 +104,8 @@ class CpuBackend(Backend):
         return max(1, _CACHED_SYMBOLS // length // 64) * 64
 
     def trial_batch(self, plan: Plan, noise: Noise) -> int:
-        return 8 * super().trial_batch(plan, noise)  # no batch is held, so only its time matters
+        # The fused kernel never holds the whole batch, so only its running time limits the size.
+        return 8 * super().trial_batch(plan, noise)
 
     def slide_batch(self, chain: Chain, window: Window, noise: Noise) -> int:
         return 2 * super().slide_batch(chain, window, noise)
@@ -319,7 +333,11 @@ class CpuBackend(Backend):
     def _in_pieces(
         self, run: Callable[[slice], None], count: int, cost: int, lanes: int = 64
     ) -> None:
-        """Shares out the rows in whole vectors of words."""
+        """Calls `run` on slices that cover `count` words, on several threads if allowed.
+
+        `cost` is the work of one word, in the units of `_SYMBOLS_A_CALL`. Every slice but the last
+        has a multiple of `lanes` words, so that it fills whole vectors.
+        """
         size = max(1, _SYMBOLS_A_CALL // max(cost, 1) // lanes) * lanes
         if 0 < count <= size:
             return run(_ALL)
@@ -336,7 +354,7 @@ class CpuBackend(Backend):
 
 
 def _in_place_outcome(words: np.ndarray, erased: np.ndarray | None) -> Outcome:
-    """For a decoder that works in place."""
+    """Returns an outcome that holds copies of the inputs, for a decoder that works in place."""
     copies = np.array(words, order="C"), None if erased is None else np.array(erased, order="C")
     return Outcome(*copies, np.empty(len(words), bool), np.zeros(len(words), np.int32))
 
@@ -352,7 +370,10 @@ def _empty_tally(frames: int) -> Tally:
 
 
 def _rows(rows: slice, *arrays: np.ndarray | None) -> list[np.ndarray | None]:
-    """Contiguous rows of each array. Those of an output are contiguous already, so are views."""
+    """Returns the given rows of each array, contiguous and aligned as the kernels need them.
+
+    Outputs are allocated that way, so they come back as views, which the kernel can write to.
+    """
     views = arrays if rows is _ALL else [None if a is None else a[rows] for a in arrays]
     return [
         v if v is None or ((f := v.flags).c_contiguous and f.aligned) else v.copy() for v in views

@@ -1,4 +1,8 @@
-"""The short check that a CPU target must pass before it is trusted. `doctor` tries GPUs too."""
+"""A short known-answer test, which compares a back end with the NumPy reference.
+
+`selection` runs it on a CPU target before trusting that target. The `doctor` command also runs it
+on GPUs.
+"""
 
 from collections.abc import Iterator
 
@@ -22,7 +26,7 @@ from tannery.fields import finite_field, row_reduce
 
 
 def disagreement(backend: Backend) -> str | None:
-    """The first primitive whose result is not that of NumPy."""
+    """Returns the name of the first test whose result differs from NumPy's, or None."""
     for (name, ours), (_, theirs) in zip(_results(backend), _results(NumpyBackend()), strict=True):
         if not all(map(np.array_equal, map(backend.to_host, ours), theirs)):
             return name
@@ -30,14 +34,18 @@ def disagreement(backend: Backend) -> str | None:
 
 
 def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
-    """A small product code, with noise that some words survive and some do not."""
+    """Yields the name and the result arrays of each test.
+
+    Most tests use a 12 x 12 product code, with noise that some words survive and some do not.
+    """
     grid = np.arange(144, dtype=np.uint32).reshape(12, 12)
-    # Each of these sizes has arithmetic of its own.
+    # The kernels use different arithmetic for each of these field sizes.
     for field in map(finite_field, (256, 64, 1024)):
         locators = field.generator_power(17 * np.arange(12))
         code = AlgebraicCode(field, locators, locators, checks=6)
         sides = tuple(Side(144, (Group(code, edges),)) for edges in (grid, grid.T.copy()))
         noise = Noise(NoiseKind.SYMBOLS, 1, field, 144, 1, errors=2.7, erasures=9.0)
+        # The frame numbers cross 2^32, so that both of their 32-bit halves are exercised.
         errors, erased = backend.draw_errors(noise, 2**32 - 20, 40)
         yield "noise", (errors, erased)
         yield "decoding", backend.iterate(plan := Plan(field, sides), errors, erased, 10)
@@ -75,7 +83,10 @@ def _row_results(backend: Backend, bits: Array) -> tuple[Array, ...]:
 
 
 def _table_results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
-    """With a BCH code for two errors, of the least length that the fast path of products takes."""
+    """Tests syndrome-table decoding, with a double-error-correcting BCH code.
+
+    Its length, 32, is the least that the fast path for product codes accepts.
+    """
     field, binary, n = finite_field(64), finite_field(2), 32
     powers = field.generator_power(np.outer((1, 3), np.arange(n)))
     checks = (powers[:, None] >> np.arange(6)[:, None] & 1).reshape(12, n).astype(np.uint8)
@@ -109,6 +120,7 @@ def _table_results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
 def _binary_results(
     backend: Backend, grid: np.ndarray, llrs: Array
 ) -> Iterator[tuple[str, tuple[Array, ...]]]:
+    """Tests Chase and sliding-window decoding, with shortened Hamming codes."""
     field, binary = finite_field(16), finite_field(2)
     locators = field.generator_power(np.arange(12))
     hamming, *halves = (

@@ -1,4 +1,9 @@
-"""The description of a channel's noise that back ends draw from. See gpu/algorithms/noise.h."""
+"""Plain descriptions of channel noise, from which the back ends draw.
+
+`tannery.channels` builds them for `Backend.draw_errors`, `Backend.draw_llrs` and the trials. A
+frame's noise depends only on the description and the frame's number, so frames can be drawn in any
+order. See docs/channels.md and gpu/algorithms/noise.h.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -7,6 +12,12 @@ from tannery.fields import Field
 
 
 class NoiseKind(IntEnum):
+    """How errors are placed in a frame.
+
+    SYMBOLS and BITS corrupt each symbol or each bit independently. WEIGHT corrupts a fixed number
+    of symbols. UNIFORM draws every element uniformly from the field.
+    """
+
     SYMBOLS = 0
     BITS = 1
     WEIGHT = 2
@@ -14,6 +25,8 @@ class NoiseKind(IntEnum):
 
 
 class Purpose(IntEnum):
+    """Selects one of a frame's separate Philox streams."""
+
     ERRORS = 0
     VALUES = 1
     ERASURES = 2
@@ -23,7 +36,12 @@ class Purpose(IntEnum):
 
 @dataclass(frozen=True)
 class Noise:
-    """`errors` and `erasures` are counts for WEIGHT, and otherwise the scales of the gaps."""
+    """Errors and erasures in frames of `symbols` symbols, each of `width` field elements.
+
+    For WEIGHT, `errors` and `erasures` are counts. Otherwise an event of probability p is given by
+    the scale -1 / ln(1 - p), which turns an exponential variate into the geometric gap between two
+    events. A negative scale means that the event never happens. `key` is the Philox key.
+    """
 
     kind: int
     key: int
@@ -40,7 +58,7 @@ class Noise:
 
 @dataclass(frozen=True)
 class GaussianNoise:
-    """The log-likelihood ratios of `bits` zeros."""
+    """Independent Gaussian log-likelihood ratios for `bits` transmitted zeros."""
 
     key: int
     bits: int
@@ -50,15 +68,20 @@ class GaussianNoise:
 
 @dataclass(frozen=True)
 class ModulatedNoise:
-    """The same for scrambled bits on one or two axes. See gpu/algorithms/modulation.h."""
+    """The LLRs of `bits` zeros that are scrambled and sent by Gray-labelled PAM or QAM.
+
+    There are one or two `axes`, each with 2^`bits_an_axis` levels. See gpu/algorithms/modulation.h.
+    """
 
     key: int
     bits: int
     axes: int
     bits_an_axis: int
-    spacing: float  # of neighbouring levels, in deviations of the noise
+    # The distance between neighbouring levels, in standard deviations of the noise.
+    spacing: float
     fades: bool
-    # Or else only the nearest levels count. That gives hard decisions, and for two levels is exact.
+    # Whether the LLRs sum over all levels. Otherwise only the nearest levels count (the max-log
+    # approximation), which gives the hard decisions and is exact for two levels.
     is_exact: bool
 
     @property

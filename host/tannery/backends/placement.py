@@ -1,4 +1,8 @@
-"""Which column of a matrix each sent bit is."""
+"""Rate matching: which column of the parity-check matrix each transmitted bit carries.
+
+This expresses puncturing, shortening and repetition. `Backend.combine` uses it to turn channel LLRs
+into the input of the LDPC decoder.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +12,15 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """A column's LLR is its prior plus those of its copies, added in the order of sending."""
+    """A rate-matching pattern.
 
-    sources: np.ndarray  # uint32, by sent bit
-    priors: np.ndarray  # float32, by column: infinite for a known zero, and otherwise 0
+    A column's LLR is its prior plus the LLRs of its copies, added in the order of transmission.
+    """
+
+    # uint32 [sent bit]: the column that the bit carries.
+    sources: np.ndarray
+    # float32 [column]: infinite for a bit that is known to be zero, and otherwise 0.
+    priors: np.ndarray
 
     @property
     def has_repeats(self) -> bool:
@@ -19,7 +28,10 @@ class Placement:
 
     @cached_property
     def copies(self) -> np.ndarray:
-        """[copy][column]: the sent bit, or the number of those if the column has no such copy."""
+        """int32 [copy][column]: the index of the sent bit that is that copy of the column.
+
+        Where a column has no such copy, the entry is the number of sent bits.
+        """
         order = np.argsort(self.sources, kind="stable")
         columns = self.sources[order]
         ranks = np.arange(len(order)) - np.searchsorted(columns, columns)

@@ -1,4 +1,8 @@
-"""Straight-line linear programs: the form in which back ends take encoders and matrices."""
+"""Straight-line linear programs: the form in which back ends take encoders and matrices.
+
+A program is a sequence of dense matrix products ("blocks") on an array of field elements ("slots").
+Codes assemble one with `ProgramBuilder`, and `Backend.transform` runs it on each word.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +17,15 @@ from tannery.fields import Field
 class Program:
     """Writes the inputs into slots that start out zero, runs the blocks, and reads the outputs.
 
-    A row of `blocks` is a Block of gpu/algorithms/substitute.h: targets = matrix * sources.
+    `inputs` and `outputs` list slot numbers. `blocks` is int64 [block][7], and each row is a Block
+    of gpu/algorithms/substitute.h, which computes targets = matrix * sources:
+
+        0, 1   the offset of the sources in `slots`, and their number
+        2, 3   the offset of the targets in `slots`, and their number
+        4      the offset of the matrix in `coefficients`
+        5, 6   the matrix's strides from target to target, and from source to source
+
+    With `accumulate`, a block adds to its targets instead of replacing them.
     """
 
     field: Field
@@ -26,10 +38,12 @@ class Program:
     accumulate: bool = False
 
     def with_ports(self, inputs: ArrayLike, outputs: ArrayLike) -> "Program":
+        """Returns the same program with other input and output slots."""
         return replace(self, inputs=_slot_array(inputs), outputs=_slot_array(outputs))
 
     def transposed(self) -> "Program":
-        """The program of the transposed matrix, if no slot is a target twice."""
+        """Returns the program of the transposed matrix. No slot may be a target twice."""
+        # As (AB)^T = B^T A^T, the blocks run in reverse, with sources and targets exchanged.
         blocks = np.ascontiguousarray(self.blocks[::-1, [2, 3, 0, 1, 4, 6, 5]])
         return replace(
             self, inputs=self.outputs, outputs=self.inputs, blocks=blocks, accumulate=True
@@ -37,6 +51,8 @@ class Program:
 
 
 class ProgramBuilder:
+    """Collects the blocks of a `Program` in the order in which they run."""
+
     def __init__(self, field: Field, slot_count: int) -> None:
         self.field = field
         self.slot_count = slot_count
@@ -50,7 +66,11 @@ class ProgramBuilder:
         return np.arange(self.slot_count - count, self.slot_count)
 
     def add(self, sources: np.ndarray, targets: np.ndarray, matrix: np.ndarray) -> None:
-        """One block, or one for each row of two-dimensional `sources` and `targets`."""
+        """Appends the block targets = matrix * sources, where `matrix` is [target][source].
+
+        If `sources` and `targets` are two-dimensional, each of their rows gives one block, and the
+        blocks share the matrix.
+        """
         rows, columns = matrix.shape
         count = 1 if sources.ndim == 1 else len(sources)
         first, coefficient = self._slots_used, self._coefficients_used
@@ -79,7 +99,7 @@ class ProgramBuilder:
 
 
 def matrix_program(field: Field, matrix: np.ndarray) -> Program:
-    """Multiplies each word, as a column, by `matrix`."""
+    """Returns the program that multiplies each word, as a column vector, by `matrix`."""
     builder = ProgramBuilder(field, 0)
     inputs, outputs = builder.new_slots(matrix.shape[1]), builder.new_slots(len(matrix))
     builder.add(inputs, outputs, matrix)
@@ -87,7 +107,7 @@ def matrix_program(field: Field, matrix: np.ndarray) -> Program:
 
 
 def sparse_program(h: SparseMatrix) -> Program:
-    """Multiplies each word, as a column, by `h`. Each row that has entries is a block."""
+    """Returns the program of the syndrome h x of a word x, with a block per non-empty row."""
     rows, sums = np.flatnonzero(h.degrees), h.columns + np.arange(h.rows)
     starts, ones = h.starts[rows], np.ones_like(rows)
     # The fields of a Block: its sources, its one target, and its coefficients with their strides.

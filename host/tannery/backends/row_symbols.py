@@ -1,4 +1,8 @@
-"""Words whose symbols are the messages of the rows of a plan's edges."""
+"""Graph codes over a large alphabet, in which a channel symbol is the message of a vertex.
+
+The edges of a vertex form a row. `Backend.to_edges` encodes each symbol as its row before graph
+decoding, and `Backend.from_edges` reads the symbols back afterwards.
+"""
 
 from dataclasses import dataclass
 
@@ -10,7 +14,10 @@ from tannery.backends.tables import Side
 
 @dataclass(frozen=True, eq=False)
 class RowSymbols:
-    """The rows are the vertices of one `side` of a plan, whose code `encoder` encodes."""
+    """The map between symbols and rows, which are the vertices of one `side` of a plan.
+
+    `encoder` encodes their constituent code, and `message_positions` is its information set.
+    """
 
     side: Side
     encoder: Program
@@ -18,8 +25,10 @@ class RowSymbols:
 
     @property
     def degree(self) -> int:
+        """The number of edges in a row, which is the length of the constituent code."""
         return len(self.encoder.outputs)
 
     @property
     def width(self) -> int:
+        """The number of field elements in a symbol: the dimension of the constituent code."""
         return len(self.message_positions)

@@ -1,4 +1,9 @@
-"""Choosing a back end."""
+"""Chooses a back end for a job, and falls back to a slower one where that is necessary.
+
+Decoders and simulations get their back end from `select_backend`. A CPU target must pass the test
+in `known_answers` first. A GPU checks each primitive on first use, and is not selected again once
+it has failed.
+"""
 
 import importlib
 import math
@@ -19,7 +24,7 @@ from tannery.fields import Field, finite_field
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 
-# Below this many symbols, the CPU is done before a GPU has been opened and has the words.
+# For batches of fewer symbols, the CPU finishes before a GPU has been opened and sent the words.
 LEAST_GPU_WORK = 2**22
 
 _NO_DEVICE = 100  # cudaErrorNoDevice
@@ -28,23 +33,27 @@ T = TypeVar("T")
 
 
 class NoGpu(NamedTuple):
-    """Why there is no cuda back end. It is a fault if the user seems to expect one."""
+    """The reason why there is no cuda back end.
+
+    `is_fault` is set if the user seems to expect a GPU, and so should be warned.
+    """
 
     reason: str
     is_fault: bool = False
 
 
 _lock = threading.Lock()
-# By device. The key None holds why there is no device.
+# The result of opening each device, by its number. The key None holds why there is no device.
 _devices: dict[int | None, CudaBackend | NoGpu] = {}
 
 
 def select_backend(
     name: str, field: Field, threads: int | None = None, host_work: float = math.inf
 ) -> Backend:
-    """`auto` takes the first of cuda, cpu and numpy that works.
+    """Returns the back end called `name`. `auto` is the first of cuda, cpu and numpy that works.
 
-    It passes over the GPU for little `host_work`: the symbols of a batch that is on the host.
+    `host_work` is the number of symbols in a batch that is in host memory. If it is less than
+    `LEAST_GPU_WORK`, `auto` prefers the CPU to the GPU.
     """
     name, threads = choice("backend", name, BACKENDS), thread_count(threads)
     if name == "numpy":
@@ -70,7 +79,10 @@ def select_backend(
 
 
 def past_faults(attempt: Callable[[], T]) -> T:
-    """Repeats an attempt, which selects its back end, if a GPU fails a check on the way."""
+    """Calls `attempt` again whenever a GPU fails a known-answer check during it.
+
+    `attempt` must select its back end itself, so that the next call avoids the faulty GPU.
+    """
     while True:
         try:
             return attempt()
@@ -79,7 +91,7 @@ def past_faults(attempt: Callable[[], T]) -> T:
 
 
 def host_backend(field: Field) -> Backend:
-    """The quickest back end whose arrays are NumPy's, for preparing tables."""
+    """Returns the fastest back end that works on NumPy arrays, for preparing tables."""
     compiled = field.characteristic == 2 and available_targets()
     return _cpu_backend(thread_count(None)) if compiled else NumpyBackend()
 
@@ -96,7 +108,10 @@ def _cpu_backend(threads: int) -> CpuBackend:
 
 @cache
 def cpu_fault(target: str) -> str | None:
-    """Each user's compiler builds these kernels, and compilers have faults."""
+    """Returns the known-answer test that a CPU target fails, or None.
+
+    The test is needed because each user's compiler builds the kernels, and compilers have bugs.
+    """
     return disagreement(CpuBackend(1, target))
 
 
@@ -115,6 +130,7 @@ def cuda_backend() -> CudaBackend | NoGpu:
 
 
 def _absence() -> NoGpu | None:
+    """Returns why no GPU can be seen, or None if there is at least one."""
     if os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1"):
         return NoGpu("no GPU is visible (CUDA_VISIBLE_DEVICES)")
     try:
@@ -129,6 +145,7 @@ def _absence() -> NoGpu | None:
 
 
 def _opened(cupy: Any) -> CudaBackend | NoGpu:
+    """Opens the current device, and checks that it can run a trivial kernel."""
     try:
         backend = CudaBackend(cupy, lambda: host_backend(finite_field(2)))
         (~cupy.zeros(1, bool)).get()  # which needs the driver, memory and NVRTC
@@ -138,7 +155,10 @@ def _opened(cupy: Any) -> CudaBackend | NoGpu:
 
 
 def cuda_backends(most: int | None) -> list[CudaBackend]:
-    """Those that work, from the current device on. No more devices are opened than are needed."""
+    """Returns up to `most` working GPUs, starting from the current device.
+
+    No more devices are opened than are needed.
+    """
     cupy: Any = importlib.import_module("cupy")
     count, current = cupy.cuda.runtime.getDeviceCount(), cupy.cuda.Device().id
     backends: list[CudaBackend] = []

@@ -1,4 +1,9 @@
-"""The tables that describe an LDPC code and its decoder. See gpu/algorithms/ldpc.h."""
+"""The tables that describe an LDPC code and its decoder to a back end.
+
+`SparseMatrix` is the parity-check matrix, and `Rule` holds the update rule, schedule and
+quantisation. `Backend.pass_messages` takes both, and `Backend.peel` the matrix alone. The compiled
+decoders are in gpu/algorithms/ldpc.h.
+"""
 
 import math
 from dataclasses import dataclass
@@ -13,17 +18,22 @@ from tannery.fields import Field
 
 # In 8-bit min-sum, channel values and messages usually have 6 bits, and only their sums have 8.
 BYTE_LIMIT = 31
-# A 16-bit LLR counts in 64ths. Channel values and messages are at most 40, as float messages are.
+# A 16-bit LLR is in units of 1/64. Channel values and messages are clipped at 40, as floating-point
+# messages are.
 SHORT_GAIN = 64
 SHORT_LIMIT = 40 * SHORT_GAIN
 
-# Back ends look for NaN themselves, since a pass of its own costs a sixth of the decoding.
+# The back ends detect NaN themselves, since a separate pass costs a sixth of the decoding time.
 NAN_MESSAGE = "received must hold LLRs, but it holds NaN"
 
 
 @dataclass(frozen=True, eq=False)
 class SparseMatrix:
-    """Row r has the entries from starts[r] to starts[r + 1], by ascending column."""
+    """A matrix over a finite field in compressed sparse row (CSR) form.
+
+    Row r has the entries from starts[r] up to starts[r + 1], by ascending column. `indices` holds
+    their columns and `entries` their values. Each entry is an edge of the Tanner graph.
+    """
 
     field: Field
     columns: int
@@ -40,6 +50,7 @@ class SparseMatrix:
         columns: np.ndarray,
         values: np.ndarray,
     ) -> "SparseMatrix":
+        """Builds the matrix from (row, column, value) triples in any order, dropping zeros."""
         order = np.argsort(rows.astype(np.int64) << 32 | columns.astype(np.int64))
         order = order[values[order] != 0]
         starts = np.searchsorted(rows[order], np.arange(shape[0] + 1)).astype(np.uint32)
@@ -65,7 +76,7 @@ class SparseMatrix:
 
     @cached_property
     def row_of(self) -> np.ndarray:
-        """By entry."""
+        """The row of each entry."""
         return np.repeat(np.arange(self.rows), self.degrees)
 
     @cached_property
@@ -79,7 +90,7 @@ class SparseMatrix:
 
     @property
     def belief_slots(self) -> int:
-        """About how many values a word a decoder needs."""
+        """Roughly how many values a decoder stores for each word."""
         return 4 * self.columns + len(self.indices)
 
     def to_scipy(self) -> Any:
@@ -89,12 +100,17 @@ class SparseMatrix:
         return sparse.csr_array(parts, shape=(self.rows, self.columns))
 
     def lists(self) -> list[list[int]]:
+        """Returns the list of columns of each row."""
         indices, starts = self.indices.tolist(), self.starts.tolist()
         return [indices[start:end] for start, end in pairwise(starts)]
 
     @cached_property
     def levels(self) -> np.ndarray:
-        """By row: one more than that of the last earlier row with which it shares a column."""
+        """The depth of each row in the dependency graph of the layered schedule.
+
+        A row's level is one more than the highest level of an earlier row with which it shares a
+        column, or 1 if there is none. Rows of one level can therefore be updated at once.
+        """
         depths, levels = [0] * self.columns, []
         for columns in self.lists():
             levels.append(1 + max([depths[column] for column in columns], default=0))
@@ -104,9 +120,10 @@ class SparseMatrix:
 
     @cached_property
     def layers(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Groups of rows of one degree that share no column, each with its [row][entry] numbers.
+        """Groups of rows that have the same degree and share no column.
 
-        Taking the groups in order has the effect of taking the rows in order.
+        Each group is a pair: its row numbers, and the numbers of their entries as [row][entry].
+        Processing the groups in order has the same effect as processing the rows in order.
         """
         keys = self.levels << 32 | self.degrees
         order = np.argsort(keys, kind="stable")
@@ -118,7 +135,10 @@ class SparseMatrix:
 
     @cached_property
     def circulants(self) -> "Circulants | None":
-        """The largest blocks, if any, of which each is zero or a rotated identity."""
+        """The quasi-cyclic structure with the largest lifting size, or None if there is none.
+
+        Every block must be zero or a circulant permutation matrix.
+        """
         common = math.gcd(self.rows, self.columns)
         small = [size for size in range(1, math.isqrt(common) + 1) if common % size == 0]
         for size in sorted({*small, *(common // size for size in small)} - {1}, reverse=True):
@@ -126,7 +146,7 @@ class SparseMatrix:
                 continue
             block_rows, places = np.divmod(self.row_of, size)
             block_columns, shifts = np.divmod(self.indices, size)
-            # Each entry must repeat that of the first row of its block.
+            # Each entry must be the matching entry of its block's first row, shifted cyclically.
             leaders = np.arange(len(places)) - places * self.degrees[self.row_of]
             is_first = places == 0
             blocks = block_rows[is_first] << 32 | block_columns[is_first]
@@ -143,7 +163,10 @@ class SparseMatrix:
 
 
 class Circulants(NamedTuple):
-    """Row i of a block has its entry in the block's column (shift + i) mod `size`."""
+    """A quasi-cyclic matrix, given by its lifting size, base matrix and circulant shifts.
+
+    Row i of a block has its entry in the block's column (shift + i) mod `size`.
+    """
 
     size: int
     blocks: SparseMatrix
@@ -151,6 +174,8 @@ class Circulants(NamedTuple):
 
 
 class RuleKind(IntEnum):
+    """The decoding algorithm. GALLAGER is Gallager's algorithm B, and FLIPPING is bit flipping."""
+
     MIN_SUM = 0
     SUM_PRODUCT = 1
     GALLAGER = 2
@@ -159,7 +184,16 @@ class RuleKind(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """With a `gain`, LLRs are multiplied by it and rounded; with 0 they stay floats."""
+    """The settings of an LDPC decoder. The schedule is flooding unless it is `layered`.
+
+    A non-zero `gain` selects fixed point: LLRs are multiplied by it and rounded. With 0 they stay
+    floats. In min-sum, a check sends the magnitude
+
+        clip(scale * (least magnitude of its other inputs) - offset, 0, limit).
+
+    `margins` is [bit], for Gallager B: by how many votes a bit's other checks must go against its
+    channel value to overturn it.
+    """
 
     kind: int
     iterations: int
@@ -182,6 +216,7 @@ class Rule:
 
     @cached_property
     def value_bytes(self) -> int:
+        """The size of an LLR: 4 for floats, 2 for fixed-point sum-product, and otherwise 1."""
         return 4 if not self.gain else 2 if self.kind == RuleKind.SUM_PRODUCT else 1
 
     @cached_property

@@ -1,4 +1,9 @@
-"""The lightest error of every syndrome, by breadth-first search."""
+"""Builds the table of coset leaders of a linear code, by breadth-first search.
+
+The nodes of the search are the syndromes, and a step adds the syndrome of a single-symbol error.
+The depth of a syndrome is thus the weight of its coset leader. The back ends decode with the
+resulting `SyndromeTable`.
+"""
 
 import math
 
@@ -13,6 +18,7 @@ MAX_SINGLE_ERRORS = 2**24
 
 
 def table_fits(field: Field, n: int, redundancy: int) -> bool:
+    """Whether the syndromes and the single-symbol errors are few enough for a table."""
     few_syndromes = redundancy <= 22 and field.order**redundancy <= MAX_SYNDROMES
     return few_syndromes and n * (field.order - 1) <= MAX_SINGLE_ERRORS
 
@@ -28,14 +34,20 @@ def require_table_fits(field: Field, n: int, redundancy: int) -> None:
 def build_table(
     field: Field, matrix: np.ndarray, distance: int | None = None, complete: bool = True
 ) -> SyndromeTable:
-    """`matrix` must have full rank. Unless `complete`, the table ends at half the distance."""
+    """Builds the table for a parity-check `matrix`, [check][position], of full rank.
+
+    The minimum distance is computed if it is not given. If it is given and the table need not be
+    `complete`, the search stops at weight floor((distance - 1) / 2).
+    """
     values = np.arange(1, field.order)
+    # [position][value - 1]: the syndrome index of each single-symbol error.
     single_syndromes = np.zeros(
         (matrix.shape[1], len(values)), np.int64
     )  # the syndromes of single errors
     for power, row in enumerate(matrix):
         single_syndromes += field.outer(row, values).astype(np.int64) * field.order**power
     distinct, first = np.unique(single_syndromes, return_index=True)
+    # The first error with each distinct syndrome, packed as position << 16 | value.
     single_errors = first // len(values) << 16 | first % len(values) + 1
 
     leaders = np.zeros(field.order ** len(matrix), np.uint32)
@@ -59,7 +71,11 @@ def _add_level(
     weights: np.ndarray,
     weight: int,
 ) -> None:
-    """Each new syndrome gets the first move that reaches it, searched from the smaller set."""
+    """Fills in `leaders` and `weights` for the cosets whose leaders have this `weight`.
+
+    Each gets the first single error that links it to a coset of the previous weight. The search
+    runs forwards from those cosets or backwards from the unreached ones, whichever are fewer.
+    """
     frontier, unreached = (
         np.flatnonzero(weights == weight - 1),
         np.flatnonzero(weights == NO_WEIGHT),
@@ -82,12 +98,18 @@ def _add_level(
 def _minimum_distance(
     field: Field, single_syndromes: np.ndarray, n: int, weights: np.ndarray
 ) -> int:
-    """It is 2t + 1 or 2t + 2, for the largest t whose errors all have syndromes of their own."""
+    """Returns the minimum distance, given the weight of the coset leader of each syndrome.
+
+    It is 2t + 1 or 2t + 2, where t is the largest weight up to which all error patterns have
+    distinct syndromes.
+    """
     counts, t = np.bincount(weights, minlength=256), 0
+    # All C(n, w) (q - 1)^w patterns of weight w must be coset leaders, for each w up to t.
     while counts[t + 1] == math.comb(n, t + 1) * (field.order - 1) ** (t + 1) > 0:
         t += 1
-    # A move on one of an error's own t positions gives weight t or less. If any other move
-    # does so too, two errors of weights t + 1 and at most t differ by a codeword.
+    # Adding a single error on one of a leader's t positions gives weight t or less, in t (q - 1)
+    # ways. If any other single error also leads to a coset of weight t or less, then two patterns
+    # of weights t + 1 and at most t differ by a codeword, so d = 2t + 1.
     frontier = np.flatnonzero(weights == t)
     for piece in np.array_split(
         frontier, min(len(frontier), len(frontier) * len(single_syndromes) // 2**20 + 1)

@@ -1,4 +1,9 @@
-"""The plain tables that describe a graph code to a back end."""
+"""The tables that describe a code on a graph, such as a product code, to a back end.
+
+The symbols lie on the edges, and the edges at each vertex must form a word of a constituent code
+(`AlgebraicCode` or `SyndromeTable`). Vertices with the same code form a `Group`, groups that are
+decoded at once form a `Side`, and one or two sides form the `Plan` that `Backend.iterate` takes.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -8,14 +13,18 @@ import numpy as np
 
 from tannery.fields import Field
 
+# In `SyndromeTable.weights`, this marks a syndrome whose coset leader is not in the table.
 NO_WEIGHT = 255
 
 
 @dataclass(frozen=True, eq=False)
 class AlgebraicCode:
-    """Check j is the sum of symbol[i] * multipliers[i] * locators[i]^j, over `field`.
+    """A generalized Reed-Solomon code over `field`, or its binary subfield subcode.
 
-    It is decoded to the one codeword with 2 errors + erasures <= checks, or not at all.
+        S_j = sum_i symbol[i] * multipliers[i] * locators[i]^j,    0 <= j < checks
+
+    A word is a codeword if every S_j is zero. Decoding is bounded-distance: it finds the unique
+    codeword with 2 errors + erasures <= checks, or fails.
     """
 
     field: Field
@@ -34,11 +43,12 @@ class AlgebraicCode:
 
     @cached_property
     def zero_position(self) -> int:
+        """The position whose locator is 0, or -1 if there is none."""
         return int(np.append(np.flatnonzero(self.locators == 0), -1)[0])
 
     @cached_property
     def matrix(self) -> np.ndarray:
-        """[check][position]"""
+        """The parity-check matrix, [check][position]."""
         rows = [self.multipliers.astype(self.field.dtype)]
         while len(rows) < self.checks:
             rows.append(self.field.multiply(rows[-1], self.locators))
@@ -46,13 +56,20 @@ class AlgebraicCode:
 
     @cached_property
     def position_tables(self) -> np.ndarray:
-        """The four tables of AlgebraicCode in gpu/algorithms/orbits.h."""
+        """uint16 [4][position]: the locators, the multipliers, and the inverses of each.
+
+        These are the four tables of AlgebraicCode in gpu/algorithms/orbits.h.
+        """
         plain = np.array([self.locators, self.multipliers])
         return np.vstack([plain, self.field.inverse(plain)]).astype(np.uint16)
 
     @cached_property
     def cube_root(self) -> int:
-        """A cube root of unity, or 0 if too few locators share their cube for it to help."""
+        """A primitive cube root of unity w, or 0 if there is none or it would not help.
+
+        The locators X, wX and w^2 X have the same cube, so they share most multiplications in the
+        syndromes and the root search. That helps only if enough locators share their cube.
+        """
         third, rest = divmod(self.field.order - 1, 3)
         if rest or self.checks < 6:
             return 0
@@ -61,7 +78,12 @@ class AlgebraicCode:
 
     @cached_property
     def orbits(self) -> np.ndarray:
-        """Rows of Orbit in gpu/algorithms/orbits.h."""
+        """uint32 [orbit][4]: the positions grouped as Orbit in gpu/algorithms/orbits.h.
+
+        A row holds the positions of the locators X, wX and w^2 X, with `length` for any that is
+        absent, and then X | X^3 << 16. Without a `cube_root`, an orbit is one position and X takes
+        the place of X^3. The rows are padded to a multiple of 8.
+        """
         field, root = self.field, self.cube_root
         squares = field.multiply(self.locators, self.locators)
         powers = field.multiply(squares, self.locators) if root else self.locators
@@ -79,13 +101,13 @@ class AlgebraicCode:
 
     @cached_property
     def errors_are_ones(self) -> bool:
-        """Whether, as in a BCH code, a locator that splits already shows every error to be 1."""
+        """Whether, as in a BCH code, all error values are 1 if the locator polynomial splits."""
         is_narrow_sense = (self.multipliers == self.locators).all() or (self.multipliers == 1).all()
         return self.binary and bool(is_narrow_sense)
 
     @cached_property
     def position_of(self) -> np.ndarray:
-        """By locator, or -1."""
+        """The position of each field element among the locators, or -1 if it is not one."""
         positions = np.full(self.field.order, -1, np.int32)
         positions[self.locators] = np.arange(self.length)
         return positions
@@ -115,9 +137,12 @@ class AlgebraicCode:
 
 @dataclass(frozen=True, eq=False)
 class SyndromeTable:
-    """A code with the lightest error of each syndrome. See TableCode in gpu/algorithms/table.h.
+    """A code with its coset leaders. See TableCode in gpu/algorithms/table.h.
 
-    A syndrome's index has its checks as digits in base q, the first check lowest.
+    A syndrome's index has its checks as digits in base q, the first check least significant.
+    `weights[index]` is the weight of the coset leader. `leaders[index]` is one of its symbols, as
+    position << 16 | value, and subtracting that error leaves the syndrome of the rest. A `complete`
+    table also decodes beyond half the minimum distance.
     """
 
     field: Field
@@ -133,15 +158,17 @@ class SyndromeTable:
 
     @cached_property
     def bit_syndromes(self) -> np.ndarray:
+        """uint32 [position][bit]: the syndrome index of an error in one bit of one symbol."""
         bits = 1 << np.arange(self.field.degree)
         columns = self.field.multiply(self.matrix.T[:, None, :], bits[:, None])
         return syndrome_index(self.field, columns).astype(np.uint32)
 
     @cached_property
     def byte_syndromes(self) -> np.ndarray | None:
-        """For a binary code, [8 positions][their bits, the first lowest].
+        """uint32 [byte][256]: the syndrome of each value of each byte, or None unless binary.
 
-        The last 8 end with the word, and leave out the positions that the others have.
+        A byte is 8 positions, the first in the lowest bit. The last byte is aligned with the end of
+        the word, and ignores the positions that it shares with the byte before.
         """
         if self.field.order != 2:
             return None
@@ -154,6 +181,7 @@ class SyndromeTable:
 
 
 def syndrome_index(field: Field, syndromes: np.ndarray) -> np.ndarray:
+    """Packs syndromes [...][check] into table indices: the sum of syndrome[j] * q^j."""
     return syndromes.astype(np.int64) @ field.order ** np.arange(syndromes.shape[-1])
 
 
@@ -170,6 +198,8 @@ def add_indices(field: Field, a: np.ndarray, b: np.ndarray, sign: int = 1) -> np
 
 
 class Layout(IntEnum):
+    """Whether a group's vertices are the rows of the word, its columns, or any other lists."""
+
     ROWS = 0
     COLUMNS = 1
     LISTED = 2
@@ -177,7 +207,7 @@ class Layout(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Vertices with one constituent code."""
+    """Vertices that share a constituent code, with the edge at each of their positions."""
 
     code: AlgebraicCode | SyndromeTable
     edges: np.ndarray  # uint32 [vertex][position]
@@ -208,7 +238,7 @@ class Side:
 
     @cached_property
     def owners(self) -> np.ndarray | None:
-        """By edge: its group, or -1. None if one group has every edge."""
+        """For each edge, the index of its group or -1. None if one group has every edge."""
         if self.groups[0].edges.size == self.length:
             return None
         owners = np.full(self.length, -1, np.int32)
@@ -218,7 +248,7 @@ class Side:
 
     @cached_property
     def slots(self) -> np.ndarray | None:
-        """By edge: its index in its group's flattened edges. None if no group needs that."""
+        """For each edge, its index in its group's flattened edges. None if no group is LISTED."""
         if all(group.layout != Layout.LISTED for group in self.groups):
             return None
         slots = np.zeros(self.length, np.uint32)
@@ -229,9 +259,9 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """One side, or two that take turns, the first going first.
+    """The decoding schedule: one side, or two that alternate, starting with the first.
 
-    Vertices are numbered through the groups of both sides in order.
+    Vertices are numbered consecutively through the groups of both sides.
     """
 
     field: Field
@@ -267,12 +297,12 @@ class Plan:
 
     @cached_property
     def ends(self) -> np.ndarray:
-        """[edge][side]: its vertex on that side, or -1."""
+        """int32 [edge][side]: the edge's vertex on that side, or -1 if it has none."""
         return np.ascontiguousarray(self.neighbours[::-1].T)
 
     @cached_property
     def distances(self) -> np.ndarray:
-        """By vertex."""
+        """uint32 [vertex]: the distance of each vertex's constituent code."""
         groups = [group for side in self.sides for group in side.groups]
         distances = np.array([group.code.distance for group in groups], np.uint32)
         return np.repeat(distances, [group.vertices for group in groups])

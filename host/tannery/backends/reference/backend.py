@@ -1,4 +1,8 @@
-"""The primitives in plain NumPy, vectorised over words."""
+"""The primitives of `Backend` in plain NumPy, vectorised over the words of a batch.
+
+Iterative decoding on graphs and linear programs are implemented here. The other primitives are
+taken from the neighbouring modules.
+"""
 
 import numpy as np
 import nvtx
@@ -11,6 +15,8 @@ from tannery.fields import Field
 
 
 class NumpyBackend(Backend):
+    """The reference implementation. `Backend` documents what each method computes."""
+
     name = "numpy"
 
     def batch_bytes(self) -> int:
@@ -45,6 +51,7 @@ class NumpyBackend(Backend):
         last_steps = np.zeros(len(errors), np.int32)
         for step in range(1, (min(steps, 1) if sides == 1 else steps) + 1):
             for group in plan.sides[(step - 1) % sides].groups:
+                # [word][vertex]: the errata weight, 2 errors + erasures.
                 errata_weights = np.where(unknown, 1, 2 * (errors != 0))[:, group.edges].sum(axis=2)
                 words, vertices = np.nonzero(
                     (errata_weights > 0) & (errata_weights < group.code.distance)
@@ -89,7 +96,11 @@ class NumpyBackend(Backend):
 
 
 class _State:
-    """A batch in the middle of being decoded."""
+    """A batch during iterative decoding.
+
+    `changed` and `satisfied` are bool [word][vertex]. A vertex is decoded again only if one of its
+    edges has changed since its last attempt.
+    """
 
     def __init__(
         self, plan: Plan, words: np.ndarray, erased: np.ndarray | None, cosets: np.ndarray | None
@@ -97,13 +108,13 @@ class _State:
         self.plan, self.cosets = plan, cosets
         self.words = np.array(words, order="C")
         self.erased = np.zeros(words.shape, bool) if erased is None else np.array(erased, order="C")
-        # The last column takes the marks of edges that have no other end.
+        # An edge with no other end has the neighbour -1, and the extra last column absorbs it.
         self.changed = np.ones((len(words), plan.vertices + 1), bool)
         self.satisfied = np.zeros((len(words), plan.vertices), bool)
         self.last_steps = np.zeros(len(words), np.int32)
 
     def sweep(self, side: int, step: int) -> None:
-        """Decodes the vertices whose edges changed. Step 0 only sees whether they are satisfied."""
+        """Decodes the vertices of a side whose edges have changed. Step 0 only tests them."""
         for first, group in self.plan.numbered_groups[side]:
             words, vertices = np.nonzero(self.changed[:, first : first + group.vertices])
             if not len(words):
@@ -138,6 +149,7 @@ class _State:
     def _correct(
         self, side: int, step: int, words: np.ndarray, edges: np.ndarray, errors: np.ndarray
     ) -> None:
+        """Subtracts the errors, and marks the vertices at the edges' other ends as changed."""
         self.words[words, edges] = self.plan.field.subtract(self.words[words, edges], errors)
         self.erased[words, edges] = False
         self.changed[words, self.plan.neighbours[side, edges]] = True

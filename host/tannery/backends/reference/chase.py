@@ -1,4 +1,9 @@
-"""Chase-Pyndiah decoding, with every candidate written out in full."""
+"""The reference Chase-Pyndiah decoder, which writes out every candidate codeword in full.
+
+The arithmetic is the fixed point of gpu/algorithms/chase.h. A channel value is odd unless it is
+erased, and an extrinsic value is even. Their sum is therefore 0 only for an erasure, so that no
+hard decision has a tie that would favour the all-zero codeword.
+"""
 
 from typing import NamedTuple
 
@@ -19,19 +24,27 @@ from tannery.backends.sparse import NAN_MESSAGE
 from tannery.backends.tables import AlgebraicCode
 from tannery.core.errors import TanneryError
 
+# These equal the constants of gpu/algorithms/chase.h, so that all back ends agree.
 _MAX_EXTRINSIC, _MAX_MARGIN, _MEDIAN_SAMPLES = 4094, 8191, 1024
+# The metric of a test pattern that gives no codeword, which exceeds every real metric.
 _NO_METRIC = 2**24
+# The number of candidate bits that are held in memory at once.
 _MOST_AT_ONCE = 2**22
 
 
 class _Output(NamedTuple):
+    """The result of soft-in soft-out decoding. Each array has the shape of the soft input."""
+
     beliefs: np.ndarray
     extrinsic: np.ndarray
-    has_competitor: np.ndarray  # whether a bit has a competitor
-    lacks_competitor: np.ndarray  # whether it has none, in a vertex with a candidate
+    # Whether some candidate has the opposite bit to the best one.
+    has_competitor: np.ndarray
+    # Whether the vertex has a candidate, but none with the opposite bit.
+    lacks_competitor: np.ndarray
 
 
 def chase(plan: SoftPlan, rule: ChaseRule, llrs: np.ndarray) -> Outcome:
+    """Implements `Backend.chase`. A word stops once its decisions are a codeword with no ties."""
     if np.isnan(llrs).any():
         raise TanneryError(NAN_MESSAGE)
     channel, medians = _quantised(llrs)
@@ -57,12 +70,22 @@ def chase(plan: SoftPlan, rule: ChaseRule, llrs: np.ndarray) -> Outcome:
 
 
 def _quantised(llrs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the LLRs in fixed point, and the median magnitude that scales each word.
+
+        value = sign(llr) * (2 * min(floor(|llr| / median * UNIT / 2), 2047) + 1)
+
+    An erasure stays 0. The median is that of the finite, non-zero magnitudes in a sample.
+    """
     sizes, length = np.abs(llrs), llrs.shape[1]
+    # Subnormal magnitudes are too small for a GPU, so every back end counts them as erasures.
     sizes[sizes < np.finfo(np.float32).tiny] = 0
+    # 2654435761 is about 2^32 over the golden ratio, so the sampled positions do not keep step with
+    # any period of the code.
     places = np.arange(_MEDIAN_SAMPLES) * 2654435761 % 2**32 * length >> 32
     samples = sizes if length <= _MEDIAN_SAMPLES else sizes[:, places]
     ranked = np.sort(np.where(samples == 0, np.float32(np.inf), samples), axis=1)
     finite = np.isfinite(ranked).sum(axis=1)
+    # The limits keep both the median and its reciprocal far from being subnormal.
     medians = ranked[np.arange(len(llrs)), (finite - 1) // 2].clip(2.0**-100, 2.0**100)
     medians[finite == 0] = 1
     with np.errstate(over="ignore"):
@@ -71,6 +94,7 @@ def _quantised(llrs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _sweep(plan: SoftPlan, rule: ChaseRule, step: int, inputs: np.ndarray) -> _Output:
+    """Runs one half-iteration on the soft inputs, which are [word][edge]."""
     whole = _Output(*(np.empty(inputs.shape, kind) for kind in (int, int, bool, bool)))
     for group in plan.sides[step % 2]:
         code, rows = group.code, inputs[:, group.edges].reshape(-1, group.code.length)
@@ -86,10 +110,17 @@ def _sweep(plan: SoftPlan, rule: ChaseRule, step: int, inputs: np.ndarray) -> _O
 
 
 def _decode(code: BinaryCode, rule: ChaseRule, weights: Weights, inputs: np.ndarray) -> _Output:
+    """Chase soft-in soft-out decoding of constituent words, with `inputs` [word][position].
+
+    A bit's soft output is the metric of the best candidate with a 1 there, minus that of the best
+    candidate with a 0. `Weights` gives the extrinsic values, and the rule for a bit with no
+    competing candidate. A word with no candidate passes its input on, with no extrinsic value.
+    """
     sizes = np.abs(inputs)
     ranks = np.argsort(sizes[:, : code.covered], axis=1, kind="stable")
     words, metrics = _candidates(code, inputs, ranks[:, : rule.positions])
-    # The hard decisions of further erasures would favour the zero word.
+    # A word with more erasures than test positions gets no candidate, since the hard decisions on
+    # the untested erasures would favour the all-zero codeword.
     metrics[(sizes[:, : code.covered] == 0).sum(axis=1) > rule.positions] = _NO_METRIC
     ones, zeros = (
         np.where(has_bit, metrics[..., None], _NO_METRIC).min(axis=1) for has_bit in (words, ~words)
@@ -103,6 +134,7 @@ def _decode(code: BinaryCode, rule: ChaseRule, weights: Weights, inputs: np.ndar
     beta = (weights.least * least_sum - weights.metric * best) // WEIGHT_ONE + weights.constant
     beta = beta.clip(-_MAX_EXTRINSIC, _MAX_EXTRINSIC)
     margins = (ones - zeros).clip(-_MAX_MARGIN, _MAX_MARGIN)
+    # Under Pyndiah's rule the weights are applied later, by `_normalised`.
     if rule.is_normalised:
         factors, limit, without_competitor = (
             (WEIGHT_ONE, WEIGHT_ONE),
@@ -112,6 +144,8 @@ def _decode(code: BinaryCode, rule: ChaseRule, weights: Weights, inputs: np.ndar
     else:
         factors = weights.margin, weights.input
         limit, without_competitor = _scaled(least_sum, weights.cap), _scaled(beta, weights.alpha)
+    # The two terms of margin * soft_output - input * soft_input, each rounded towards zero to an
+    # even number.
     parts = (
         np.sign(term) * (np.abs(term) * factor // (2 * WEIGHT_ONE) * 2)
         for term, factor in zip((margins, inputs), factors, strict=True)
@@ -126,10 +160,18 @@ def _decode(code: BinaryCode, rule: ChaseRule, weights: Weights, inputs: np.ndar
 
 
 def _scaled(values: np.ndarray, weight: int | np.ndarray) -> np.ndarray:
+    """Multiplies by a fixed-point weight, saturates, and rounds down to an even number."""
     return (values * weight // WEIGHT_ONE).clip(-_MAX_EXTRINSIC, _MAX_EXTRINSIC) // 2 * 2
 
 
 def _normalised(output: _Output, weights: Weights) -> np.ndarray:
+    """Returns the extrinsic values of whole words, [word][edge], under Pyndiah's rule.
+
+        with a competitor:  alpha * UNIT * extrinsic / mean |extrinsic|
+        without one:        alpha * constant, with the sign of the decision
+
+    The mean is taken over the bits of the word that have a competitor.
+    """
     sizes = np.abs(output.extrinsic)
     count = output.has_competitor.sum(axis=1, keepdims=True)
     total = (sizes * output.has_competitor).sum(axis=1, keepdims=True)
@@ -143,7 +185,12 @@ def _normalised(output: _Output, weights: Weights) -> np.ndarray:
 def _candidates(
     code: BinaryCode, inputs: np.ndarray, tested: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """[word][pattern][position], and the metrics, which are _FAR where there is no codeword."""
+    """Decodes every test pattern on the `tested` positions, which are [word][p].
+
+    Returns the candidates as bool [word][pattern][position], and their metrics as [word][pattern].
+    A metric is the sum of |input| over the positions where the candidate differs from the hard
+    decisions, or _NO_METRIC if the pattern gives no codeword.
+    """
     hard, count = inputs < 0, tested.shape[1]
     patterns = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(bool)
     flips = np.zeros((len(inputs), len(patterns), code.length), bool)
@@ -151,6 +198,7 @@ def _candidates(
     words, found = flips ^ hard[:, None, :], np.ones(flips.shape[:2], bool)
     if inner := code.inner:
         syndromes = _syndromes(code, hard)[:, None, :]
+        # Syndromes are linear, so each test position doubles the list by adding its column.
         for column in inner.matrix.T[tested.T]:
             syndromes = np.hstack([syndromes, syndromes ^ column[:, None, :]])
         syndromes = syndromes.reshape(-1, syndromes.shape[2])

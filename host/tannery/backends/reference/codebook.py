@@ -1,4 +1,7 @@
-"""Exhaustive decoding of short codes, by products of matrices. All sums are exact in float32."""
+"""Exhaustive decoding of short codes, for the numpy back end.
+
+The metrics of all codewords come from one matrix product. All sums are exact in float32.
+"""
 
 import numpy as np
 
@@ -8,9 +11,12 @@ _MOST_SCORES_AT_ONCE = 2**22
 
 
 def weigh_symbols(book: Codebook, words: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+    """Implements `Backend.weigh_symbols`: the symbol metrics, uint16 [word][symbol][value]."""
     q, symbols = book.field.order, book.symbols
     known = np.ones(words.shape, bool) if erased is None else ~erased
-    # Where the word has a 0, a codeword's 1 adds to the distance. Where it has a 1, it takes away.
+    # Over the positions that are not erased, the distance from the word y to a codeword c is
+    #     d(y, c) = sum_i y_i + sum_i (1 - 2 y_i) c_i.
+    # Only the second sum depends on c, so the first is added at the end.
     signs, codewords = (
         (1 - 2 * words.astype(np.float32)) * known,
         book.codewords.T.astype(np.float32),
@@ -19,6 +25,8 @@ def weigh_symbols(book: Codebook, words: np.ndarray, erased: np.ndarray | None) 
     for rows in _pieces(len(words), book):
         scores = signs[rows] @ codewords
         for symbol in range(symbols):
+            # Codewords are in message order, so the middle axis is this symbol's value and the last
+            # runs over the later symbols. The earlier ones are already minimised out.
             scores = scores.reshape(len(scores), q, q ** (symbols - 1 - symbol))
             costs[rows, symbol] = scores.min(axis=2)
             scores = scores.min(axis=1)
@@ -26,6 +34,8 @@ def weigh_symbols(book: Codebook, words: np.ndarray, erased: np.ndarray | None) 
 
 
 def pick_cheapest(book: Codebook, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Implements `Backend.pick_cheapest`: maximum-likelihood decoding."""
+    # With codewords one-hot as [codeword][position][value], a metric is an inner product.
     indicators = book.codewords[:, :, None] == np.arange(book.field.order)
     matrix = indicators.reshape(len(indicators), -1).T.astype(np.float32)
     flat = costs.reshape(len(costs), len(matrix)).astype(np.float32)

@@ -1,4 +1,9 @@
-"""The LDPC decoders. Arrays are [position][word], and floats round as in gpu/algorithms/."""
+"""The reference LDPC decoders: min-sum, sum-product, Gallager B, bit flipping and peeling.
+
+Inside the message-passing decoders, arrays are [position][word], so that whole groups of checks are
+updated for all words at once. Floats are rounded exactly as in gpu/algorithms/, which is why exp
+and log are written out as polynomials.
+"""
 
 from collections.abc import Callable
 from itertools import accumulate
@@ -17,14 +22,19 @@ from tannery.core.errors import TanneryError
 
 single = np.float32
 
-# What a decoder remembers between iterations. The first array is the posterior, and the last
-# the syndrome.
+# What a decoder keeps between iterations:
+#     0  the posterior LLRs, [column][word]
+#     1  the channel LLRs, [column][word]
+#     2  the check-to-variable messages, [entry][word]
+#     3  each bit's sum of votes in Gallager B, [column][word]
+#     4  the syndrome to decode to, bool [row][word]
 State = list[np.ndarray]
 
 
 def pass_messages(
     h: SparseMatrix, rule: Rule, llrs: np.ndarray, syndromes: np.ndarray | None = None
 ) -> Outcome:
+    """Implements `Backend.pass_messages`. Words leave the batch as soon as they stop."""
     if np.isnan(llrs).any():
         raise TanneryError(NAN_MESSAGE)
     channel = np.ascontiguousarray(llrs.T)
@@ -64,11 +74,12 @@ def pass_messages(
 def peel(
     h: SparseMatrix, words: np.ndarray, erased: np.ndarray, syndromes: np.ndarray | None = None
 ) -> Outcome:
+    """Implements `Backend.peel`."""
     field, words, erased = h.field, np.array(words, order="C"), np.array(erased, order="C")
     steps, sweep = np.zeros(len(words), np.int32), 0
 
     def sums(rows: np.ndarray, entries: np.ndarray) -> np.ndarray:
-        """Of the known symbols of each check, less its symbol of the syndrome."""
+        """Returns each check's sum over its known symbols, minus its syndrome symbol."""
         places = rows, h.indices[entries]
         known = field.sum(field.multiply(words[places] * ~erased[places], h.entries[entries]))
         if syndromes is None:
@@ -79,6 +90,7 @@ def peel(
         sweep += 1
         for _, entries in h.layers:
             rows, checks = np.nonzero(erased[:, h.indices[entries]].sum(axis=2) == 1)
+            # A check with one erased symbol x_j gives x_j = -(sum of the known terms) / h_j.
             check_entries = entries[checks]
             missing = check_entries[erased[rows[:, None], h.indices[check_entries]]]
             values = field.multiply(sums(rows[:, None], check_entries), h.inverse_entries[missing])
@@ -92,6 +104,7 @@ def peel(
 
 
 def _unsatisfied(h: SparseMatrix, state: State) -> np.ndarray:
+    """Returns bool [row][word]: the checks that the hard decisions do not satisfy."""
     bits, parities = state[0] < 0, state[-1].copy()
     for rows, entries in h.layers:
         parities[rows] ^= np.logical_xor.reduce(bits[h.indices[entries]], axis=1)
@@ -99,6 +112,16 @@ def _unsatisfied(h: SparseMatrix, state: State) -> np.ndarray:
 
 
 def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
+    """Runs one iteration of min-sum or sum-product, with the layered or flooding schedule.
+
+    With posterior P and check-to-variable messages R, each check computes
+
+        Q_j = P_j - R_j,
+        R_j = (product of the other Q's signs) * (magnitude from the other |Q|).
+
+    The layered schedule sets P_j = Q_j + R_j at once. Flooding adds the new R to the channel LLRs,
+    and replaces P at the end of the iteration.
+    """
     posterior, channel, messages, _, is_odd = state
     most = 2 ** (8 * rule.value_bytes - 1) - 1
     saturate: Callable[[np.ndarray], np.ndarray] = (
@@ -127,12 +150,22 @@ def _propagate(h: SparseMatrix, rule: Rule, state: State) -> None:
 def _with_extrinsic_signs(
     sizes: np.ndarray, incoming: np.ndarray, is_odd: np.ndarray
 ) -> np.ndarray:
+    """Gives each magnitude the product of the signs of its check's other inputs.
+
+    The arrays are [check][entry][word]. A syndrome bit of 1 (`is_odd`) flips the sign.
+    """
     negative = np.signbit(incoming)
     is_unsatisfied = np.logical_xor.reduce(negative, axis=1) ^ is_odd
     return np.where(negative ^ is_unsatisfied[:, None], -sizes, sizes)
 
 
 def _min_sum_magnitudes(rule: Rule, sizes: np.ndarray) -> np.ndarray:
+    """The normalised and offset min-sum rule, on magnitudes [check][entry][word].
+
+        output_j = clip(scale * min_(i != j) input_i - offset, 0, limit)
+
+    In fixed point, the scale has 8 fractional bits and the product is rounded.
+    """
     edge = np.full_like(sizes[:, :1], 127 if rule.gain else np.inf)
     before = np.minimum.accumulate(np.hstack([edge, sizes[:, :-1]]), axis=1)
     after = np.minimum.accumulate(np.hstack([edge, sizes[:, :0:-1]]), axis=1)[:, ::-1]
@@ -145,6 +178,12 @@ def _min_sum_magnitudes(rule: Rule, sizes: np.ndarray) -> np.ndarray:
 
 
 def _box_plus(sizes: np.ndarray) -> np.ndarray:
+    """The sum-product rule: the box-plus of the other magnitudes, [check][entry][word].
+
+    It works on the odds exp(-|L|), for which box-plus is (a + b) / (1 + a b) with identity 0.
+    Prefix and suffix combinations leave out each entry in turn.
+    """
+
     def combine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return (a + b) / (a * b + 1)
 
@@ -153,10 +192,19 @@ def _box_plus(sizes: np.ndarray) -> np.ndarray:
     for i in range(1, odds.shape[1]):
         before[:, i] = combine(before[:, i - 1], odds[:, i - 1])
         after[:, -1 - i] = combine(after[:, -i], odds[:, -i])
+    # The lower limit is exp(-40), which clips the outputs at 40 like the inputs.
     return _minus_log(np.clip(combine(before, after), single(4.25e-18), 1))
 
 
 def _fixed_point_box_plus(sizes: np.ndarray) -> np.ndarray:
+    """Like `_box_plus`, for integer LLRs in units of 1/64.
+
+        a boxplus b = min(a, b) - f(|a - b|) + f(a + b),    f(x) = ln(1 + exp(-x))
+
+    In these units, f is approximated by the parabola max(192 - x, 0)^2 * 85 / 65536, which reaches
+    zero at an LLR of 3.
+    """
+
     def combine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         apart, together = (np.maximum(192 - x, 0) ** 2 for x in (np.abs(a - b), a + b))
         return np.minimum(a, b) - (apart - together) * 85 // 65536
@@ -172,7 +220,9 @@ def _fixed_point_box_plus(sizes: np.ndarray) -> np.ndarray:
 
 
 def _exp_minus(x: np.ndarray) -> np.ndarray:
+    """Returns exp(-x) = 2^-n exp(n ln 2 - x), with n = round(x / ln 2) and a Taylor series."""
     halvings = np.rint(x * single(1.44269502))
+    # ln 2 is split as 0.693359375 - 2.12194440e-4. The product with the first part is exact.
     rest = (halvings * single(0.693359375) - x) - halvings * single(2.12194440e-4)
     series = np.ones_like(x)
     for term in range(6, 0, -1):
@@ -181,9 +231,11 @@ def _exp_minus(x: np.ndarray) -> np.ndarray:
 
 
 def _minus_log(x: np.ndarray) -> np.ndarray:
+    """Returns -ln x, from x = m 2^e with m between sqrt(1/2) and sqrt(2)."""
     mantissa, exponent = np.frexp(x)
     is_small = mantissa < single(0.70710677)
     mantissa = np.where(is_small, 2 * mantissa, mantissa)
+    # -ln m = 2 artanh(r) = 2 (r + r^3/3 + r^5/5 + r^7/7 + ...), for r = (1 - m) / (1 + m).
     ratio = (1 - mantissa) / (1 + mantissa)
     square = ratio * ratio
     series = ((square * single(2 / 7) + single(2 / 5)) * square + single(2 / 3)) * square + 2
@@ -191,6 +243,12 @@ def _minus_log(x: np.ndarray) -> np.ndarray:
 
 
 def _gallager_b(h: SparseMatrix, rule: Rule, state: State) -> None:
+    """Runs one iteration of Gallager's algorithm B, on the values +1, -1 and 0 (erased).
+
+    A bit repeats its channel value unless the votes of its other checks go against that by its
+    margin. An erased bit follows the majority. The decisions use all votes, with a margin of 2.
+    """
+
     def vote(received: np.ndarray, votes: np.ndarray, margin: np.ndarray | int) -> np.ndarray:
         kept = np.where(-received * votes >= margin, -received, received)
         return np.where(received == 0, np.sign(votes), kept)
@@ -208,6 +266,7 @@ def _gallager_b(h: SparseMatrix, rule: Rule, state: State) -> None:
 
 
 def _flip_bits(h: SparseMatrix, rule: Rule, state: State) -> None:
+    """Runs one pass of sequential bit flipping: a bit flips if most of its checks fail."""
     unsatisfied = _unsatisfied(h, state)
     for bits, entries in h.transpose.layers:
         checks = h.transpose.indices[entries]

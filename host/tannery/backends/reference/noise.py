@@ -1,4 +1,9 @@
-"""The noise of docs/channels.md, for many frames at once."""
+"""Draws channel noise as docs/channels.md defines it, for the numpy back end.
+
+Each frame has its own streams of the counter-based generator Philox, one for each `Purpose`. A
+function that runs out of random words starts again with a longer prefix of the same stream, so its
+first guess at the length does not affect the result.
+"""
 
 import numpy as np
 
@@ -8,6 +13,7 @@ from tannery.core.philox import philox
 
 
 def draw_errors(noise: Noise, first: int, count: int) -> tuple[np.ndarray, np.ndarray | None]:
+    """Implements `Backend.draw_errors`."""
     frames = np.uint64(first) + np.arange(count, dtype=np.uint64)
     field, elements = noise.field, noise.symbols * noise.width
     if noise.kind == NoiseKind.UNIFORM:
@@ -37,10 +43,16 @@ def draw_errors(noise: Noise, first: int, count: int) -> tuple[np.ndarray, np.nd
 
 
 def draw_llrs(noise: SoftNoise, first: int, count: int) -> np.ndarray:
+    """Implements `Backend.draw_llrs`."""
     frames = np.uint64(first) + np.arange(count, dtype=np.uint64)
     if isinstance(noise, ModulatedNoise):
         words = philox(noise.key, np.arange(noise.symbols), Purpose.SYMBOLS, frames[:, None])
         return modulated_llrs(noise, words.astype(np.uint32))
+    # The Box-Muller method gives two normal variates for each Philox block. With E exponential and
+    # the angle pi/4 + offset in the first quadrant,
+    #     normals = sqrt(E) * (cos(offset) - sin(offset), cos(offset) + sin(offset)),
+    # and two more bits give the signs. The sine and cosine are Taylor polynomials, so that all back
+    # ends round alike.
     pairs = -(-noise.bits // 2)
     words = philox(noise.key, np.arange(pairs), Purpose.GAUSSIANS, frames[:, None])
     radius = np.sqrt(exponential(words[..., 0], words[..., 1]))
@@ -58,12 +70,17 @@ def draw_llrs(noise: SoftNoise, first: int, count: int) -> np.ndarray:
 
 
 def exponential(high: np.ndarray, low: np.ndarray) -> np.ndarray:
-    """-ln(1 - u) for u = (high, low + 1/2) / 2^64, rounded as gpu/algorithms/random.h rounds it."""
+    """Returns the exponential variate -ln(1 - u), for u = (2^32 high + low + 1/2) / 2^64.
+
+    It is rounded as in gpu/algorithms/random.h. Small values of u are not rounded through 1 - u,
+    since they decide whether a very rare error happens.
+    """
     upper, lower = high * 2.0**-32, (low + 0.5) * 2.0**-64
     mantissa, exponent = np.frexp((1 - upper) - lower)
     is_small = mantissa < 0.7071067811865476
     halvings = is_small - exponent
     deficit = np.where(halvings == 0, upper + lower, 1 - mantissa * (1 + is_small))
+    # -ln(1 - d) = 2 artanh(r) = 2 (r + r^3/3 + ... + r^17/17 + ...), for r = d / (2 - d).
     ratio = deficit / (2 - deficit)
     square = ratio * ratio
     series = square * (2 / 17)
@@ -73,7 +90,7 @@ def exponential(high: np.ndarray, low: np.ndarray) -> np.ndarray:
 
 
 def _stream(key: int, purpose: int, frames: np.ndarray, count: int) -> np.ndarray:
-    """The first `count` words of each frame's stream."""
+    """Returns the first `count` 32-bit words of each frame's stream, as [frame][count]."""
     blocks = -(-count // 4)
     words = philox(key, np.arange(blocks), purpose, frames[:, None])
     return words.reshape(len(frames), 4 * blocks)[:, :count]
@@ -82,10 +99,15 @@ def _stream(key: int, purpose: int, frames: np.ndarray, count: int) -> np.ndarra
 def _successes(
     key: int, purpose: int, frames: np.ndarray, scale: float, trials: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and places of the successes, in order."""
+    """Returns the row and the index of each success in `trials` Bernoulli trials a frame.
+
+    The number of failures before a success is geometric, and is drawn as floor(scale * E) for an
+    exponential variate E. The successes are listed in order.
+    """
     if scale < 0:
         return np.empty(0, np.int64), np.empty(0, np.int64)
     expected = trials * (-np.expm1(-1 / scale) if scale else 1)
+    # The mean plus at least five standard deviations nearly always reaches the frame's end.
     count = int(expected + 5 * expected**0.5) + 2
     while True:
         words = _stream(key, purpose, frames, 2 * count)
@@ -97,10 +119,11 @@ def _successes(
 
 
 def _distinct_symbols(noise: Noise, frames: np.ndarray, wanted: int) -> np.ndarray:
-    """The first `wanted` different symbols that each frame draws."""
+    """Returns the first `wanted` distinct positions that each frame draws, as [frame][wanted]."""
     count, size, half = wanted + wanted // 4 + 8, np.uint64(noise.symbols), np.uint64(32)
     while True:
         words = _stream(noise.key, Purpose.ERRORS, frames, 2 * count)
+        # A position is floor(size * u / 2^64), where two words make the 64-bit number u.
         drawn = (words[:, 0::2] * size + (words[:, 1::2] * size >> half) >> half).astype(np.int64)
         is_new = np.zeros(drawn.shape, bool)
         keys = drawn + noise.symbols * np.arange(len(frames))[:, None]
@@ -119,7 +142,7 @@ def _uniform_symbols(noise: Noise, frames: np.ndarray, count: int) -> np.ndarray
 def _corrupt(
     noise: Noise, frames: np.ndarray, errors: np.ndarray, rows: np.ndarray, symbols: np.ndarray
 ) -> None:
-    """A frame's i-th wrong symbol gets the i-th value in its stream that is not zero."""
+    """Writes the error values. A frame's i-th error gets the i-th non-zero value of its stream."""
     by_symbol = errors.reshape(len(frames), noise.symbols, noise.width)
     if noise.field.order == 2 and noise.width == 1:
         by_symbol[rows, symbols] = 1

@@ -1,4 +1,8 @@
-"""Decoding by syndrome table, over any field."""
+"""Errors-and-erasures decoding by a table of coset leaders, over any field.
+
+This is the numpy back end's constituent decoder for a `SyndromeTable`. It handles erasures by
+trying every value of the erased symbols.
+"""
 
 import numpy as np
 
@@ -10,7 +14,12 @@ _MOST_TRIALS_AT_ONCE = 2**22
 def find_errors(
     code: SyndromeTable, syndromes: np.ndarray, erased: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The lightest error with each syndrome, not counting erasures, and whether it is accepted."""
+    """Finds the error pattern of least weight outside the erasures, for each syndrome.
+
+    `syndromes` is [word][check], and `erased` is bool [word][position]. Returns the errors,
+    [word][position], and bool [word], which says whether decoding succeeded. Unless the table is
+    complete, that requires 2 errors + erasures < distance.
+    """
     field = code.field
     errors = np.zeros(erased.shape, field.dtype)
     indices = syndrome_index(field, syndromes)
@@ -29,6 +38,7 @@ def find_errors(
     found = (erasures < code.distance) & (weights != NO_WEIGHT)
     if not code.complete:
         found &= 2 * weights + erasures < code.distance
+    # The table holds one symbol of each leader. Subtracting it leaves the syndrome of the rest.
     while len(rows := np.flatnonzero(found & (indices != 0))):
         positions, values = np.divmod(code.leaders[indices[rows]], 1 << 16)
         errors[rows, positions] = values
@@ -37,6 +47,7 @@ def find_errors(
 
 
 def _index_of(code: SyndromeTable, positions: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Returns the syndrome indices of single errors with these positions and values."""
     columns = code.field.multiply(code.matrix.T[positions], values[..., None])
     return syndrome_index(code.field, columns)
 
@@ -44,13 +55,18 @@ def _index_of(code: SyndromeTable, positions: np.ndarray, values: np.ndarray) ->
 def _fill_erasures(
     code: SyndromeTable, indices: np.ndarray, positions: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Tries all errors on the erased positions: the best syndrome left, and that error."""
+    """Tries every error pattern on the erased `positions`, which are [word][erasure].
+
+    Returns the remaining syndrome index with the lightest coset leader, [word], and the pattern
+    that leaves it, [word][erasure].
+    """
     order = code.field.order
     left = indices[:, None]
     for column in positions.T:
         taken = _index_of(code, column[:, None], np.arange(order)[None, :])
         left = add_indices(code.field, left[:, None, :], taken[:, :, None], -1)
         left = left.reshape(len(indices), left.shape[1] * left.shape[2])
+    # Ties go to the smaller syndrome, which does not depend on the codeword that was sent.
     best = np.argmin(code.weights[left].astype(np.int64) << 32 | left, axis=1)
     values = best[:, None] // order ** np.arange(positions.shape[1]) % order
     return left[np.arange(len(best)), best], values

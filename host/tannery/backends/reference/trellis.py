@@ -1,4 +1,4 @@
-"""Least costs on a syndrome trellis, forwards and then backwards."""
+"""The min-sum BCJR algorithm on a syndrome trellis, for the numpy back end."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ _MOST_BRANCHES_AT_ONCE = 2**23
 
 
 def weigh_paths(trellis: Trellis, costs: np.ndarray) -> np.ndarray:
+    """Implements `Backend.weigh_paths`, on pieces of the batch to bound the memory."""
     totals, size = np.empty_like(costs), max(1, _MOST_BRANCHES_AT_ONCE // trellis.branches)
     for start in range(0, len(costs), size):
         totals[start : start + size] = _totals(trellis, costs[start : start + size]).clip(
@@ -17,13 +18,27 @@ def weigh_paths(trellis: Trellis, costs: np.ndarray) -> np.ndarray:
 
 
 def _totals(trellis: Trellis, costs: np.ndarray) -> np.ndarray:
+    """Returns float32 [word][section][value]: the least metric of a path with that value.
+
+    With branch metrics g_i(v), and s' = s XOR columns[i, v] for the branch of value v,
+
+        alpha_(i+1)(s') = min_v alpha_i(s) + g_i(v),
+        beta_i(s)       = min_v beta_(i+1)(s') + g_i(v),
+        total_i(v)      = min_s alpha_i(s) + g_i(v) + beta_(i+1)(s').
+
+    Every path starts and ends in state 0.
+    """
     states = np.arange(trellis.states)
 
     def branches(layer: np.ndarray, section: int) -> np.ndarray:
-        """[word][value][state]"""
+        """Adds the branch metrics to a [word][state] layer, and returns [word][value][state].
+
+        XOR is its own inverse, so this serves both the forward and the backward recursion.
+        """
         return layer[:, states ^ trellis.columns[section, :, None]] + costs[:, section, :, None]
 
     def allowed(layer: np.ndarray, section: int) -> np.ndarray:
+        """Rules out the states in which a check has ended without being satisfied."""
         return np.where(states & trellis.ended[section], np.float32("inf"), layer)
 
     beta = np.tile(np.where(states, np.float32("inf"), 0), (len(costs), 1))
