@@ -1,4 +1,9 @@
-"""The primitives on one GPU, each checked against the host before its first use."""
+"""The primitives of `Backend` on one GPU, each checked against the host before first use.
+
+Most methods have the same form. A local function `sample` builds a small input for the caller's own
+tables, `_check` compares the GPU with the host on that input once, and the work is then passed to
+the module that launches the kernels.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager
@@ -46,9 +51,10 @@ class DeviceFault(TanneryError):
 
 
 class CudaBackend(Backend):
-    """Bound to the device that is current when it is made, which `active` makes current again.
+    """The back end of the device that is current when it is made.
 
-    `host` gives the back end whose answers it must match.
+    `active` makes that device current again. `host` returns the back end whose answers the GPU must
+    match, and `fault` says why the GPU is no longer used, if it has failed a check.
     """
 
     name = "cuda"
@@ -79,7 +85,7 @@ class CudaBackend(Backend):
     def slide_batch(self, chain: Chain, window: Window, noise: Noise) -> int:
         if not chains.streams(chain, noise):
             return super().slide_batch(chain, window, noise)
-        # Long chains take long, so there are no more of them than fill the device a few times.
+        # A long chain takes a long time, so a batch only fills the device a few times over.
         enough = max(32 * self.device.processors, 2**33 // chain.length)
         return max(
             1, min(enough, self.batch_bytes() // 2 // chains.bytes_of_a_trial(chain, window))
@@ -323,7 +329,11 @@ class CudaBackend(Backend):
         run: Callable[..., Any],
         sample: Callable[[], Sequence[Any]],
     ) -> None:
-        """Once for each table and key, which together settle the kernels that `run` launches."""
+        """Raises `DeviceFault` unless `run` agrees with the host on the arguments from `sample`.
+
+        The host's method is found by the name of `run`. The comparison is made once for each
+        `owner` (a table) and `key`, which together determine the kernels that `run` launches.
+        """
         name = run.__name__
 
         def agrees() -> bool:
@@ -350,7 +360,7 @@ def _shortened(rule: Rule) -> Rule:
 
 
 def _moved(value: Any, move: Callable[[Array], Array]) -> Any:
-    """With each array in it moved to the device, or to the host."""
+    """Applies `move` to an array, or to each array in a tuple, which may be named or nested."""
     if isinstance(value, tuple):
         parts = [_moved(part, move) for part in value]
         return type(value)(*parts) if hasattr(value, "_fields") else tuple(parts)

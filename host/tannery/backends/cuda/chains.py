@@ -1,4 +1,8 @@
-"""The sliding-window decoder of binary chains. See gpu/kernels/graph/slide_chain.cu."""
+"""Launches the sliding-window decoder of binary chains, such as staircase codes.
+
+A thread block decodes one word, and keeps the syndromes of the current window only, in a ring
+buffer. See gpu/kernels/graph/slide_chain.cu.
+"""
 
 from typing import Any
 
@@ -19,11 +23,12 @@ _MOST_SHARED_BYTES = 40 * 1024
 
 
 def streams(chain: Chain, noise: Noise) -> bool:
-    """Whether the kernel draws this noise itself."""
+    """Whether the kernel can draw this noise itself, so that no whole frame is stored."""
     return bool(chain.binary) and noise.kind != NoiseKind.WEIGHT and not noise.has_erasures
 
 
 def bytes_of_a_trial(chain: Chain, window: Window) -> int:
+    """Returns the device memory that one simulated frame takes."""
     return 4 * (_state_units(chain, window) + _wrong_units(chain, window)) + 40
 
 
@@ -41,12 +46,17 @@ def slide_trials(
 
 
 def _run(device: Device, chain: Chain, window: Window, words: int, ends: dict[str, Any]) -> Array:
+    """Decodes `words` words and returns their tallies.
+
+    `ends` holds either the kernel's input and output arrays, or its noise source.
+    """
     code, xp, slides = chain.binary, device.xp, chain.blocks + window.size - 1
     assert code
-    # Most vertices rest in most sweeps, but a warp goes through each of its own.
+    # Most vertices are idle in most sweeps, but a warp still visits each one assigned to it.
     sweep = -(-chain.vertices // THREADS) * (locating_cost(code) + 60 * code.radius)
     cost = chain.block_length + window.iterations * min(window.size, chain.blocks + 1) * sweep
     slides_per_launch, state_units = max(1, limits.MOST_DEPTH // cost), _state_units(chain, window)
+    # Shared memory does not outlive a launch, so it holds the state only if one launch suffices.
     is_shared = slides_per_launch >= slides and 4 * state_units <= _MOST_SHARED_BYTES
     tallies = new_tallies(device, words)
     parameters = ends | {
@@ -78,13 +88,16 @@ def _run(device: Device, chain: Chain, window: Window, words: int, ends: dict[st
 
 
 def _ring(chain: Chain, window: Window) -> int:
+    """Returns the number of positions in the ring buffer: one more than a window can hold."""
     return min(window.size, chain.blocks + 1) + 1
 
 
 def _state_units(chain: Chain, window: Window) -> int:
+    """Returns the 32-bit words that hold the window's syndromes, for one frame."""
     assert chain.binary
     return _ring(chain, window) * chain.vertices * (len(chain.binary.columns) // 2 + 1)
 
 
 def _wrong_units(chain: Chain, window: Window) -> int:
+    """Returns the 32-bit words that hold a bit for each edge of the window, for one frame."""
     return _ring(chain, window) * -(-chain.block_length // 32)

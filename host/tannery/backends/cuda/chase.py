@@ -1,4 +1,8 @@
-"""Chase-Pyndiah decoding, with a block for each vertex. See gpu/kernels/chase/."""
+"""Launches Chase-Pyndiah decoding. See gpu/kernels/chase/.
+
+Words are stored in interleaved groups called slabs, as [slab][edge][word]. A thread block decodes
+one vertex of one slab, with a warp for each word.
+"""
 
 from typing import Any
 
@@ -14,10 +18,12 @@ from tannery.backends.sparse import NAN_MESSAGE
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError
 
+# The edges that one thread block takes when it quantises LLRs or writes the outputs.
 _STRETCH = 8192
-# What a block may take, so that any GPU has room for it.
+# The shared memory that a thread block may take, small enough for any GPU.
 _MOST_SHARED_BYTES = 46 * 1024
-# A step for words that are done costs only its launch, and a look costs a wait.
+# The host seldom asks whether all words have finished, since that makes it wait for the GPU,
+# whereas a step on finished words costs only its launch.
 _STEPS_BETWEEN_POLLS = 32
 
 
@@ -43,6 +49,11 @@ def chase(device: Device, plan: SoftPlan, rule: ChaseRule, llrs: Array) -> Outco
 
 
 class _Batch:
+    """The device arrays of a batch, with the largest slab that fits in shared memory.
+
+    `marks` is int32 [word][4], and holds the last steps that left a vertex unsatisfied.
+    """
+
     def __init__(self, device: Device, plan: SoftPlan, rule: ChaseRule, words: int) -> None:
         self.device, self.plan, self.rule, xp = device, plan, rule, device.xp
         codes = [group.code for group in plan.groups]
@@ -64,6 +75,7 @@ class _Batch:
         self.contested = self._new_sums()
 
     def on_stretches(self, name: str, **parameters: Any) -> None:
+        """Launches a kernel with one thread block for each `_STRETCH` edges of each slab."""
         self.device.launch(
             Kernel.of(f"chase/{name}", slab=self.slab),
             self.slabs * -(-self.plan.length // _STRETCH),
@@ -73,6 +85,7 @@ class _Batch:
         )
 
     def step(self, step: int) -> None:
+        """Runs a half-iteration, counted from 1, and then tests the other side's checks."""
         earlier, self.contested = self.contested, self._new_sums()
         sides = self.plan.sides
         for group in sides[(step - 1) % 2]:
@@ -119,12 +132,19 @@ class _Batch:
         }
 
     def _new_sums(self) -> Array | None:
+        """Returns zeroed accumulators for Pyndiah's normalisation, or None if it is not used.
+
+        Each word has two, which give the mean extrinsic magnitude of its bits with a competitor.
+        """
         words = len(self.marks)
         return self.device.xp.zeros(2 * words, np.uint64) if self.rule.is_normalised else None
 
 
 def _pitch(code: BinaryCode, slab: int) -> int:
-    """So that the threads that move one edge's words meet different banks."""
+    """Returns the distance between the words of a slab in shared memory.
+
+    It is padded so that the threads that move one edge of each word use different banks.
+    """
     return code.length + -code.length % 32 + 32 // slab
 
 

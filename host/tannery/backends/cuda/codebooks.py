@@ -1,4 +1,4 @@
-"""Exhaustive decoding, by codewords or on a trellis. See gpu/kernels/codebook/."""
+"""Launches exhaustive decoding and min-sum BCJR for short codes. See gpu/kernels/codebook/."""
 
 import numpy as np
 
@@ -10,14 +10,18 @@ from tannery.backends.cuda.source import Kernel
 from tannery.backends.trellis import Trellis
 from tannery.core.arrays import Array
 
-# Larger trellises go to global memory, so many bytes of them at a time.
+# The state metrics of a word go to shared memory if they fit in the first number of bytes.
+# Otherwise they go to global memory, for as many words at a time as fit in the second.
 _MOST_SHARED, _MOST_GLOBAL = 24 * 1024, 2**29
 
 
 def weigh_symbols(device: Device, book: Codebook, words: Array, erased: Array | None) -> Array:
+    """Implements `Backend.weigh_symbols` (symbol metrics), with a warp for each word."""
     costs = device.xp.empty((len(words), book.symbols, book.field.order), np.uint16)
     high_symbols, units = book.symbols // 2, -(-book.length // 32)
     low_count = book.field.order ** (book.symbols - high_symbols)
+    # By linearity, a codeword is the sum of those of the high and the low half of its message. So
+    # two short lists of packed codewords stand in for the whole codebook.
     high, low = device.kept(
         book,
         "parts",
@@ -49,6 +53,7 @@ def weigh_symbols(device: Device, book: Codebook, words: Array, erased: Array | 
 
 
 def pick_cheapest(device: Device, book: Codebook, costs: Array) -> tuple[Array, Array]:
+    """Implements `Backend.pick_cheapest` (maximum likelihood), with a team for each word."""
     words, count = len(costs), len(book.codewords)
     chosen, is_tie = device.xp.empty((words, book.length), np.uint8), device.xp.empty(words, bool)
     team = team_size(count / 8)
@@ -69,6 +74,7 @@ def pick_cheapest(device: Device, book: Codebook, costs: Array) -> tuple[Array, 
 
 
 def weigh_paths(device: Device, trellis: Trellis, costs: Array) -> Array:
+    """Implements `Backend.weigh_paths` (min-sum BCJR), with a thread block for each word."""
     costs, totals = device.contiguous(costs), device.xp.empty(costs.shape, np.uint16)
     states = max(trellis.states, 32)
     size = (trellis.sections + 1) * states

@@ -1,4 +1,7 @@
-"""Counting errors on the device, so that a batch needs one copy to the host."""
+"""Counts errors on the device, so that a batch needs only one small copy to the host.
+
+The kernels of a simulation add to an array from `new_tallies`, and `read_tallies` fetches it.
+"""
 
 import numpy as np
 
@@ -14,7 +17,7 @@ _ELEMENTS_A_TEAM = 2**14
 
 
 def new_tallies(device: Device, frames: int) -> Array:
-    """Column 0 says whether a frame has failed."""
+    """Returns zeroed counters, uint32 [frame][4]. Column 0 says whether decoding has failed."""
     return device.xp.zeros((frames, _TALLY.itemsize // 4), np.uint32)
 
 
@@ -42,6 +45,7 @@ def add_errors(
     sent: Array | None,
     erased: Array | None,
 ) -> None:
+    """Adds each frame's symbol and bit errors to `tallies`, as `Backend.count_errors` counts."""
     frames, symbols = len(words), words.shape[1] // width
     stretch = min(symbols, max(1, _ELEMENTS_A_TEAM // width))
     team = team_size(stretch / 32)

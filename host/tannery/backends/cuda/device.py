@@ -1,4 +1,8 @@
-"""One GPU: its tables, its compiled kernels, and launching them."""
+"""One GPU: the tables uploaded to it, its compiled kernels, and how they are launched.
+
+Every kernel takes a single struct. `Device.launch` fills it from a dictionary by member name, and
+splits the grid so that no launch runs for too long.
+"""
 
 import math
 import weakref
@@ -13,20 +17,26 @@ from tannery.fields import Field
 
 T = TypeVar("T")
 
-# A display's watchdog ends a launch after two seconds. These bound the instructions of one warp,
-# and of all warps on one multiprocessor: about a tenth of a second each on a slow card.
+# A display's watchdog ends a launch after two seconds. MOST_DEPTH bounds the instructions of one
+# warp in a launch, and MOST_WORK those of all warps on one multiprocessor. Each is about a tenth of
+# a second on a slow card.
 MOST_DEPTH = 2**25
 MOST_WORK = 2**26
 THREADS = 128
 # A larger table stays in global memory, where it does not cost occupancy.
 _MOST_SHARED_TABLE = 12 * 1024
-# Of the kernels that keep a word's state in shared memory.
+# A bound on the static shared memory of the kernels that keep a word's state in shared memory.
 _MOST_STATIC_SHARED = 2304
+# Kernels read arrays this many bytes at a time, so arrays are padded to a multiple of it.
 _PIECE = 16
 
 
 class Table(NamedTuple):
-    """See Table in gpu/kernels/warp.cuh."""
+    """A constant array on the device. See Table in gpu/kernels/warp.cuh.
+
+    Each thread block copies `shared_pieces` pieces of 16 bytes to shared memory. If that is 0, the
+    kernel reads the table from global memory.
+    """
 
     data: Array
     shared_pieces: int
@@ -53,18 +63,22 @@ class Device:
         )
 
     def free_bytes(self) -> int:
-        """What CuPy's pool holds unused is as good as free."""
+        """Returns the free memory, including what CuPy's pool holds but does not use."""
         pool = self.xp.get_default_memory_pool()
         return int(self.xp.cuda.runtime.memGetInfo()[0] + pool.free_bytes())
 
     def kept(self, owner: Any, key: Hashable, make: Callable[[], T]) -> T:
-        """Made once, and kept as long as `owner` lives. It must not refer to its owner."""
+        """Returns make(), cached under `key` for as long as `owner` lives.
+
+        The value must not refer to `owner`, or the weak reference would never be released.
+        """
         kept = self._kept.setdefault(owner, {})
         if key not in kept:
             kept[key] = make()
         return kept[key]
 
     def table(self, owner: Any, name: str, dtype: Any = None) -> Array:
+        """Returns the array `owner.<name>` on the device, uploading it on first use."""
         return self.kept(owner, name, lambda: self.upload(np.asarray(getattr(owner, name), dtype)))
 
     def field_tables(self, field: Field) -> dict[str, Array]:
@@ -74,7 +88,10 @@ class Device:
         }
 
     def upload(self, table: np.ndarray) -> Array:
-        """Flat, padded, and complete, since any stream may read it."""
+        """Copies a table to the device, flattened and padded to a multiple of 16 bytes.
+
+        It waits for the copy to finish, since any stream may read the table afterwards.
+        """
         flat = np.ascontiguousarray(table).ravel()
         flat = flat.view(np.uint8) if flat.dtype.names else flat
         array = self.xp.asarray(np.pad(flat, (0, -flat.nbytes % _PIECE // flat.itemsize)))
@@ -82,7 +99,7 @@ class Device:
         return array
 
     def zeros(self, shape: tuple[int, ...], dtype: Any) -> Array:
-        """Followed by zeros up to a multiple of 16 bytes, which kernels take at a time."""
+        """Returns a zero array padded to a multiple of 16 bytes, which kernels take at a time."""
         size = math.prod(shape)
         padded = self.xp.zeros(size + -size % (_PIECE // np.dtype(dtype).itemsize), dtype)
         return padded[:size].reshape(shape)
@@ -91,13 +108,13 @@ class Device:
         return None if array is None else self.xp.ascontiguousarray(array)
 
     def copy(self, array: Array) -> Array:
-        """Contiguous, and padded as `zeros` is."""
+        """Returns a contiguous copy that is padded as in `zeros`."""
         copy = self.zeros(array.shape, array.dtype)
         copy[...] = array
         return copy
 
     def take_flags(self, flags: Array) -> np.ndarray:
-        """Waits for flags that a kernel raises, and lowers them."""
+        """Waits for the flags that a kernel sets, returns them, and clears them on the device."""
         raised = flags.get()
         flags.data.memset_async(0, flags.nbytes)
         return raised
@@ -111,9 +128,11 @@ class Device:
         threads: int = THREADS,
         shared_bytes: int = 0,
     ) -> None:
-        """`cost` bounds a block's warp instructions. Parameters that are left out are zero.
+        """Runs `blocks` thread blocks of a kernel, in as many launches as `MOST_WORK` demands.
 
-        `shared_bytes` is the dynamic shared memory that the kernel takes beside its tables.
+        `cost` bounds the warp instructions of one block. Struct members that `parameters` leaves
+        out are zero. `shared_bytes` is the dynamic shared memory that the kernel needs in addition
+        to its tables.
         """
         if blocks == 0:
             return
@@ -130,7 +149,7 @@ class Device:
     def launch_threads(
         self, kernel: Kernel, threads: int, cost: float, parameters: dict[str, Any], **options: int
     ) -> None:
-        """For a kernel whose warps work alone. `cost` is that of a warp."""
+        """Runs `threads` threads of a kernel with independent warps. `cost` is that of a warp."""
         self.launch(kernel, -(-threads // THREADS), cost * THREADS / 32, parameters, **options)
 
     def _function(self, kernel: Kernel) -> Any:
@@ -141,7 +160,7 @@ class Device:
         return self.kernels[kernel]
 
     def _fill(self, record: np.ndarray, values: dict[str, Any], kernel: Kernel) -> int:
-        """Returns the bytes of the tables that go to shared memory."""
+        """Writes `values` into a struct, and returns the shared memory that its tables need."""
         shared_bytes = 0
         for name, value in values.items():
             if isinstance(value, Table):
@@ -157,7 +176,10 @@ class Device:
         return shared_bytes
 
     def _address(self, array: Array, element: str, kernel: Kernel) -> int:
-        """A kernel sees only a pointer, so whatever else it relies on is checked here."""
+        """Returns an array's address, after checking its type, contiguity and device.
+
+        A kernel sees only the pointer, so it cannot check these itself.
+        """
         if element == "Symbol":
             element = "u1" if int(dict(kernel.settings)["BITS"]) <= 8 else "u2"
         kind = array.dtype.str[1:].replace("b", "u")
@@ -169,5 +191,5 @@ class Device:
 
 
 def team_size(wanted: float) -> int:
-    """The lanes that share a task: the power of 2 from 1 to 32 that is next above `wanted`."""
+    """Returns how many lanes share a task: `wanted` rounded up to a power of 2, at most 32."""
     return next((size for size in (1, 2, 4, 8, 16) if wanted <= size), 32)

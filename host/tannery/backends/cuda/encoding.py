@@ -1,4 +1,8 @@
-"""Linear programs, a level of independent blocks at a time. See gpu/kernels/encoding/."""
+"""Runs linear programs, such as encoders, on the GPU. See gpu/kernels/encoding/.
+
+The words are bit-sliced in bundles of 32. The program's blocks are sorted into dependency levels,
+and all targets of one level are computed in parallel.
+"""
 
 from typing import Any
 
@@ -12,9 +16,10 @@ from tannery.backends.programs import Program
 from tannery.core.arrays import Array
 
 _MOST_WARPS = 16
-# A lane's share of a target's sources should pay for adding up the shares.
+# Several lanes may share a target's sum. Each needs enough terms to pay for the final reduction.
 _LEAST_SOURCES_A_LANE = 16
-# A level of more warp instructions gets a launch of its own, with many blocks for each bundle.
+# A level with more warp instructions than this is "wide". It gets a separate launch, with many
+# thread blocks for each bundle.
 _LEAST_WIDE_WORK = 2**17
 _COST_OF_A_LEVEL = 500
 
@@ -27,6 +32,7 @@ def transform(device: Device, program: Program, inputs: Array) -> Array:
     common = {"memory": memory, "slot_count": program.slot_count}
 
     def move(symbols: Array, port: str) -> None:
+        """Copies between [word][position] symbols and the bit-sliced input or output slots."""
         length = len(getattr(program, port))
         port_parameters = {
             "symbols": symbols,
@@ -53,6 +59,12 @@ def transform(device: Device, program: Program, inputs: Array) -> Array:
 
 
 class _Levels:
+    """The schedule of a program on the device.
+
+    For each level, `works` estimates its warp instructions in all, `depths` those of one warp, and
+    `blocks` is the number of thread blocks for each bundle.
+    """
+
     def __init__(self, device: Device, program: Program) -> None:
         sources, targets = program.blocks[:, 1], program.blocks[:, 3]
         levels = _block_levels(program)
@@ -86,7 +98,10 @@ class _Levels:
         }
 
     def launches(self) -> list[tuple[dict[str, int], float]]:
-        """Narrow levels share a launch, as far as its depth allows."""
+        """Returns the parameters and the cost of each launch.
+
+        Consecutive narrow levels share a launch, as far as the limit on its depth allows.
+        """
         stages = np.cumsum(self.depths) // (limits.MOST_DEPTH / 4)
         is_wide = self.blocks > 1
         is_first = np.ones(len(stages), bool)
@@ -106,8 +121,12 @@ class _Levels:
 
 
 def _block_levels(program: Program) -> np.ndarray:
-    """A block comes after those that write what it reads, or that touch what it writes."""
-    # By slot: the levels up to its last write, and up to its last use.
+    """Returns the dependency level of each block, counted from 0.
+
+    A block comes after those that write a slot that it reads, and after those that read or write a
+    slot that it writes.
+    """
+    # For each slot: the number of levels up to its last write, and up to its last use.
     written, used = [0] * program.slot_count, [0] * program.slot_count
     slots, levels = program.slots.tolist(), []
     for source, sources, target, targets in program.blocks[:, :4].tolist():

@@ -1,4 +1,8 @@
-"""Decoding without miscorrection. See gpu/kernels/graph/genie.cu."""
+"""Launches miscorrection-free (genie-aided) decoding, with a thread block for each word.
+
+The kernel needs no syndromes, only each vertex's errata weight, 2 errors + erasures, which is
+passed as `loads`. See `Backend.genie` and gpu/kernels/graph/genie.cu.
+"""
 
 import numpy as np
 
@@ -29,6 +33,7 @@ def genie_trials(
 def _run(
     device: Device, plan: Plan, errors: Array, erased: Array | None, steps: int
 ) -> tuple[Array, Array]:
+    """Decodes `errors` and `erased` in place. Returns the tallies and each word's last step."""
     xp, words, sides = device.xp, len(errors), len(plan.sides)
     steps = min(steps, 1) if sides == 1 else steps
     shared_bytes = 16 * -(-plan.vertices // 4) * (4 * plan.vertices <= _MOST_SHARED_BYTES)

@@ -1,4 +1,9 @@
-"""The alternating decoder of graph codes, with a block for each vertex. See gpu/kernels/graph/."""
+"""Launches iterative hard-decision decoding of codes on graphs. See gpu/kernels/graph/.
+
+The decoder works on syndromes. They are computed once, and each correction updates the syndromes at
+the ends of its edge, so no vertex is read twice. A thread block decodes one vertex for a range of
+words, called a slab.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -22,8 +27,9 @@ from tannery.backends.noise import Noise
 from tannery.backends.tables import AlgebraicCode, Plan, SyndromeTable
 from tannery.core.arrays import Array
 
-# A step after the last change costs only its launch, and a look costs a wait. So the host looks
-# when most decodings are over, and then seldom.
+# Asking whether all words have finished makes the host wait for the GPU, whereas a step after the
+# last change costs only its launch. So the host first asks when most decodings are over, and seldom
+# after that.
 _FIRST_POLL, _STEPS_BETWEEN_POLLS = 24, 200
 _LARGEST_SLAB = 1024
 _BLOCKS_A_PROCESSOR = 8
@@ -41,6 +47,7 @@ def iterate(
 
 
 def trials(device: Device, plan: Plan, steps: int, noise: Noise, first: int, frames: int) -> Tally:
+    """Implements `Backend.trials`. The syndromes are accumulated as the noise is drawn."""
     shape = frames, plan.length
     erased = device.zeros(shape, bool) if noise.has_erasures else None
     batch = _Batch(device, plan, device.zeros(shape, plan.field.dtype), erased)
@@ -51,6 +58,7 @@ def trials(device: Device, plan: Plan, steps: int, noise: Noise, first: int, fra
 
 
 def bytes_of_a_trial(device: Device, plan: Plan, noise: Noise) -> int:
+    """Returns the device memory that one simulated frame takes."""
     layout = layout_of(device, plan)
     erasures = (plan.length + 4 * layout.masks) * noise.has_erasures
     return (
@@ -59,7 +67,10 @@ def bytes_of_a_trial(device: Device, plan: Plan, noise: Noise) -> int:
 
 
 class _Batch:
-    """It changes `symbols` and `erased` in place."""
+    """The device state of a batch. Decoding changes `symbols` and `erased` in place.
+
+    Syndromes are stored by vertex and then by word, with `pitch` words for each vertex.
+    """
 
     def __init__(self, device: Device, plan: Plan, symbols: Array, erased: Array | None) -> None:
         self.device, self.plan, self.symbols, self.erased = device, plan, symbols, erased
@@ -85,6 +96,7 @@ class _Batch:
         self.cost_of_a_change = 100 + slices * (plan.field.degree**2 + 100)
 
     def read_syndromes(self, cosets: Array | None) -> None:
+        """Computes the syndrome of every vertex from the symbols, less `cosets` if given."""
         for side, first, group, record, _ in self.groups:
             code = group.code
             field = code.field if isinstance(code, AlgebraicCode) else None
@@ -92,7 +104,8 @@ class _Batch:
             team = team_size(code.length / 32)
             lanes = self.words * group.vertices * record["units"] // stored_planes(bits) * team
             cost = code.length / team * (bits * self.plan.field.degree + 40) + 200
-            # More turns pay for loading the table, as long as enough blocks are left.
+            # Several turns for each thread amortise loading the table, as long as enough thread
+            # blocks are left to fill the device.
             turns = min(8, 1 + lanes // (THREADS * _BLOCKS_A_PROCESSOR * self.device.processors))
             parameters = {
                 "state": self.state,
@@ -113,6 +126,7 @@ class _Batch:
             self.device.launch_threads(kernel, -(-lanes // turns), cost * turns, parameters)
 
     def draw_syndromes(self, noise: Noise, first: int) -> None:
+        """Draws noise into the symbols, and adds each error to the syndromes at its ends."""
         sides = self.layout.sides
         kernel = Kernel.of(
             "graph/draw_syndromes", **self.settings, sides=len(sides), kind=noise.kind
@@ -122,7 +136,7 @@ class _Batch:
         launch_noise(self.device, kernel, noise, first, self.words, cost, parameters)
 
     def decode(self, steps: int) -> Array:
-        """Returns tallies that say which words have failed."""
+        """Runs up to `steps` steps, and returns tallies that say which words have failed."""
         sides = len(self.plan.sides)
         sweeps = [(placed.side, self._sweep(placed)) for placed in self.groups] if steps else []
         for step in range(1, (min(steps, 1) if sides == 1 else steps) + 1):
@@ -145,6 +159,7 @@ class _Batch:
         return tallies
 
     def _find_failures(self, array: Array, bytes_a_word: int, tallies: Array) -> None:
+        """Marks a word as failed if any of its bytes in `array` is not zero."""
         parameters = {"array": array, "bytes": array.nbytes, "bytes_a_word": bytes_a_word}
         self.device.launch_threads(
             Kernel.of("graph/find_failures"),
@@ -154,6 +169,7 @@ class _Batch:
         )
 
     def _sweep(self, placed: PlacedGroup) -> Callable[[int], None]:
+        """Returns a function that decodes all vertices of a group in a given step."""
         side, first, group, record, links = placed
         device, code, sides = self.device, group.code, self.layout.sides
         kernel, cost_of_a_word, parameters = (
@@ -182,6 +198,7 @@ class _Batch:
         )
 
     def _algebraic(self, code: AlgebraicCode) -> tuple[Kernel, float, dict[str, Any]]:
+        """Returns the algebraic decoder's kernel, its cost for one word, and its parameters."""
         search, bits = root_search_of(self.device, code), code.field.degree
         team = team_size(code.checks / 32)
         degree = code.checks // 2 if self.erased is None else code.checks
@@ -210,6 +227,7 @@ class _Batch:
         return kernel, cost / 32, parameters
 
     def _by_table(self, code: SyndromeTable) -> tuple[Kernel, float, dict[str, Any]]:
+        """Returns the table decoder's kernel, its cost for one word, and its parameters."""
         kernel = Kernel.of("graph/sweep_table", **self.settings, sides=len(self.plan.sides))
         fillings = 1 if self.erased is None else code.field.order ** (code.distance - 1)
         parameters = {
@@ -219,5 +237,6 @@ class _Batch:
             "leaders": self.device.table(code, "leaders"),
             "weights": self.device.table(code, "weights"),
         }
-        # A trial filling waits for a scattered load, which is worth some hundred instructions.
+        # Each trial value of the erasures waits for a scattered load, which takes as long as a few
+        # hundred instructions.
         return kernel, (len(code.matrix) * self.cost_of_a_change + 200 * fillings) / 32, parameters

@@ -1,4 +1,8 @@
-"""The tables of a graph code in the form of gpu/kernels/graph/state.cuh."""
+"""Converts a `Plan` to the device tables of gpu/kernels/graph/state.cuh.
+
+`graph` and `small_frames` launch their kernels with these tables, which are built once for each
+plan and device.
+"""
 
 from typing import Any, NamedTuple
 
@@ -11,19 +15,21 @@ from tannery.core.arrays import Array
 
 
 class Layout(NamedTuple):
-    """Where the state of a plan's nodes lies."""
+    """Where the syndromes and erasure masks of a plan's vertices lie in device memory."""
 
     settings: dict[str, int]
-    # For each group of each side in turn: its Group, and its vertices' Links.
+    # For each group of each side in turn: its struct Group, and the Link of each of its edges.
     groups: list[tuple[dict[str, int], Table]]
     sides: list[dict[str, Any]]
     ends: Array
-    # The 32-bit words of one frame's syndromes and erasure masks.
+    # The number of 32-bit words in one frame's syndromes, and in its erasure masks.
     units: int
     masks: int
 
 
 class PlacedGroup(NamedTuple):
+    """A group of vertices together with its entries in the `Layout`."""
+
     side: int
     first_vertex: int
     group: Group
@@ -44,11 +50,15 @@ def placed_groups(layout: Layout, plan: Plan) -> list[PlacedGroup]:
 
 
 def stored_planes(bits: int) -> int:
+    """Returns the bit planes stored for a symbol: 1 for GF(2), or `bits` rounded up to even."""
     return 1 if bits == 1 else bits + bits % 2
 
 
 def sliced(elements: np.ndarray, bits: int) -> np.ndarray:
-    """The last axis as [slice][plane]."""
+    """Bit-slices the last axis, from [...][element] to uint32 [...][slice][plane].
+
+    Bit i of plane b of slice s is bit b of element 32 s + i.
+    """
     slices = -(-elements.shape[-1] // 32)
     padded = np.zeros((*elements.shape[:-1], 32 * slices), elements.dtype)
     padded[..., : elements.shape[-1]] = elements
@@ -63,6 +73,7 @@ def layout_of(device: Device, plan: Plan) -> Layout:
 
 
 def _layout(device: Device, plan: Plan) -> Layout:
+    # `units` and `masks` count the 32-bit words that earlier groups take in one frame.
     groups: list[tuple[dict[str, int], Table]] = []
     sides, units, masks = [], 0, 0
     ends, position_bits = _ends(plan)
@@ -74,6 +85,7 @@ def _layout(device: Device, plan: Plan) -> Layout:
             check_columns = _columns(group.code)
             vertex_units, vertex_masks = check_columns.shape[1], -(-group.code.length // 32)
             is_multiplied = isinstance(group.code, AlgebraicCode) and plan.field.degree > 1
+            # The offsets are where vertex 0 would start, so that a vertex's number indexes them.
             record = {
                 "first_unit": units - first * vertex_units,
                 "first_mask": masks - first * vertex_masks,
@@ -109,14 +121,21 @@ def _layout(device: Device, plan: Plan) -> Layout:
 
 
 def _columns(code: AlgebraicCode | SyndromeTable) -> np.ndarray:
-    """[position][unit][bit]"""
+    """Returns the parity-check columns as uint32 [position][unit][bit].
+
+    A table code has one unit, with a syndrome for each bit of a symbol. An algebraic code has its
+    column bit-sliced over the units, and a last axis of length 1.
+    """
     if isinstance(code, SyndromeTable):
         return code.bit_syndromes[:, None, :]
     return sliced(code.matrix.T, code.field.degree).reshape(code.length, -1, 1)
 
 
 def _ends(plan: Plan) -> tuple[np.ndarray, int]:
-    """The Place at each end of each edge, and the bits of its position."""
+    """Returns the Place at each end of each edge, [edge][side], and `position_bits`.
+
+    A Place is vertex << position_bits | position, or all ones if the edge has no such end.
+    """
     longest = max(group.code.length for side in plan.sides for group in side.groups)
     vertex_bits = plan.vertices.bit_length()
     position_bits = max((longest - 1).bit_length(), min(16, 32 - vertex_bits))
@@ -131,7 +150,7 @@ def _ends(plan: Plan) -> tuple[np.ndarray, int]:
 
 
 class RootSearch(NamedTuple):
-    """See RootSearch in gpu/kernels/graph/locator.cuh."""
+    """The tables of the bit-sliced Chien search. See gpu/kernels/graph/locator.cuh."""
 
     orbit: int
     chunks: int

@@ -1,4 +1,8 @@
-"""Message passing on binary LDPC codes. See gpu/kernels/ldpc/."""
+"""Launches message passing on binary LDPC codes. See gpu/kernels/ldpc/.
+
+A thread block decodes a few words side by side, following a schedule from `schedule`. Their values
+stay in shared memory as far as they fit.
+"""
 
 from typing import Any
 
@@ -16,9 +20,10 @@ from tannery.backends.sparse import NAN_MESSAGE, Rule, RuleKind, SparseMatrix
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError
 
-# Rows are unrolled as far as a thread's registers and the instruction cache go.
+# Check updates are unrolled for degrees up to the first number, until the degrees add up to the
+# second. The limits come from a thread's registers and the instruction cache.
 _LONGEST_UNROLLED, _MOST_UNROLLED = 24, 96
-# What waiting for a round's loads and its barrier is worth, in instructions.
+# The time spent waiting for a round's loads and its barrier, in instructions.
 _COST_OF_A_ROUND = 200
 
 
@@ -45,6 +50,7 @@ def soft_trials(
     first: int,
     frames: int,
 ) -> Tally:
+    """Implements `Backend.soft_trials` in one kernel, for Gaussian LLRs with no rate matching."""
     tallies = new_tallies(device, frames)
     ends = {"noise": gaussian(noise, first), "tallies": tallies}
     _decoder(device, h, rule).run(device, rule, frames, ends)
@@ -57,7 +63,7 @@ def _decoder(device: Device, h: SparseMatrix, rule: Rule) -> "_Decoder":
 
 
 class _Decoder:
-    """How the words of a matrix are laid out and scheduled, for one kind of rule."""
+    """The memory layout, schedule and kernel settings for one matrix and one kind of rule."""
 
     def __init__(self, device: Device, h: SparseMatrix, rule: Rule) -> None:
         flips = rule.kind == RuleKind.FLIPPING
@@ -78,11 +84,13 @@ class _Decoder:
         checks = Slices(h, self.lanes, False) if flips else leading
         slots = h.rows if flips else checks.slot_count
         message_bytes = aligned(slots * self.item_bytes * self.lanes)
+        # The messages go to shared memory only if they fit there beside the bits' values.
         message_bytes *= 0 < bit_bytes <= room - message_bytes
         self.shared = {"by_bit": bit_bytes, "messages": message_bytes}
         self.warps = leading.warps(bit_bytes + message_bytes)
 
-        if bit_bytes and rule.kind == RuleKind.MIN_SUM:  # which takes a row's entries in any order
+        # Min-sum does not depend on the order of a row's entries, so they may be reordered.
+        if bit_bytes and rule.kind == RuleKind.MIN_SUM:
             checks.spread_over_banks(self.item_bytes)
 
         self.tables: dict[str, Any] = {"columns": h.columns, "slots": slots}
@@ -110,15 +118,18 @@ class _Decoder:
             "degrees": ",".join(map(str, unrolled or [0])),
             "other_degrees": longest_other > 0,
         }
-        # The warp instructions of an iteration and its test: in all, and of one warp.
+        # `work` estimates the warp instructions of an iteration and its syndrome test in a whole
+        # thread block, and `depth` those of one warp.
         self.work = (checks.slot_count * self.lanes / 32 + 1) * (150 if is_product else 50)
         rounds = sum(self.tables.get(name, {"rounds": 0})["rounds"] for name in ("checks", "bits"))
         self.depth = 2 * self.work / self.warps + rounds * _COST_OF_A_ROUND
 
     def run(self, device: Device, rule: Rule, words: int, ends: dict[str, Any]) -> None:
-        """`ends` are the kernel's inputs and outputs."""
+        """Decodes `words` words. `ends` holds the kernel's inputs and outputs."""
         xp, is_trial = device.xp, "tallies" in ends
         blocks, threads = -(-words // (self.lanes * self.words_a_lane)), 32 * self.warps
+        # A launch runs at most `stride` iterations. If more are allowed, the kernel pauses and
+        # keeps its state in global memory until the next launch.
         stride = min(rule.iterations + 1, max(1, int(limits.MOST_DEPTH / self.depth)))
         pauses = stride <= rule.iterations
         flags = xp.zeros(2, np.uint32)
@@ -146,7 +157,8 @@ class _Decoder:
         kernel = Kernel.of(
             "ldpc/pass_messages", **self.settings, trials=is_trial, syndromes="syndromes" in ends
         )
-        cost = (stride + 8) * self.work  # the noise is worth some iterations
+        # Drawing the noise is counted as eight more iterations.
+        cost = (stride + 8) * self.work
         for first in range(0, rule.iterations + 1, stride):
             parameters |= {"first_iteration": first, "pause": first + stride}
             device.launch(kernel, blocks, cost, parameters, threads, sum(self.shared.values()))
@@ -160,7 +172,10 @@ class _Decoder:
 
 
 def _unrolled_degrees(h: SparseMatrix, weight: int) -> tuple[list[int], int]:
-    """The commonest short degrees, and the longest of the others, or 0."""
+    """Returns the check degrees to unroll, and the largest of the other degrees, or 0.
+
+    The most common degrees are taken first. `weight` is what an entry counts against the budget.
+    """
     degrees, counts = np.unique(h.degrees[h.degrees > 0], return_counts=True)
     unrolled: list[int] = []
     for degree in degrees[np.argsort(-counts, kind="stable")].tolist():

@@ -1,4 +1,7 @@
-"""Drawing noise on the device. See gpu/kernels/noise.cuh."""
+"""Launches the kernels that draw channel noise, and describes noise to the fused kernels.
+
+The results equal those of `reference.noise`. See gpu/kernels/noise.cuh.
+"""
 
 import math
 from typing import Any
@@ -11,6 +14,7 @@ from tannery.backends.cuda.source import Kernel
 from tannery.backends.noise import GaussianNoise, ModulatedNoise, Noise, NoiseKind, SoftNoise
 from tannery.core.arrays import Array
 
+# The size of one lane's state between launches. It must match gpu/kernels/noise.cuh.
 SAVED_BYTES = 80
 _COST_OF_A_ROUND = 500
 
@@ -61,7 +65,11 @@ def launch_noise(
     cost_of_an_error: float,
     parameters: dict[str, Any],
 ) -> None:
-    """Runs a kernel that draws by FrameNoise, in several launches if its frames are very long."""
+    """Runs a kernel that draws noise through FrameNoise, with a team of lanes for each frame.
+
+    In a round, each lane draws one Philox block. Very long frames need more rounds than one launch
+    may take, so the kernel saves its state and is launched again until it has finished.
+    """
     draws = expected_draws(noise)
     team = team_size(draws / 1.5)
     cost_of_a_round = _COST_OF_A_ROUND + 2 * cost_of_an_error
@@ -80,15 +88,21 @@ def launch_noise(
 
 
 def expected_draws(noise: Noise) -> float:
-    """The random blocks of a frame's longer stream of places."""
+    """Estimates the Philox blocks that a frame needs for the positions of its errors.
+
+    If errors and erasures have separate streams, this is for the longer of the two.
+    """
     if noise.kind == NoiseKind.WEIGHT:
+        # Collecting w distinct positions out of n takes about n ln(n / (n - w)) draws.
         left = noise.symbols - noise.errors - noise.erasures
         return noise.symbols * math.log((noise.symbols + 0.5) / (left + 0.5))
+    # An event has a probability of about 1 / (scale + 1/2), and a block gives two gaps.
     pairs = (_trials(noise), noise.errors), (noise.symbols, noise.erasures)
     return max(trials / (scale + 0.5) / 2 if scale >= 0 else 0 for trials, scale in pairs)
 
 
 def error_source(noise: Noise, first: int, frames: int) -> dict[str, Any]:
+    """Returns the kernel parameters that describe the errors and erasures of these frames."""
     source: dict[str, Any] = {"key": noise.key, "first_frame": first, "frames": frames}
     source |= {"symbols": noise.symbols, "width": noise.width}
     if noise.kind == NoiseKind.WEIGHT:
@@ -99,12 +113,14 @@ def error_source(noise: Noise, first: int, frames: int) -> dict[str, Any]:
 
 
 def gaussian(noise: GaussianNoise, first: int) -> dict[str, Any]:
+    """Returns the kernel parameters that describe Gaussian LLRs."""
     exact = {"mean": noise.mean, "deviation": noise.deviation}
     rough = {f"rough_{name}": value for name, value in exact.items()}
     return {"key": noise.key, "first_frame": first} | exact | rough
 
 
 def _trials(noise: Noise) -> int:
+    """Returns the number of Bernoulli trials for errors in a frame: its bits or its symbols."""
     is_by_bit = noise.kind == NoiseKind.BITS
     return noise.symbols * (noise.width * noise.field.degree if is_by_bit else 1)
 

@@ -1,4 +1,8 @@
-"""Erasure decoding of LDPC codes. See gpu/kernels/ldpc/peel.cu."""
+"""Launches the peeling decoder of LDPC codes on the erasure channel.
+
+It uses the same kind of schedule as message passing. See `Backend.peel` and
+gpu/kernels/ldpc/peel.cu.
+"""
 
 import itertools
 
@@ -12,8 +16,9 @@ from tannery.backends.cuda.source import Kernel
 from tannery.backends.sparse import SparseMatrix
 from tannery.core.arrays import Array
 
+# The time spent waiting for a round's loads and its barrier, in instructions.
 _COST_OF_A_ROUND = 200
-# Far more than a random erasure pattern takes.
+# This is far more passes than a random erasure pattern needs.
 _MOST_PASSES_A_LAUNCH = 256
 
 
@@ -39,13 +44,18 @@ def peel(
         parameters |= {"first_pass": first, "pause": first + stride}
         cost, threads = (stride + 2) * peeler.work, 32 * peeler.warps
         device.launch(kernel, blocks, cost, parameters, threads, peeler.shared_bytes)
-        # Every pass but the last uses up a check.
+        # Every pass but the last solves a check, so there are at most h.rows + 1 passes.
         if first + stride > h.rows + 1 or not device.take_flags(is_unfinished)[0]:
             break
     return outcome
 
 
 class _Peeler:
+    """The schedule and kernel settings for one matrix.
+
+    `work` estimates the warp instructions of a pass in a thread block, and `depth` those of a warp.
+    """
+
     def __init__(self, device: Device, h: SparseMatrix) -> None:
         item_bytes = np.min_scalar_type(h.field.order).itemsize  # a symbol, and one more bit
         room = device.room_for_state

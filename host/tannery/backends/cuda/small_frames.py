@@ -1,4 +1,8 @@
-"""Trials of small binary graph codes, with a block a frame. See gpu/kernels/graph/run_frames.cu."""
+"""A fast path of `Backend.trials` for small binary graph codes with syndrome tables.
+
+One thread block draws, decodes and counts a whole frame in shared memory. `CudaBackend` uses it in
+place of `graph.trials` where `suits` allows. See gpu/kernels/graph/run_frames.cu.
+"""
 
 from tannery.backends.base import Tally
 from tannery.backends.cuda import device as limits
@@ -11,12 +15,12 @@ from tannery.backends.noise import Noise, NoiseKind
 from tannery.backends.tables import Plan, SyndromeTable
 
 _THREADS = 64
-# More would leave a multiprocessor too few frames.
+# With more shared memory for each frame, too few frames would fit on a multiprocessor.
 _MOST_STATE_BYTES = 24 * 1024
 
 
 def suits(plan: Plan, steps: int, noise: Noise) -> bool:
-    """A side must fill a warp, and the state fit in shared memory."""
+    """Whether this path applies. Each side must fill a warp, and a frame fit in shared memory."""
     groups = [group for side in plan.sides for group in side.groups]
     return (
         plan.field.order == 2

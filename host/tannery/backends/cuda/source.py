@@ -1,4 +1,8 @@
-"""The source of a kernel as one text, and the layout of the struct that it takes."""
+"""Assembles the source text of a kernel, and reads the layout of the struct that it takes.
+
+`Device` compiles the text with NVRTC. The struct is parsed from the same text into a NumPy dtype,
+so that Python needs no second copy of its layout.
+"""
 
 import posixpath
 import re
@@ -20,7 +24,10 @@ _DECLARATION = re.compile(r"(?:const )?(\w+) ([*\w, ]+)")
 
 
 class Kernel(NamedTuple):
-    """A file of gpu/kernels/, with the settings TN_NAME that it is compiled for."""
+    """A file of gpu/kernels/, with the settings that it is compiled for.
+
+    A setting `name` becomes the macro TN_NAME.
+    """
 
     path: str
     settings: tuple[tuple[str, str], ...]
@@ -45,7 +52,10 @@ def kernel_source(kernel: Kernel) -> str:
 
 @cache
 def _expanded(path: str) -> str:
-    """Headers are pasted in, since CuPy's disk cache does not notice when one changes."""
+    """Returns a kernel's text with its headers pasted in, each once.
+
+    They are pasted because CuPy's disk cache does not notice when an included file changes.
+    """
     seen = set()
 
     def expand(name: str) -> str:
@@ -64,7 +74,10 @@ def _expanded(path: str) -> str:
 
 @cache
 def struct_type(path: str, name: str = "Parameters") -> np.dtype:
-    """A plain struct of a kernel's source. A pointer's metadata has the type that it points to."""
+    """Returns the dtype of a plain struct in a kernel's source.
+
+    A pointer becomes a 64-bit integer, whose metadata names the type that it points to.
+    """
     (body,) = re.findall(rf"^struct {name} {{\n(.*?)^}};", _expanded(path), re.S | re.M)
     fields = []
     for declaration in re.sub(r"//.*", "", body).split(";")[:-1]:
