@@ -1,10 +1,19 @@
-// Errors-and-erasures decoding of generalized Reed-Solomon codes and their binary subcodes.
+// Errors-and-erasures decoding of generalized Reed-Solomon codes and their binary subcodes. A
+// decoder computes the syndromes (orbits.h), finds the errata locator by Berlekamp-Massey (here),
+// searches for its roots (orbits.h), and gets the error values from Forney's formula (here). Errata
+// are errors and erasures together. The notation is
 //
-// Each lane of F::Value belongs to another word, and no branch depends on a single lane. A mask
-// is a Value whose lanes are all ones or all zeros. Field elements are in F's working basis.
+//     S(x)      = sum_j S_j x^j          syndromes, 0 <= j < checks
+//     Lambda(x) = prod_i (1 - X_i x)     errata locator polynomial
+//     Omega(x)  = Lambda(x) S(x)         errata evaluator, modulo x^checks
+//
+// F supplies the field arithmetic. Each lane of F::Value belongs to a different word, and no branch
+// depends on a single lane. A mask is a Value whose lanes are all ones or all zeros. Field elements
+// are in F's working basis.
 //
 // f.scale multiplies by an f.constant, which is the same in all lanes. A general f.product takes
-// its factors in two forms, made by f.left and f.prepare, so that each is worked out only once.
+// its factors in two precomputed forms (logarithms, for example), made by f.left and f.prepare, so
+// that a factor that is used many times is converted only once.
 #pragma once
 
 #include "orbits.h"
@@ -32,7 +41,7 @@ TN_FN void erasure_locator(const F &f, const typename F::Value *erased, int slot
     }
 }
 
-// Coefficient k of the product of the syndrome and locator polynomials.
+// Coefficient k of Lambda(x) S(x), that is, sum_i Lambda_i S_(k-i).
 template <class F>
 TN_FN typename F::Value product_term(const F &f, const typename F::Right *syndromes,
                                      const typename F::Left *locator, int degree, int k) {
@@ -42,9 +51,16 @@ TN_FN typename F::Value product_term(const F &f, const typename F::Right *syndro
     return sum;
 }
 
-// Berlekamp-Massey, started from the erasure locator. Returns the number of errors plus
-// erasures. Terms past `degree` are dropped: a lane that needs them is beyond the radius.
-// `scratch` has room for checks + 2 degree + 3 entries.
+// The Berlekamp-Massey algorithm, started from the erasure locator. Step k computes
+//
+//     d      = sum_i Lambda_i S_(k-i)     the discrepancy
+//     Lambda = Lambda - (d / b) B
+//
+// where B (`previous`) is the locator before the last change of length, multiplied by x at each
+// step since, and b is the discrepancy of that change. A lane with e erasures starts at k = e.
+//
+// Returns the number of errors plus erasures. Terms past `degree` are dropped, because a lane that
+// needs them is beyond the decoding radius. `scratch` has room for checks + 2 degree + 3 entries.
 template <class F>
 TN_FN typename F::Value berlekamp_massey(const F &f, const typename F::Right *syndromes, int checks,
                                          typename F::Value erasures, int most_erasures, int degree,
@@ -52,27 +68,28 @@ TN_FN typename F::Value berlekamp_massey(const F &f, const typename F::Right *sy
     using Value = typename F::Value;
     using Left = typename F::Left;
     const Value zero = F::splat(0);
-    const Left nothing = f.left(zero);
+    const Left left_zero = f.left(zero);
     // `previous` is multiplied by x by moving its start.
     Left *const current = scratch, *previous = scratch + degree + 1 + checks;
     TN_ROLLED for (int i = 0; i <= degree; ++i) previous[i] = current[i] = f.left(locator[i]);
-    previous[degree + 1] = nothing;
+    previous[degree + 1] = left_zero;
     Value length = erasures, inverse_discrepancy = F::splat(1);
     int top = most_erasures; // the highest term that any lane has
 
     TN_ROLLED for (int k = 0; k < checks; ++k) {
-        *--previous = nothing;
-        const bool some_wait = k < most_erasures;
+        *--previous = left_zero;
+        const bool some_not_started = k < most_erasures;
         const Value started = F::at_most(erasures, F::splat(k));
         const Value discrepancy =
             F::any(started) ? started & product_term(f, syndromes, current, top, k) : zero;
         if (!F::any(discrepancy)) {
-            TN_ROLLED for (int i = 0; some_wait && i <= top + 1; ++i) {
-                previous[i] = F::select(started, previous[i], i <= top ? current[i] : nothing);
+            TN_ROLLED for (int i = 0; some_not_started && i <= top + 1; ++i) {
+                previous[i] = F::select(started, previous[i], i <= top ? current[i] : left_zero);
             }
             continue;
         }
-        // 2 length <= k + erasures, arranged so that a byte cannot overflow.
+        // The length grows if d != 0 and 2 length <= k + erasures. The inequality is rearranged so
+        // that it cannot overflow a lane of one byte.
         const Value grows = F::at_most(length - erasures, F::splat(k) - length) &
                             Value(~F::equal(discrepancy, zero));
         typename F::Right factor;
@@ -82,15 +99,16 @@ TN_FN typename F::Value berlekamp_massey(const F &f, const typename F::Right *sy
             length = F::select(grows, F::splat(k + 1) + erasures - length, length);
             while (top < degree && F::any(F::at_most(F::splat(top + 1), length))) ++top;
         }
-        // A lane that has not started keeps its erasure locator.
-        const Value renews = grows | Value(~started);
+        // B becomes the old locator where the length grows. A lane that has not started keeps its
+        // erasure locator as B.
+        const Value replaces_previous = grows | Value(~started);
         TN_ROLLED for (int i = 1; i <= top; ++i) {
             const Left shifted = previous[i];
-            previous[i] = F::select(renews, current[i], shifted);
+            previous[i] = F::select(replaces_previous, current[i], shifted);
             current[i] = f.left(locator[i] ^= f.product(shifted, factor));
         }
-        previous[0] = F::select(renews, current[0], nothing);
-        if (some_wait) previous[top + 1] = F::select(started, previous[top + 1], nothing);
+        previous[0] = F::select(replaces_previous, current[0], left_zero);
+        if (some_not_started) previous[top + 1] = F::select(started, previous[top + 1], left_zero);
     }
     return length;
 }
@@ -102,8 +120,9 @@ TN_FN typename F::Value within_radius(typename F::Value length, typename F::Valu
     return F::at_most(length - erasures, F::splat(checks) - length);
 }
 
-// The mask of the lanes whose number of `roots` accounts for `length`. A search never reports the
-// position with locator 0: it shows as a locator one degree short.
+// The mask of the lanes whose locator has as many roots as there are errata (`length`). Decoding
+// has failed in the others. The root search never reports the position with X = 0, whose factor
+// in Lambda is 1: an error there shows as a locator that is one degree short.
 template <class F>
 TN_FN typename F::Value accounts_for(const AlgebraicCode &code, const typename F::Value *locator,
                                      int degree, typename F::Value length,
@@ -123,8 +142,11 @@ TN_FN void error_evaluator(const F &f, const typename F::Right *syndromes, int d
         product_term(f, syndromes, scratch, degree, k);
 }
 
-// Forney's formula: the error times its position's multiplier, at the root whose inverse
-// locator is `point`. A point of 0 gives 0.
+// Forney's formula. For the erratum with locator X, and `point` = 1 / X, it returns
+//
+//     Y = Omega(point) / (point Lambda'(point)),
+//
+// which is the error value times the column multiplier of its position. A point of 0 gives 0.
 template <class F>
 TN_FN typename F::Value weighted_error(const F &f, const typename F::Value *locator,
                                        const typename F::Value *evaluator, int degree,
@@ -133,7 +155,8 @@ TN_FN typename F::Value weighted_error(const F &f, const typename F::Value *loca
     typename F::Right plain, square;
     f.prepare(plain, point);
     f.prepare(square, f.product(f.left(point), plain));
-    // Three short Horner chains in the square overlap better than one long chain.
+    // In characteristic 2, Lambda' has only even powers. It and the even and odd parts of Omega are
+    // three short Horner chains in point^2, which overlap better than one long chain.
     int i = (degree - 1) & ~1;
     Value even = evaluator[i], odd = i + 1 < degree ? evaluator[i + 1] : F::splat(0),
           derivative = locator[i + 1];

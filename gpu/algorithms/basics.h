@@ -1,7 +1,11 @@
-// What every algorithm header needs. NVRTC has no system headers, so nothing here includes one.
+// Integer types and small helpers for the headers of this folder. Those headers hold the algorithms
+// that the CUDA kernels (gpu/kernels) and the vector code for CPUs (host/simd) draw on. Most are
+// templates over a lane type, which supplies the arithmetic of one GPU thread or of one CPU vector.
+// NVRTC, which compiles the kernels at run time, has no system headers, so none is included.
 #pragma once
 
-// kernels/warp.cuh has the GPU's versions.
+// TN_FN marks a function that is always inlined, TN_UNROLL a loop to unroll, and TN_ROLLED a loop
+// that a GPU should not unroll. These are the CPU's versions, and kernels/warp.cuh has the GPU's.
 #ifndef TN_FN
 #define TN_FN inline __attribute__((always_inline))
 #define TN_UNROLL _Pragma("GCC unroll 16")

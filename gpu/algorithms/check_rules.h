@@ -1,16 +1,20 @@
-// What one parity check tells its bits. See ldpc.h for the lane type L.
+// The check-node updates of belief propagation: min-sum, and sum-product in floats and in fixed
+// point. Each turns the variable-to-check messages of one parity check into its check-to-variable
+// messages. The caller supplies the schedule and the storage. See ldpc.h for the lane type L.
 #pragma once
 
 #include "basics.h"
 
 namespace tannery {
 
+// Working memory for a check whose degree is known when compiling.
 template <class Value, int size> struct Registers {
     Value values[size];
     TN_FN Value &operator()(u32 index) { return values[index]; }
 };
 
-// A loop that is unrolled if its length is `fixed`, and not if that is 0.
+// Calls body(i) in a loop. If `fixed` is not 0, it is the length, and the loop is unrolled.
+// Otherwise the length is `count`.
 template <int fixed, class Body> TN_FN void repeat(u32 count, Body body) {
     if constexpr (fixed) {
         TN_UNROLL for (u32 i = 0; i < fixed; ++i) body(i);
@@ -19,10 +23,17 @@ template <int fixed, class Body> TN_FN void repeat(u32 count, Body body) {
     }
 }
 
-// A check rule's update calls receive(entry) and then send(entry, incoming, outgoing) once for each
-// entry of a row. Its Memory is called with an index, and has `held_an_entry` values for each
-// entry. `sign` is negative where the check's syndrome bit is 1: it then asks for odd parity, and
-// negates all its messages.
+// Every rule has an `update`, which calls receive(entry) and then send(entry, incoming, outgoing)
+// once for each entry of a row. Its Memory is called with an index, and has `held_an_entry` values
+// for each entry. `sign` is negative where the check's syndrome bit is 1: the check then asks for
+// odd parity, and negates all its messages.
+//
+// Min-sum turns the incoming messages Q into
+//
+//     R_i = prod_(j != i) sign(Q_j) * shrink(min_(j != i) |Q_j|),
+//
+// where `shrink` applies the scale and offset of normalized and offset min-sum. The minimum is the
+// least magnitude of all, except at the entry that has it, where it is the second least.
 template <class L> struct MinSum {
     using Value = typename L::Value;
     static constexpr int held_an_entry = 1;
@@ -35,23 +46,30 @@ template <class L> struct MinSum {
         repeat<fixed>(degree, [&](u32 i) {
             const Value incoming = held(i) = receive(i);
             const Value size = sizes[fixed ? i : 0] = L::magnitude(incoming);
-            const Value loser = larger(least, size);
-            second = fixed && i == 0 ? second : fixed && i == 1 ? loser : smaller(second, loser);
+            const Value not_least = larger(least, size);
+            second = fixed && i == 0   ? second
+                     : fixed && i == 1 ? not_least
+                                       : smaller(second, not_least);
             least = fixed && i == 0 ? size : smaller(least, size);
             sign = L::sign_product(sign, incoming);
         });
-        const Value usual = L::with_sign(shrink(least), sign);
+        const Value to_others = L::with_sign(shrink(least), sign);
         const Value to_least = L::with_sign(shrink(second), sign);
         repeat<fixed>(degree, [&](u32 i) {
             const Value incoming = held(i), size = fixed ? sizes[i] : L::magnitude(incoming);
-            const Value others = if_equal(size, least, to_least, usual);
+            const Value others = if_equal(size, least, to_least, to_others);
             send(i, incoming, L::with_sign(others, incoming));
         });
     }
 };
 
-// Sum-product's floats are the odds u = exp(-|LLR|), which combine as (a + b) / (1 + a b) without
-// cancellation. The exponential and logarithm are spelled out, so that all back ends round alike.
+// The magnitudes of floating-point sum-product, held as the odds u = exp(-|LLR|). Since tanh(|LLR|
+// / 2) = (1 - u) / (1 + u), the tanh rule for two messages becomes
+//
+//     u = (a + b) / (1 + a b),
+//
+// which has no cancellation. `enter` converts from an LLR, and `leave` converts back. They spell
+// out the exponential and the logarithm, so that all back ends round alike.
 template <class L> struct Odds {
     using Value = typename L::Value;
 
@@ -59,6 +77,9 @@ template <class L> struct Odds {
 
     static TN_FN Value enter(Value llr) {
         const Value x = smaller(L::magnitude(llr), L::splat(40));
+        // exp(-x) = 2^-h exp(h ln 2 - x), with h = round(x / ln 2) and a Taylor series for the
+        // second factor. Adding 1.5 * 2^23 = 12582912 rounds to an integer, which is left in the
+        // low bits. ln 2 is split into two constants so that h times the first is exact.
         const Value rounded = x * 1.44269502f + 12582912.0f, halvings = rounded - 12582912.0f;
         const Value rest = (halvings * 0.693359375f - x) - halvings * 2.12194440e-4f;
         Value series = L::splat(1);
@@ -68,6 +89,12 @@ template <class L> struct Odds {
     }
 
     static TN_FN Value leave(Value odds) {
+        // With odds = 2^-h m and m between sqrt(1/2) and sqrt(2),
+        //
+        //     -ln(odds) = h ln 2 + 2 artanh((1 - m) / (1 + m)).
+        //
+        // 0x3F3504F3 is sqrt(1/2), and 0x4AFB0D is the distance from there to the bits of 1.0. The
+        // lower limit is exp(-40), which matches the limit in `enter`.
         const auto bits =
             L::to_bits(smaller(larger(odds, L::splat(4.25e-18f)), L::splat(1))) + 0x4AFB0D;
         const Value halvings = 12583039.0f - L::from_bits(bits >> 23 | 0x4B400000);
@@ -80,10 +107,14 @@ template <class L> struct Odds {
     static TN_FN Value combine(Value a, Value b) { return (a + b) / (a * b + 1.0f); }
 };
 
+// An LLR of 40, the same limit as in Odds, in units of 1/64.
 constexpr int most_fixed_size = 40 * 64;
 
-// Its whole numbers are magnitudes, in 64ths. Two combine as the smaller, less c(difference) and
-// plus c(sum). For c(x) = ln(1 + exp(-x)) that would be exact; here it is max(0, 3 - x)^2 / 12.
+// The magnitudes of fixed-point sum-product, in units of 1/64. Two combine by the box-plus rule
+//
+//     min(a, b) - c(|a - b|) + c(a + b).
+//
+// That is exact for c(x) = ln(1 + exp(-x)), which is approximated here by max(0, 3 - x)^2 / 12.
 template <class L> struct FixedSizes {
     using Value = typename L::Value;
 
@@ -93,40 +124,44 @@ template <class L> struct FixedSizes {
 
     static TN_FN Value combine(Value a, Value b) {
         const Value least = smaller(a, b), near = L::excess(L::splat(3 * 64), larger(a, b) - least);
+        // The correction is (near^2 - (near - step)^2) / 12 = step (2 near - step) / 12.
         const Value step = smaller(near, Value(least + least));
         return least - L::scaled_product(step, near + near - step, 65536 / (12 * 64));
     }
 };
 
-// Each entry gets the combination of those before it with those after it.
+// Sum-product by the forward-backward method: each entry gets the combination of the entries before
+// it with those after it. Sizes is Odds or FixedSizes.
 template <class L, class Sizes> struct SumProduct {
     using Value = typename L::Value;
     static constexpr int held_an_entry = 4;
 
-    // The loops are apart so that the steps of each overlap in the processor.
+    // The loops are kept separate so that the steps of each overlap in the processor.
     template <int fixed, class Memory, class Receive, class Send>
     TN_FN void update(u32 degree, Memory held, Value sign, Receive receive, Send send) const {
-        enum : u32 { incoming, own, before, after };
+        // The values held for each entry. `magnitude` is first that of the incoming message, and
+        // later that of the outgoing one.
+        enum : u32 { incoming, magnitude, before, after };
         const auto at = [&](u32 i, u32 what) -> Value & { return held(held_an_entry * i + what); };
         const u32 last = (fixed ? fixed : degree) - 1;
         repeat<fixed>(degree, [&](u32 i) {
             sign = L::sign_product(sign, at(i, incoming) = receive(i));
-            at(i, own) = Sizes::enter(at(i, incoming));
+            at(i, magnitude) = Sizes::enter(at(i, incoming));
         });
-        Value forwards = last ? at(0, own) : Sizes::certain(),
-              backwards = last ? at(last, own) : forwards;
+        Value forwards = last ? at(0, magnitude) : Sizes::certain(),
+              backwards = last ? at(last, magnitude) : forwards;
         repeat<fixed>(degree, [&](u32 i) {
             if (i == 0 || i == last) return;
             at(i, before) = forwards, at(last - i, after) = backwards;
-            forwards = Sizes::combine(forwards, at(i, own));
-            backwards = Sizes::combine(backwards, at(last - i, own));
+            forwards = Sizes::combine(forwards, at(i, magnitude));
+            backwards = Sizes::combine(backwards, at(last - i, magnitude));
         });
-        at(0, own) = backwards, at(last, own) = forwards;
+        at(0, magnitude) = backwards, at(last, magnitude) = forwards;
         repeat<fixed>(degree, [&](u32 i) {
-            if (i != 0 && i != last) at(i, own) = Sizes::combine(at(i, before), at(i, after));
+            if (i != 0 && i != last) at(i, magnitude) = Sizes::combine(at(i, before), at(i, after));
         });
         repeat<fixed>(degree, [&](u32 i) {
-            const Value size = Sizes::leave(at(i, own));
+            const Value size = Sizes::leave(at(i, magnitude));
             send(i, at(i, incoming), L::with_sign(size, L::sign_product(sign, at(i, incoming))));
         });
     }

@@ -1,13 +1,15 @@
-// Exhaustive decoding of short codes. Codewords are numbered by their messages, the first symbol
-// highest, and a number is split into a high and a low part between two symbols.
+// Helpers for decoding short codes by exhaustive search, as in kernels/codebook. Codewords are
+// numbered by their messages, with the first symbol in the highest bits. A number is split between
+// two symbols into a high and a low part, so that two small tables can stand for all codewords.
 #pragma once
 
 #include "basics.h"
 
 namespace tannery {
 
-// `nearest` has the least distance for each value of a part of `symbols` symbols. Returns the
-// least for which symbol `place` of that part is `value`.
+// The metric of one value of one message symbol. `nearest` has the least distance for each value of
+// a part of `symbols` symbols, of `bits` bits each. Returns the minimum over the entries whose
+// symbol number `place` equals `value`.
 template <class Value>
 TN_FN Value nearest_with(const Value *nearest, u32 bits, u32 symbols, u32 place, u32 value) {
     const u32 shift = bits * (symbols - 1 - place), low = (1u << shift) - 1;
@@ -18,7 +20,7 @@ TN_FN Value nearest_with(const Value *nearest, u32 bits, u32 symbols, u32 place,
     return least;
 }
 
-// A packed codeword has its first symbol highest.
+// Symbol number `place` of a packed codeword, which has its first symbol in the highest bits.
 TN_FN u8 symbol_of(u32 codeword, u32 bits, u32 symbols, u32 place) {
     return u8(codeword >> bits * (symbols - 1 - place) & ((1u << bits) - 1));
 }

@@ -1,11 +1,12 @@
-// The variates of random.h in float32, each with a test of whether that is enough.
+// Fast float32 approximations of the variates of random.h, each with an error bound.
 //
-// The noise is defined in float64, which is slow on consumer GPUs and halves a CPU's lanes. Where
-// only a whole number is wanted of a variate, float32 nearly always settles it. The exact
-// arithmetic then runs only for a value that lies too near a step, so the result is the same in
-// every bit.
+// The noise is defined in float64, which is slow on consumer GPUs and halves a CPU's lanes. Often
+// only an integer is wanted of a variate: the gap to the next error, or a quantized LLR. Float32
+// nearly always determines that integer. The exact arithmetic then runs only for a value that lies
+// too near a rounding boundary, so the result is the same in every bit.
 //
-// E::Word holds 32 random bits in each lane, E::Whole an i32, and E::Real a float.
+// E is a lane type. E::Word holds 32 random bits in each lane, E::Whole an i32, and E::Real a
+// float.
 #pragma once
 
 #include "basics.h"
@@ -15,15 +16,19 @@ namespace tannery {
 // A bound on the relative error. The roundings, with two units in the last place for each
 // approximate instruction, add up to less than a third of it.
 constexpr float estimate_error = 4e-6f;
-// Only a uniform's high word is used, which is too little this near to 0 or 1.
+// The approximations use only the high 32 bits of a 64-bit uniform variate. Within this margin of 0
+// or 1 (2^-12 of the range) those are too few, and the exact arithmetic is used.
 constexpr u32 uniform_margin = 1 << 20;
 
+// An integer result. Where `is_doubtful` is set, the error bound allows another integer too, and
+// the caller must compute the exact one.
 template <class E> struct Estimate {
     typename E::Whole value;
     typename E::Mask is_doubtful;
 };
 
-// `exponential`, with an absolute error of 2^-31 / (1 - u) beside the relative one.
+// Approximates `exponential` of random.h, -ln(1 - u), by the same range reduction and a shorter
+// series. Beside the relative error there is an absolute one of 2^-31 / (1 - u).
 template <class E> TN_FN typename E::Real estimate_exponential(typename E::Word high) {
     using Real = typename E::Real;
     using Whole = typename E::Whole;
@@ -40,10 +45,12 @@ template <class E> TN_FN typename E::Real estimate_exponential(typename E::Word 
     return E::multiply_add(series, ratio, E::to_real(halvings) * 0.69314718f);
 }
 
-// The gaps between successes among `trials` trials.
+// The float32 parameters of the geometric gaps between successes among `trials` Bernoulli trials.
+// See `stride` in noise.h. `slack` allows for the absolute error of estimate_exponential.
 struct RoughGaps {
     float scale, slack;
-    // A gap is cut off at these. They are equal only if it has then passed the last trial.
+    // The lower and upper bounds on a gap are cut off at these values. They are equal only if a gap
+    // of that size passes the last trial, so that its exact size does not matter.
     float least_cap, most_cap;
 
     TN_FN RoughGaps(float scale, u64 trials)
@@ -52,7 +59,7 @@ struct RoughGaps {
           most_cap(least_cap + float(trials > 1 << 22)) {}
 };
 
-// The whole part of a gap.
+// The integer part of a gap. It is certain if a lower and an upper bound truncate alike.
 template <class E> TN_FN Estimate<E> estimate_gap(const RoughGaps &gaps, typename E::Word high) {
     const auto variate = estimate_exponential<E>(high);
     const auto bound = [&](float sign, float cap) {
@@ -65,12 +72,13 @@ template <class E> TN_FN Estimate<E> estimate_gap(const RoughGaps &gaps, typenam
     return {least, typename E::Mask((least != bound(1, gaps.most_cap)) | (high > ~uniform_margin))};
 }
 
-// LLRs times a gain, to be rounded to whole numbers.
+// The mean and standard deviation of the LLRs, times the gain of the quantizer.
 struct RoughGaussian {
     float mean, deviation;
 };
 
-// The two variates of a block of the stream, for a radius of 1.
+// The angular factors of the Box-Muller pair in `normal_pair` of random.h: cos(offset) -
+// sin(offset) and cos(offset) + sin(offset), with random signs.
 template <class E>
 TN_FN void estimate_directions(typename E::Word angle, typename E::Word signs,
                                typename E::Real *directions) {
@@ -90,7 +98,11 @@ TN_FN void estimate_directions(typename E::Word angle, typename E::Word signs,
     directions[1] = E::from_bits(E::to_bits(cosine + sine) ^ Whole(signs >> 1 << 31));
 }
 
-// Turns the directions into the LLRs before rounding. Returns how far they may be from the truth.
+// Turns the directions, in place, into the unrounded LLRs
+//
+//     mean + deviation * sqrt(exponential) * direction.
+//
+// Returns a bound on their absolute error.
 template <class E>
 TN_FN typename E::Real estimate_llrs(const RoughGaussian &noise, typename E::Real exponential,
                                      typename E::Real *directions) {
@@ -101,16 +113,18 @@ TN_FN typename E::Real estimate_llrs(const RoughGaussian &noise, typename E::Rea
                            E::splat((noise.mean + noise.deviation) * estimate_error));
 }
 
-// The nearest whole number to a value that is clipped to `most`. A doubt of NaN is a doubt.
+// Clips `value` to a magnitude of `most`, and rounds it to the nearest integer. The result is
+// doubtful if the value is within `error_bound` of a half-integer, or if that bound is NaN.
 template <class E>
-TN_FN Estimate<E> round_estimate(typename E::Real value, typename E::Real doubt, float most) {
+TN_FN Estimate<E> round_estimate(typename E::Real value, typename E::Real error_bound, float most) {
     const auto clipped = smaller(larger(value, E::splat(-most)), E::splat(most));
     // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
     const auto shifted = clipped + 12582912.0f, rest = clipped - (shifted - 12582912.0f);
     return {E::to_bits(shifted) - 0x4B400000,
-            !(E::from_bits(E::to_bits(rest) & 0x7FFFFFFF) < 0.5f - doubt)};
+            !(E::from_bits(E::to_bits(rest) & 0x7FFFFFFF) < 0.5f - error_bound)};
 }
 
+// Whether a uniform variate is within `uniform_margin` of 0 or 1. The sum wraps around near 1.
 template <class E> TN_FN typename E::Mask is_extreme(typename E::Word high) {
     return high + uniform_margin < 2 * uniform_margin;
 }

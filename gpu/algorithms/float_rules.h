@@ -1,4 +1,5 @@
-// The float arithmetic of the soft decoders, for lanes L that convert to and from their bits.
+// The floating-point operations that the check-node updates of check_rules.h need. FloatRules adds
+// them to any lane type L that can convert floats to and from their bit patterns.
 #pragma once
 
 #include "basics.h"
@@ -9,6 +10,7 @@ template <class L> struct FloatRules : L {
     using Value = typename L::Value;
     using Mask = typename L::Mask;
 
+    // The correction of normalized and offset min-sum: min(max(scale a - offset, 0), limit).
     struct Shrink {
         float scale, offset, limit;
         TN_FN Shrink(float scale, float offset, float limit)
@@ -18,11 +20,13 @@ template <class L> struct FloatRules : L {
         }
     };
 
+    // Infinity.
     static TN_FN Value largest() { return L::from_bits(Mask{} + 0x7F800000); }
     static TN_FN Value add(Value a, Value b) { return a + b; }
     static TN_FN Value subtract(Value a, Value b) { return a - b; }
     static TN_FN Value magnitude(Value a) { return L::from_bits(L::to_bits(a) & 0x7FFFFFFF); }
     static TN_FN Value sign_product(Value a, Value b) { return with_sign(a, b); }
+    // `a`, negated where the sign bit of `sign` is set.
     static TN_FN Value with_sign(Value a, Value sign) {
         return L::from_bits(L::to_bits(a) ^ (L::to_bits(sign) & ~0x7FFFFFFF));
     }

@@ -1,5 +1,7 @@
-// A block of the stream becomes one noisy symbol, and the LLRs of its bits. docs/channels.md
-// defines it, and stored results depend on every bit of this file.
+// Simulates one modulated symbol: a Philox block (random.h) gives the transmitted level, the
+// Gaussian noise and the fading gain, and a demapper gives the LLRs of the symbol's bits. Each axis
+// is Gray-coded PAM. docs/channels.md defines the channel, and stored results depend on every bit
+// that this file computes.
 //
 // L::Word holds 32 bits in each lane, and L::Real a float. Only IEEE operations are used, never
 // fused.
@@ -13,13 +15,14 @@ template <class L> struct Modulation {
     using Real = typename L::Real;
     using Word = typename L::Word;
 
-    // The size of a fade.
+    // A Rayleigh fading amplitude with a mean square of 1: sqrt(-ln u), for a uniform u.
     static TN_FN Real gain(Word fade) {
         return L::square_root(minus_log(uniform(fade), uniform(fade ^ ~0u)));
     }
 
-    // Box and Muller's pair, by 62 bits of radius. The angle's top 22 bits make it pi/4 + offset,
-    // and its lowest two give the signs.
+    // Two standard normal variates by the Box-Muller method, as in `normal_pair` of random.h. The
+    // radius uses 62 bits of `high` and `low`. The top 22 bits of `angle` give an angle of pi/4 +
+    // offset in the first quadrant, and its lowest two bits give the signs.
     static TN_FN void draw_normals(Word high, Word low, Word angle, Real *normals) {
         const Real tail = (L::to_real(high >> 1) + uniform(low)) * 0x1p-31f;
         const Real radius = L::square_root(minus_log(tail, uniform(high ^ ~0u)));
@@ -32,13 +35,21 @@ template <class L> struct Modulation {
         normals[1] = flipped(radius * (cosine + sine), angle >> 1);
     }
 
-    // Calls take(j, llr) for each bit of an axis, whose level is in the angle's bits from 2 or 6
-    // on. An LLR is positive if it favours the bit sent.
+    // Calls take(j, llr) for each bit j of one axis. The transmitted level is read from `angle`,
+    // from bit 2 for the first axis and from bit 6 for the second. `spacing` is the distance
+    // between levels, in standard deviations of the noise. A level at a signed distance d from the
+    // transmitted one has, relative to that one, the log-likelihood
+    //
+    //     (normal^2 - (normal - d)^2) / 2 = (normal - d / 2) d.
+    //
+    // An LLR compares the sums of the likelihoods for the two values of a bit if `is_exact`, and
+    // otherwise their maxima (max-log). It is positive if it favours the bit that was sent.
     template <int bits, bool is_exact, class Take>
     static TN_FN void demap(Real spacing, Real normal, Word angle, u32 axis, Take take) {
         const Word sent = angle >> (2 + 4 * axis) & ((1u << bits) - 1), gray = sent ^ sent >> 1;
         if constexpr (is_exact && bits == 2) return demap_four(spacing, normal, sent, take);
-        // First of one level each, then of two, and so on.
+        // A run is a set of adjacent levels. Runs start as single levels and are merged in pairs
+        // after each bit, since each higher Gray bit is constant on runs of twice the length.
         Run runs[1 << bits];
         TN_UNROLL for (int level = 0; level < 1 << bits; ++level) {
             const Real distance = (float(level) - L::to_real(sent)) * spacing;
@@ -48,7 +59,7 @@ template <class L> struct Modulation {
             Run halves[] = {runs[0], runs[1]};
             TN_UNROLL for (int run = 2; run < 1 << bits; ++run) {
                 const int half = (run ^ run >> 1) & 1;
-                if (run < 2 << bit) halves[half] = joined(halves[half], runs[run]);
+                if (run < 2 << bit) halves[half] = merged(halves[half], runs[run]);
             }
             Real llr = halves[0].best - halves[1].best;
             if constexpr (is_exact) {
@@ -57,25 +68,25 @@ template <class L> struct Modulation {
             }
             take(bit, flipped(llr, gray >> (bits - 1 - bit)));
             TN_UNROLL for (int run = 0; run < 1 << (bits - 1); ++run) {
-                if (run < 1 << bit) runs[run] = joined(runs[2 * run], runs[2 * run + 1]);
+                if (run < 1 << bit) runs[run] = merged(runs[2 * run], runs[2 * run + 1]);
             }
         }
     }
 
   private:
-    // Of some levels: the largest log-likelihood, and the sum of all likelihoods over the largest.
+    // A sum of likelihoods, as exp(best) * sum, where `best` is the largest log-likelihood.
     struct Run {
         Real best, sum;
     };
 
-    static TN_FN Run joined(Run a, Run b) {
+    static TN_FN Run merged(Run a, Run b) {
         const Real gap = a.best - b.best, share = decay(magnitude(gap));
         const Real main = L::if_negative(gap, b.sum, a.sum),
                    rest = L::if_negative(gap, a.sum, b.sum);
         return {larger(a.best, b.best), main + share * rest};
     }
 
-    // The same in closed form, which is quicker.
+    // The exact LLRs of 4-PAM in closed form, which is quicker than the general method.
     template <class Take>
     static TN_FN void demap_four(Real spacing, Real normal, Word sent, Take take) {
         const Real product = ((L::to_real(sent) - 1.5f) * spacing + normal) * spacing;
@@ -90,6 +101,7 @@ template <class L> struct Modulation {
     }
 
     static TN_FN Real magnitude(Real x) { return L::from_bits(L::to_bits(x) & 0x7FFFFFFFu); }
+    // exp(-x), with x limited to 20.
     static TN_FN Real decay(Real x) { return exponential(0.0f - smaller(x, L::splat(20.0f))); }
     // ln((1 + x) / (1 - x)), for x up to 1/3 in size.
     static TN_FN Real small_log(Real x) {
@@ -103,7 +115,8 @@ template <class L> struct Modulation {
         return ((x * a + b) * x + c) * x + d;
     }
 
-    // -ln u, where `rest` is 1 - u with the digits that u has lost.
+    // -ln u, by the range reduction of `exponential` in random.h. `rest` is 1 - u, computed
+    // separately because a u near 1 has lost those digits.
     static TN_FN Real minus_log(Real u, Real rest) {
         const u32 root_half = 0x3F3504F3;
         const Word bits = L::to_bits(u) + (0x3F800000 - root_half);
@@ -113,6 +126,7 @@ template <class L> struct Modulation {
         return small_log(deficit / (2.0f - deficit)) + halvings * 0.69314718f;
     }
 
+    // exp(x) = 2^n exp(x - n ln 2), with n = round(x / ln 2) and a polynomial for the last factor.
     static TN_FN Real exponential(Real x) {
         // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
         const Real rounded = x * 1.44269502f + 12582912.0f;

@@ -1,20 +1,24 @@
-// The two passes of algebraic decoding that visit every position: syndromes, and the search for
-// roots. See algebraic.h for the lane type F.
+// The two passes of algebraic decoding that visit every position: the syndrome computation and the
+// Chien search for the roots of the locator. algebraic.h has the steps between and after them, and
+// describes the lane type F.
 #pragma once
 
 #include "basics.h"
 
 namespace tannery {
 
-// Positions whose locators are X, w X and w^2 X, for a cube root of unity w. Their cubes are equal,
-// so they share nearly all of their multiplications. Where that would not pay, an orbit is one
-// position. A position past the code's length stands for none.
+// Three positions whose locators are X, w X and w^2 X, for a cube root of unity w. Their cubes are
+// equal, so both passes can step by X^3 for all three at once, and separate them with a Fourier
+// transform of length 3. Where that would not pay, an orbit is one position. A position past the
+// code's length marks an unused member.
 struct Orbit {
     u32 positions[3];
     u16 locator, power; // X, and X to the size of the orbit
 };
 
-// Check j is the sum of symbol[i] * multipliers[i] * locators[i]^j.
+// A generalized Reed-Solomon code, or its binary subcode. Syndrome j of a word is
+//
+//     S_j = sum_i symbol[i] * multipliers[i] * locators[i]^j,   0 <= j < checks.
 struct AlgebraicCode {
     int length;
     int checks;
@@ -29,13 +33,14 @@ struct AlgebraicCode {
     const u16 *inverse_multipliers;
 };
 
-// The Fourier transform of length 3, in place.
+// The Fourier transform of length 3 in place: x[j] becomes sum_i x[i] w^(i j). It takes only one
+// multiplication, because w^2 = w + 1.
 template <class F>
 TN_FN void fourier(const F &f, const typename F::Constant &cube_root, typename F::Value *x) {
-    const typename F::Value turned = x[0] ^ f.scale(x[1] ^ x[2], cube_root), first = x[1];
+    const typename F::Value common_term = x[0] ^ f.scale(x[1] ^ x[2], cube_root), first = x[1];
     x[0] ^= first ^ x[2];
-    x[1] = turned ^ x[2];
-    x[2] = turned ^ first;
+    x[1] = common_term ^ x[2];
+    x[2] = common_term ^ first;
 }
 
 // Multiplies x[1] by the locator, and x[2] by its square.
@@ -45,6 +50,11 @@ template <class F> TN_FN void twist(const F &f, const Orbit &orbit, typename F::
     x[2] = f.scale(f.scale(x[2], locator), locator);
 }
 
+// With y_i the symbol of member i times its multiplier, an orbit of size 3 adds to S_j
+//
+//     sum_i y_i (w^i X)^j = X^j fourier(y)[j mod 3],
+//
+// so each of its three terms advances from S_j to S_(j+3) by one multiplication by X^3.
 template <int size, class F, class Load>
 TN_FN void add_orbit_syndromes(const F &f, const AlgebraicCode &code, Load symbol_at,
                                typename F::Value *syndromes) {
@@ -83,7 +93,7 @@ TN_FN void add_orbit_syndromes(const F &f, const AlgebraicCode &code, Load symbo
     }
 }
 
-// Adds the checks of the word that symbol_at(position) reads to `syndromes`.
+// Adds to `syndromes` those of the word that symbol_at(position) reads.
 template <class F, class Load>
 TN_FN void add_syndromes(const F &f, const AlgebraicCode &code, Load symbol_at,
                          typename F::Value *syndromes) {
@@ -91,7 +101,10 @@ TN_FN void add_syndromes(const F &f, const AlgebraicCode &code, Load symbol_at,
     add_orbit_syndromes<1>(f, code, symbol_at, syndromes);
 }
 
-// Evaluates the reversed locator at every locator but 0, and returns the number of roots.
+// The Chien search. Evaluates the reversed locator polynomial, whose roots are the error locators
+// themselves, at every locator but 0. Calls found(position, mask of the lanes with a root there),
+// and returns the number of roots. The terms are summed by their exponent modulo `size`, by
+// Horner's rule in X^size, and the Fourier transform then gives the value at each member.
 template <int size, class F, class Found>
 TN_FN typename F::Value search_orbits(const F &f, const AlgebraicCode &code,
                                       const typename F::Value *locator, int degree, Found found) {
@@ -127,6 +140,7 @@ TN_FN typename F::Value search_orbits(const F &f, const AlgebraicCode &code,
                 const u32 position = orbit.positions[i];
                 if (position >= u32(code.length)) continue;
                 const Value is_root = F::equal(sums[c][i], zero);
+                // A mask is -1 where it is set, so this counts the roots.
                 roots -= is_root;
                 found(position, is_root);
             }

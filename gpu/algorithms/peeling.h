@@ -1,12 +1,19 @@
-// Erasure decoding of an LDPC code over GF(2^m): a check with one erased symbol fills it.
+// The peeling decoder for erasures in an LDPC code over GF(2^m). A check with exactly one erased
+// symbol x_j determines it:
+//
+//     x_j = (s + sum_(i != j) h_i x_i) / h_j,
+//
+// where h is the check's row and s its syndrome. Passes over the checks repeat until one fills
+// nothing. See algebraic.h for the lane type F, and kernels/ldpc/peel.cu for the GPU's version.
 #pragma once
 
 #include "ldpc.h"
 
 namespace tannery {
 
-// `erased` holds masks. Calls filled(lanes, pass) after each pass over the checks that filled
-// something, and returns the mask of the lanes that end with the `syndrome`, which is zero if null.
+// `erased` holds a mask for each symbol. Calls filled(lanes, pass) after each pass that filled
+// something. Returns the mask of the lanes that end with no erasure and with the given `syndrome`.
+// A null `syndrome` stands for zero.
 template <class F, class Filled>
 TN_FN typename F::Value peel(const F &f, const SparseRows h, const u16 *entries,
                              const u16 *inverse_entries, const typename F::Value *syndrome,
@@ -25,6 +32,7 @@ TN_FN typename F::Value peel(const F &f, const SparseRows h, const u16 *entries,
     TN_ROLLED for (int pass = 1;; ++pass) {
         Value progress = zero;
         TN_ROLLED for (u32 row = 0; row < h.rows; ++row) {
+            // The lanes in which the row has at least one erasure, and at least two.
             Value once = zero, twice = zero;
             TN_ROLLED for (u32 i = h.starts[row]; i < h.starts[row + 1]; ++i) {
                 twice |= once & erased[h.indices[i]];

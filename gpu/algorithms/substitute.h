@@ -1,4 +1,7 @@
-// Straight-line linear programs: every encoder and matrix product is one.
+// Runs straight-line linear programs over GF(2^m), the form that every encoder and matrix product
+// takes. A program is a sequence of blocks, each of which multiplies some slots of a memory by a
+// matrix and writes the results to other slots. backends/programs.py describes the programs, and
+// algebraic.h the lane type F.
 #pragma once
 
 #include "basics.h"
@@ -20,6 +23,8 @@ template <class Symbol> struct Program {
     bool accumulate; // add to the targets instead of replacing them
 };
 
+// Computes `rows` consecutive targets of a block together, so that they share each load of a
+// source.
 template <int rows, class F, class Symbol, class Memory>
 TN_FN void substitute_rows(const F &f, const Program<Symbol> &program, const Block &block, i64 row,
                            Memory memory) {

@@ -1,4 +1,6 @@
-// Decoding by syndrome table. A syndrome is packed into one integer, and syndromes add by xor.
+// Syndrome decoding of a short code by a table of coset leaders, with erasures. A syndrome is
+// packed into one integer, so syndromes add by xor. Erasures are handled by trying all values of
+// the erased symbols, and keeping the one that leaves the coset leader of least weight.
 #pragma once
 
 #include "basics.h"
@@ -16,8 +18,9 @@ struct TableCode {
     int distance;
     bool complete;            // decode past half the distance
     const u32 *bit_syndromes; // [position][bit]
-    // One symbol of each syndrome's lightest error, as position << 16 | value; 0 if there is
-    // none. Taking it away leaves the syndrome of the rest.
+    // One symbol of each syndrome's coset leader, as position << 16 | value, or 0 if there is none.
+    // Subtracting that symbol leaves the syndrome of the rest, so repeated look-ups give the whole
+    // leader.
     const u32 *leaders;
     const u8 *weights;
 };
@@ -35,15 +38,15 @@ TN_FN u32 erased_bit_syndrome(const TableCode &code, const u16 *erased, int bit)
     return code.bit_syndromes[erased[bit / code.bits] * code.bits + bit % code.bits];
 }
 
-// Tries every value of the first `bits` erased bits. Returns weight << 32 | syndrome of the
-// lightest error that remains, and packs what to add to the erased symbols into `filling`. Ties go
-// to the smaller syndrome, which does not depend on the word that was sent.
+// Tries every value of the first `bits` erased bits. Returns weight << 32 | syndrome for the
+// lightest coset leader that remains, and packs what to add to the erased symbols into `filling`.
+// Ties go to the smaller syndrome, a choice that does not depend on the word that was sent.
 TN_FN u64 lightest_filling(const TableCode &code, u32 syndrome, const u16 *erased, int bits,
                            u32 &filling) {
     u64 best = u64(code.weights[syndrome]) << 32 | syndrome;
     filling = 0;
     TN_ROLLED for (u32 trial = 1; trial < 1u << bits; ++trial) {
-        int flipped = 0; // Gray code: one bit changes a trial
+        int flipped = 0; // in Gray code order, each trial changes one bit
         while (!(trial >> flipped & 1)) ++flipped;
         syndrome ^= erased_bit_syndrome(code, erased, flipped);
         const u64 candidate = u64(code.weights[syndrome]) << 32 | syndrome;
@@ -55,7 +58,8 @@ TN_FN u64 lightest_filling(const TableCode &code, u32 syndrome, const u16 *erase
     return best;
 }
 
-// The syndrome of the lightest error beside `erasures` < distance erasures, or no_syndrome.
+// Takes the result of lightest_filling for a word with `erasures` < distance. Returns its syndrome
+// if 2 errors + erasures < distance or the decoder is complete, and otherwise no_syndrome.
 TN_FN u32 accepted_syndrome(const TableCode &code, u64 lightest, int erasures) {
     const int weight = int(lightest >> 32);
     const bool accepted = code.complete || 2 * weight + erasures < code.distance;
