@@ -1,4 +1,6 @@
-// Counts what is wrong with decoded frames, a team of lanes for each stretch of a frame.
+// The last step of a simulated frame: counts the wrong symbols and bits of the decoded word. A
+// frame is cut into stretches of `stretch` symbols, and a team of lanes takes each. A symbol
+// consists of `width` field elements, and an erased symbol counts as wrong in all of its bits.
 #include "warp.cuh"
 
 using namespace tannery;
@@ -27,24 +29,28 @@ struct Count {
         }
     }
 
+    // Counts the nonzero symbols and bits in 32 bits. Adding ~tops carries into the top bit of each
+    // symbol whose lower bits are not all 0.
     TN_FN void add_packed(u32 packed) {
         constexpr u32 tops = sizeof(Symbol) == 1 ? 0x80808080 : 0x80008000;
         symbols += __popc((((packed & ~tops) + ~tops) | packed) & tops), bits += __popc(packed);
     }
 
-    // Nearly all of a frame is right, so it is read 16 bytes at a time.
+    // The fast path, for the zero word without erasures and with one element per symbol. Nearly all
+    // of a frame is right, so it is read 16 bytes at a time. The unaligned ends take the general
+    // path.
     TN_FN void add_plain_symbols(const Parameters &p, Team team, u64 first, u64 end) {
-        constexpr u32 together = 16 / sizeof(Symbol);
+        constexpr u32 symbols_per_piece = 16 / sizeof(Symbol);
         const u32 lead = (0u - u32(reinterpret_cast<u64>(p.words + first))) % 16 / sizeof(Symbol);
         const u64 aligned = smaller(first + lead, end);
-        const u32 pieces = u32(end - aligned) / together;
+        const u32 pieces = u32(end - aligned) / symbols_per_piece;
         TN_ROLLED for (u32 i = team.rank(); i < pieces; i += team.size) {
             const uint4 piece = reinterpret_cast<const uint4 *>(p.words + aligned)[i];
             if (!(piece.x | piece.y | piece.z | piece.w)) continue;
             add_packed(piece.x), add_packed(piece.y), add_packed(piece.z), add_packed(piece.w);
         }
         add_symbols(p, team, first, aligned);
-        add_symbols(p, team, aligned + pieces * together, end);
+        add_symbols(p, team, aligned + pieces * symbols_per_piece, end);
     }
 };
 

@@ -1,4 +1,5 @@
-// Gaussian LLRs, [frame][bit], a thread for each pair of bits.
+// Draws the channel LLRs of the zero word under Gaussian noise, as [frame][bit]. A thread takes a
+// pair of bits, because one Philox block gives two normal variates.
 #include "variates.cuh"
 
 using namespace tannery;

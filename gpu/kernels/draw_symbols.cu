@@ -1,4 +1,7 @@
-// The LLRs of modulated frames, [frame][bit], a thread for each symbol.
+// Draws the channel LLRs of modulated frames, as [frame][bit], with a thread for each modulation
+// symbol. A symbol has TN_AXES axes of TN_BITS_AN_AXIS bits, and its bits alternate between the
+// axes. TN_EXACT selects the exact demapper instead of max-log. algorithms/modulation.h has the
+// arithmetic.
 #include "variates.cuh"
 
 #include "../algorithms/modulation.h"
@@ -12,6 +15,7 @@ struct Parameters {
     float *llrs;
 };
 
+// The lane type of algorithms/modulation.h for one thread.
 struct ThreadSymbol {
     using Word = u32;
     using Real = float;

@@ -1,4 +1,5 @@
-// Uniform symbols, [frame][position], a thread for each block of a stream.
+// Draws uniformly random symbols of TN_BITS bits, as [frame][position]. A thread takes one Philox
+// block, which gives four symbols.
 #include "variates.cuh"
 
 using namespace tannery;

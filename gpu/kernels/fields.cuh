@@ -1,4 +1,5 @@
-// GF(2^m) in two forms: single elements by logarithms, and 32 elements as m planes of bits.
+// The arithmetic of GF(2^m) for kernels, in two forms. ThreadField multiplies single elements by
+// tables of logarithms. Slice is bit-sliced: it holds 32 elements as m planes of bits.
 #pragma once
 
 #include "warp.cuh"
@@ -10,7 +11,8 @@ struct FieldTables {
     const void *powers;
 };
 
-// The logarithm of 0 is so large that any sum with it reads a 0.
+// The lane type F of algorithms/algebraic.h for one thread. A product is powers[log a + log b]. The
+// logarithm of 0 is stored as a number so large that any such sum reads a 0, which avoids a branch.
 template <int bits> struct ThreadField {
     using Value = Unsigned<bits>;
     static constexpr u32 order = 1u << bits;
@@ -18,7 +20,8 @@ template <int bits> struct ThreadField {
     const u32 *logarithms;
     const Value *powers;
 
-    // The whole block calls it, and then needs a barrier. Wide fields stay in global memory.
+    // Copies the tables to shared memory. The whole block calls it, and then needs a barrier. The
+    // tables of fields with more than 8 bits stay in global memory.
     static TN_FN ThreadField load(const FieldTables &tables) {
         if constexpr (bits > 8) {
             return {tables.logarithms, static_cast<const Value *>(tables.powers)};
@@ -42,8 +45,9 @@ template <int bits> struct ThreadField {
     TN_FN Value inverse(u32 a) const { return a ? powers[order - 1 - logarithms[a]] : 0; }
 };
 
-// Plane b holds bit b of each of 32 cells. A product of all cells and a scalar is m^2 logic
-// instructions: no table is read, so no bank conflicts, and it serves every m alike.
+// 32 field elements, called cells. Plane b holds bit b of each. Multiplying all cells by one scalar
+// takes m^2 logic instructions. It reads no table, so it has no bank conflicts, and it works the
+// same way for every m.
 template <int bits, u32 polynomial> struct Slice {
     // In memory the planes are padded, so that they move 8 or 16 bytes at a time.
     static constexpr int stored = bits == 1 ? 1 : (bits + 1) / 2 * 2;
@@ -94,6 +98,7 @@ template <int bits, u32 polynomial> struct Slice {
         TN_UNROLL for (int b = 0; b < bits; ++b) planes[b] ^= (value >> b & 1) << index;
     }
 
+    // A bit for each cell that is 0.
     TN_FN u32 zero_cells() const {
         u32 any = 0;
         TN_UNROLL for (int b = 0; b < bits; ++b) any |= planes[b];
@@ -109,7 +114,8 @@ template <int bits, u32 polynomial> struct Slice {
         return sum;
     }
 
-    // A sum of products, which is reduced by the polynomial only once.
+    // A sum of products, kept as polynomials of degree up to 2 m - 2, so that it is reduced modulo
+    // the field polynomial only once.
     struct Sum {
         u32 planes[2 * bits - 1] = {};
 

@@ -1,4 +1,6 @@
-// Random variates, a thread each.
+// Random variates for one GPU thread: the gaps between errors, and Gaussian LLRs. Where only an
+// integer is needed, they try the float32 approximations of algorithms/estimates.h first, and fall
+// back on the float64 definitions of algorithms/random.h.
 #pragma once
 
 #include "warp.cuh"
@@ -8,6 +10,7 @@
 
 namespace tannery {
 
+// The lane type of algorithms/random.h.
 struct ThreadRandom {
     using Counter = u32;
     using Word = u64;
@@ -28,6 +31,8 @@ struct ThreadRandom {
 
 using ThreadDraw = Draw<ThreadRandom>;
 
+// The lane type of algorithms/estimates.h. Its division and square root are approximate, which
+// `estimate_error` allows for.
 struct ThreadEstimates {
     using Word = u32;
     using Whole = i32;
@@ -47,7 +52,8 @@ struct ThreadEstimates {
     }
 };
 
-// The gaps between successes among `trials` trials.
+// The geometric gaps between successes among `trials` Bernoulli trials. See `stride` in
+// algorithms/noise.h for `scale`. `rough_scale` is the same in float32.
 struct Gaps {
     double scale;
     u64 trials; // 0 if there are to be no successes
@@ -60,7 +66,7 @@ TN_FN u64 draw_stride(const Gaps &gaps, u32 high, u32 low) {
                            : u32(gap.value) + 1;
 }
 
-// The LLRs of zeros: mean + deviation * normal.
+// The LLRs of the zero word: mean + deviation * normal. The rough values are the same in float32.
 struct Gaussian {
     u64 key, first_frame;
     double mean, deviation;
@@ -82,17 +88,17 @@ TN_FN LlrPair exact_llrs(const Gaussian &noise, const ThreadDraw &draw) {
              float(second * noise.deviation + noise.mean)}};
 }
 
-// The LLRs times `gain`, clipped to `most` and rounded.
+// Two quantized LLRs: multiplied by `gain`, clipped to a magnitude of `most`, and rounded.
 TN_FN void draw_rounded_llrs(const Gaussian &noise, const ThreadDraw &draw, float gain, float most,
                              int *rounded) {
     using E = ThreadEstimates;
     LlrPair llrs;
     estimate_directions<E>(u32(draw.word[2]), u32(draw.word[3]), llrs.values);
     const RoughGaussian rough = {noise.rough_mean * gain, noise.rough_deviation * gain};
-    const float doubt =
+    const float error_bound =
         estimate_llrs<E>(rough, estimate_exponential<E>(u32(draw.word[0])), llrs.values);
-    const auto first = round_estimate<E>(llrs.values[0], doubt, most),
-               second = round_estimate<E>(llrs.values[1], doubt, most);
+    const auto first = round_estimate<E>(llrs.values[0], error_bound, most),
+               second = round_estimate<E>(llrs.values[1], error_bound, most);
     rounded[0] = first.value, rounded[1] = second.value;
     if (!(first.is_doubtful | second.is_doubtful | is_extreme<E>(u32(draw.word[0])))) return;
     llrs = exact_llrs(noise, draw);

@@ -1,7 +1,13 @@
-// What every kernel includes first: the steps of a thread, a team of lanes, a warp and a block.
+// The primitives that every kernel includes first: thread indices, warp shuffles and reductions,
+// shared memory, and error counts.
 //
-// A kernel takes one struct, called Parameters, which backends/cuda/source.py reads. Names that
-// start with TN_ and are not defined here are settings of the back end, for the code at hand.
+// A lane is one of the 32 threads of a warp, and a team is a group of neighbouring lanes that share
+// a task. A shuffle or vote needs every lane of the warp, so many functions must be called by the
+// whole warp. Lanes that have nothing to do then call them with `is_active` false.
+//
+// A kernel takes one struct, called Parameters. backends/cuda/source.py parses it, and the structs
+// in it, from the source text, and Python fills their fields by name. Names that start with TN_ and
+// are not defined here are compile-time settings, which the back end chooses for the code at hand.
 #pragma once
 
 #define TN_FN __device__ __forceinline__
@@ -20,20 +26,22 @@ constexpr u32 all_lanes = 0xFFFFFFFFu;
 
 TN_FN u32 lane() { return threadIdx.x % 32; }
 TN_FN u32 warp() { return threadIdx.x / 32; }
+// The mask of the lanes with a lower number than this one.
 TN_FN u32 lanes_below() { return (1u << lane()) - 1; }
-TN_FN bool any_lane(bool is_so) { return __any_sync(all_lanes, is_so); }
-TN_FN u32 lanes_where(bool is_so) { return __ballot_sync(all_lanes, is_so); }
+TN_FN bool any_lane(bool predicate) { return __any_sync(all_lanes, predicate); }
+TN_FN u32 lanes_where(bool predicate) { return __ballot_sync(all_lanes, predicate); }
 template <class T> TN_FN T from_lane(u32 source, T value) {
     return __shfl_sync(all_lanes, value, source);
 }
 
-// A long launch is cut into pieces, each of which is told where it starts.
+// A long launch is split into several, and `first_block` says where each of them starts.
 template <class P> TN_FN u64 block_index(const P &p) { return p.first_block + blockIdx.x; }
 template <class P> TN_FN u64 thread_index(const P &p) {
     return block_index(p) * blockDim.x + threadIdx.x;
 }
 
-// Combines the lanes whose numbers differ only in the bits from `least` to `most`, exclusive.
+// A butterfly reduction over the lanes whose numbers differ only in the bits of value `least` up to
+// but not including `most`. All of those lanes get the result.
 template <class T, class Combine>
 TN_FN T across_lanes(T value, u32 least, u32 most, Combine combine) {
     TN_UNROLL for (u32 step = 1; step < 32; step *= 2) {
@@ -77,7 +85,9 @@ struct Team {
     }
 };
 
-// Calls visit(is_there, owner, index) for every index below each lane's `count`, a lane an item.
+// Spreads uneven work evenly over a warp. Each lane has `count` items, and visit(is_active, owner,
+// index) is called once for each item, 32 at a time. `owner` is the lane that the item belongs to,
+// found by a binary search in the prefix sums of the counts.
 template <class Visit> TN_FN void for_each_item(u32 count, Visit visit) {
     const u32 end = Team{32}.running_sum(count), total = from_lane(31, end);
     TN_ROLLED for (u32 item = lane(); item - lane() < total; item += 32) {
@@ -89,7 +99,7 @@ template <class Visit> TN_FN void for_each_item(u32 count, Visit visit) {
     }
 }
 
-// All ones if the bit is set.
+// All ones if that bit of `value` is set, and otherwise 0.
 TN_FN u32 spread_bit(u32 value, u32 bit) {
     u32 mask;
     asm("bfe.s32 %0, %1, %2, 1;" : "=r"(mask) : "r"(value), "r"(bit));
@@ -103,13 +113,15 @@ TN_FN u32 xor_where(u32 a, u32 b, u32 mask) {
     return result;
 }
 
-// A constant table, of which each block keeps so many 16-byte pieces in shared memory, or none.
+// A constant table. Each block copies `shared_pieces` 16-byte pieces of it to shared memory. If
+// that number is 0, the table is read from global memory.
 struct Table {
     const void *data;
     u32 shared_pieces;
 };
 
-// Hands out the dynamic shared memory. The whole block calls it, and then needs a barrier.
+// Allocates from the dynamic shared memory, in multiples of 16 bytes. All threads of a block make
+// the same calls, and need a barrier before they read a table that was loaded.
 class SharedMemory {
   public:
     TN_FN SharedMemory() {
@@ -135,6 +147,7 @@ class SharedMemory {
     uint4 *next;
 };
 
+// Either is std::conditional_t, which is not available without system headers.
 template <bool is_first, class First, class Second> struct Choice {
     using Type = First;
 };
@@ -146,15 +159,17 @@ using Either = typename Choice<is_first, First, Second>::Type;
 
 template <int bits> using Unsigned = Either<(bits <= 8), u8, Either<(bits <= 16), u16, u32>>;
 
-// Nothing has to come back from an atomic, so the thread does not wait as it would for a load.
-// The array must be padded to whole 32-bit words.
+// Adds `value` to a symbol in GF(2^m). It uses an atomic because nothing has to come back from one,
+// so the thread does not wait as it would for a load. The array must be padded to whole 32-bit
+// words.
 template <class Symbol> TN_FN void add_to_symbol(Symbol *symbols, u64 index, u32 value) {
     constexpr u32 together = 4 / sizeof(Symbol);
     atomicXor(reinterpret_cast<u32 *>(symbols) + index / together,
               value << u32(index) % together * 8 * sizeof(Symbol));
 }
 
-// What is wrong with a frame. It starts out zero.
+// The outcome of one frame: whether the decoder reported a failure, and the numbers of wrong
+// symbols and bits. It starts out zero.
 struct Tally {
     u32 has_failed, symbols;
     u64 bits;

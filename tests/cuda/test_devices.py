@@ -215,7 +215,7 @@ FAULTS = [
     ("draw_symbols", ("axis ? normals[1] :", "axis ? normals[0] :"), (LDPC, "awgn('qam16')", None)),
     ("scale_llrs", ("medians[word] = median;", "medians[word] = 1;"), CHASE),
     ("sweep_chase", ("metric += key >> 16 & mask;", ""), CHASE),
-    ("check_beliefs", ("if (any && lane", "if (!any && is_open && lane"), CHASE),
+    ("check_beliefs", ("if (any && lane", "if (!any && needs_check && lane"), CHASE),
     ("write_beliefs", ("belief * unit", "belief"), CHASE),
     ("slide_chain", ("atomicOr(last, is_stale);", ""), ("staircase(bch(30, 20), 3)", "bsc", None)),
 ]

@@ -1,4 +1,6 @@
-// From LLRs to the channel's values. A block takes a stretch of the edges of a slab.
+// The first stage of Chase-Pyndiah decoding: quantizes each word's LLRs relative to their median
+// magnitude (see algorithms/chase.h), and stores them in the layout of cells.cuh with extrinsic
+// values of 0. A block takes a stretch of the edges of a slab.
 #include "cells.cuh"
 
 using namespace tannery;
@@ -20,7 +22,7 @@ struct Floats {
     static TN_FN float from_bits(i32 bits) { return __int_as_float(bits); }
 };
 
-// The whole warp calls it.
+// The median magnitude of up to `median_samples` of a word's LLRs. The whole warp calls it.
 TN_FN float median_of(const float *llrs, u32 length) {
     u32 samples[median_samples / 32];
     TN_UNROLL for (u32 k = 0; k < median_samples / 32; ++k) {
@@ -45,14 +47,16 @@ TN_KERNEL(chase_threads) scale_llrs(const Parameters p) {
     const float median = median_of(llrs, cells.length);
     if (!first && !lane() && word < cells.words) cells.medians[word] = median;
 
+    // The LLRs are [word][edge] and the cells [edge][word], so they are transposed through a tile.
     __shared__ u32 tile[slab][32 + 32 / slab];
     TN_ROLLED for (u32 start = first; start < end; start += 32) {
         const float llr = start + lane() < end ? llrs[start + lane()] : 0;
         if (llr != llr) *p.has_nan = 1;
         tile[warp()][lane()] = u16(channel_value<Floats>(llr, median));
         __syncthreads();
-        for_each_cell(smaller(32u, end - start), [&](u32 i, u32 own) {
-            cells.inputs[cell_of(cells, first_word, start + i, own)] = tile[own][i];
+        for_each_cell(smaller(32u, end - start), [&](u32 i, u32 word_in_slab) {
+            cells.inputs[cell_of(cells, first_word, start + i, word_in_slab)] =
+                tile[word_in_slab][i];
         });
         __syncthreads();
     }

@@ -1,4 +1,6 @@
-// The codeword of least total cost, with a team of lanes for each word.
+// Maximum-likelihood decoding of a short code by exhaustive search. Given a cost for each value of
+// each symbol, it finds the codeword of least total cost, and reports whether there was a tie. A
+// team of lanes takes each word, and divides the codewords among its lanes.
 #include "../warp.cuh"
 
 #include "../../algorithms/codebook.h"
@@ -18,7 +20,8 @@ TN_KERNEL(128) pick_cheapest(const Parameters p) {
     const Team team = {p.team_size};
     const u64 word = thread_index(p) / team.size;
     const u16 *const costs = p.costs + (word * p.symbols << p.bits);
-    // The first and the last of the cheapest, as total << 16 | number, the latter's reversed.
+    // The first and the last codeword of least cost, as total << 16 | number. In `last` the number
+    // is complemented, so that the minimum finds the highest. There is a tie if the two differ.
     u32 first = ~0u, last = ~0u;
     TN_ROLLED for (u32 i = team.rank(); word < p.words && i < p.count; i += team.size) {
         const u32 total = codeword_cost(p.codewords[i], p.bits, p.symbols,

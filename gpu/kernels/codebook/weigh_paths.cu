@@ -1,4 +1,10 @@
-// Least costs on a syndrome trellis, with a block for each word and a thread for each state.
+// The min-sum BCJR algorithm on a syndrome trellis (see algorithms/trellis.h). For each symbol i
+// and value v, it finds the least cost of a codeword that has that value there:
+//
+//     totals[i][v] = min_s (alpha_i[s] + costs[i][v] + beta_(i+1)[s ^ columns[i][v]]),
+//
+// where alpha and beta are the forward and backward state metrics. A block takes a word, and its
+// threads divide the states among them.
 #include "../warp.cuh"
 
 #include "../../algorithms/trellis.h"
@@ -16,6 +22,7 @@ struct Parameters {
     u16 *totals;        // [word][section][value]
 };
 
+// The lane type of algorithms/trellis.h for one thread.
 struct OneState {
     using Value = u32;
 
@@ -26,7 +33,8 @@ struct OneState {
     }
 };
 
-template <class Visit> TN_FN void share_out(u32 count, Visit visit) {
+// Calls visit(i) for this thread's share of the indices below `count`.
+template <class Visit> TN_FN void for_each_in_block(u32 count, Visit visit) {
     TN_ROLLED for (u32 i = threadIdx.x; i < count; i += blockDim.x) visit(i);
 }
 
@@ -37,38 +45,40 @@ TN_KERNEL(256) weigh_paths(const Parameters p) {
     const u32 size = (p.sections + 1) * p.states;
     u32 *const least = shared.take<u32>(p.values);
     u16 *const layers = p.layers ? p.layers + word * size : shared.take<u16>(size);
-    share_out(p.values, [&](u32 value) { least[value] = unreachable; });
-    share_out(p.states, [&](u32 state) {
+    for_each_in_block(p.values, [&](u32 value) { least[value] = unreachable; });
+    for_each_in_block(p.states, [&](u32 state) {
         layers[state] = layers[size - p.states + state] = Steps::at_an_end(state);
     });
-    // Fills the layer on the other side of section i.
-    const auto cross = [&](u32 i, const u16 *layer, u16 *other, u32 ended) {
+    // One step of either recursion: from `layer`, fills the layer on the other side of section i.
+    const auto cross_section = [&](u32 i, const u16 *layer, u16 *other, u32 ended) {
         const u32 *const columns = p.columns + i * p.values;
         const u16 *const costs = p.costs + start + i * p.values;
-        share_out(p.states, [&](u32 state) {
+        for_each_in_block(p.states, [&](u32 state) {
             const u32 cost = Steps::step(layer, state, p.values, columns, costs);
             other[state] = Steps::pruned(cost, state, ended);
         });
     };
     __syncthreads();
+    // The forward recursion stores every alpha.
     TN_ROLLED for (u32 i = 0; i + 1 < p.sections; ++i) {
-        cross(i, layers + i * p.states, layers + (i + 1) * p.states, p.ended[i + 1]);
+        cross_section(i, layers + i * p.states, layers + (i + 1) * p.states, p.ended[i + 1]);
         __syncthreads();
     }
+    // The backward recursion computes a section's totals, and then overwrites its alpha with beta.
     TN_ROLLED for (u32 i = p.sections; i--;) {
         u16 *const before = layers + i * p.states, *const after = before + p.states;
         TN_ROLLED for (u32 value = 0, at = i * p.values; value < p.values; ++value, ++at) {
-            u32 own = unreachable;
-            share_out(p.states, [&](u32 state) {
+            u32 thread_least = unreachable;
+            for_each_in_block(p.states, [&](u32 state) {
                 const u32 rest = Steps::branch(after, state, p.columns[at], p.costs[start + at]);
-                own = smaller(own, Steps::sum(before[state], rest));
+                thread_least = smaller(thread_least, Steps::sum(before[state], rest));
             });
-            own = Team{32}.least(own);
-            if (!lane()) atomicMin(least + value, own);
+            thread_least = Team{32}.least(thread_least);
+            if (!lane()) atomicMin(least + value, thread_least);
         }
-        cross(i, after, before, p.ended[i]);
+        cross_section(i, after, before, p.ended[i]);
         __syncthreads();
-        share_out(p.values, [&](u32 value) {
+        for_each_in_block(p.values, [&](u32 value) {
             p.totals[start + i * p.values + value] = least[value];
             least[value] = unreachable;
         });

@@ -1,5 +1,9 @@
-// For each message symbol of a binary code and each of its values, the distance to the nearest
-// codeword that has it. A warp takes a word, which is TN_UNITS 32-bit words long.
+// Symbol metrics of a short binary linear code, by exhaustive search. For each message symbol and
+// each of its values, it finds the Hamming distance from the received word to the nearest codeword
+// whose message has that value. Erased positions do not count.
+//
+// By linearity, every codeword is the sum of an entry of the table `high` and one of `low`, which
+// encode the two parts of its message. A warp takes a word, which is TN_UNITS 32-bit units long.
 #include "../warp.cuh"
 
 #include "../../algorithms/codebook.h"
@@ -14,7 +18,8 @@ struct Parameters {
     u16 *costs; // [word][symbol][value]
 };
 
-struct Part {
+// The codewords of one part of the message.
+struct MessagePart {
     const u32 *codewords;
     u32 symbols, count;
 };
@@ -23,13 +28,14 @@ struct Word {
     u32 bits[TN_UNITS], known[TN_UNITS];
 };
 
-// Each lane takes values of one part, and tries every value of the other.
-TN_FN void weigh_part(const Parameters &p, const Word &word, Part own, Part other, u16 *nearest,
-                      u16 *costs) {
-    TN_ROLLED for (u32 value = lane(); value < own.count; value += 32) {
+// The metrics of the symbols in `part`. Each lane takes some values of that part, and minimizes the
+// distance over all values of the `other`.
+TN_FN void symbol_metrics(const Parameters &p, const Word &word, MessagePart part,
+                          MessagePart other, u16 *nearest, u16 *costs) {
+    TN_ROLLED for (u32 value = lane(); value < part.count; value += 32) {
         u32 rest[TN_UNITS], least = p.length;
         TN_UNROLL for (u32 i = 0; i < TN_UNITS; ++i) rest[i] =
-            word.bits[i] ^ own.codewords[value * TN_UNITS + i];
+            word.bits[i] ^ part.codewords[value * TN_UNITS + i];
 #pragma unroll(TN_UNITS > 2 ? 1 : 8)
         for (u32 j = 0; j < other.count; ++j) {
             u32 distance = 0;
@@ -41,17 +47,18 @@ TN_FN void weigh_part(const Parameters &p, const Word &word, Part own, Part othe
         nearest[value] = u16(least);
     }
     __syncwarp();
-    TN_ROLLED for (u32 i = lane(); i < own.symbols << p.bits; i += 32) {
+    TN_ROLLED for (u32 i = lane(); i < part.symbols << p.bits; i += 32) {
         costs[i] =
-            nearest_with(nearest, p.bits, own.symbols, i >> p.bits, i & ((1u << p.bits) - 1));
+            nearest_with(nearest, p.bits, part.symbols, i >> p.bits, i & ((1u << p.bits) - 1));
     }
     __syncwarp();
 }
 
 TN_KERNEL(128) weigh_symbols(const Parameters p) {
     SharedMemory shared;
-    const Part high = {shared.load<u32>(p.high), p.high_symbols, 1u << p.bits * p.high_symbols};
-    const Part low = {shared.load<u32>(p.low), p.low_symbols, 1u << p.bits * p.low_symbols};
+    const MessagePart high = {shared.load<u32>(p.high), p.high_symbols,
+                              1u << p.bits * p.high_symbols};
+    const MessagePart low = {shared.load<u32>(p.low), p.low_symbols, 1u << p.bits * p.low_symbols};
     u16 *const nearest = shared.take<u16>(4 * low.count) + warp() * low.count; // the larger part
     __syncthreads();
     const u64 number = thread_index(p) / 32;
@@ -65,6 +72,6 @@ TN_KERNEL(128) weigh_symbols(const Parameters p) {
         word.bits[i] = lanes_where(is_known && p.received[index]);
     }
     u16 *const costs = p.costs + (number * (high.symbols + low.symbols) << p.bits);
-    weigh_part(p, word, high, low, nearest, costs);
-    weigh_part(p, word, low, high, nearest, costs + (high.symbols << p.bits));
+    symbol_metrics(p, word, high, low, nearest, costs);
+    symbol_metrics(p, word, low, high, nearest, costs + (high.symbols << p.bits));
 }

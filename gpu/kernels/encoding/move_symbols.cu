@@ -1,5 +1,7 @@
-// Moves symbols between [word][position] arrays and the memory of a linear program, where a slot
-// is a Slice with a cell for each of 32 words. A thread takes one position of those words.
+// Converts between [word][position] arrays and the bit-sliced memory in which substitute.cu runs a
+// linear program. It loads the program's inputs, or with `is_output` reads its results. Each slot
+// of that memory is a Slice, which holds one symbol from each word of a bundle of 32 words. A
+// thread takes one position of one bundle.
 #include "../fields.cuh"
 
 using namespace tannery;

@@ -1,5 +1,8 @@
-// Runs levels of a linear program on bundles of 32 words. The targets of a level do not depend on
-// each other, so each has a thread, or several that share its sources.
+// Runs a linear program (an encoder or a matrix product, see algorithms/substitute.h) on bundles of
+// 32 bit-sliced words. move_symbols.cu loads its inputs and reads its results.
+//
+// The program is divided into levels, whose targets do not depend on each other. So each target of
+// a level has its own thread, or several threads that divide its sources among them.
 #include "../fields.cuh"
 
 #include "../../algorithms/substitute.h"
@@ -30,13 +33,15 @@ struct Parameters {
     u32 accumulates;
 };
 
-// The whole warp calls it. Lanes that are `spacing` apart share a target.
-TN_FN void compute_target(const Parameters &p, u32 *memory, bool is_there, u32 index, u32 spacing) {
+// Computes target = sum_i coefficient_i * source_i. The whole warp calls it. Lanes that are
+// `spacing` apart share a target, and their partial sums are added at the end.
+TN_FN void compute_target(const Parameters &p, u32 *memory, bool is_active, u32 index,
+                          u32 spacing) {
     const auto slot = [&](i64 number) { return memory + u64(p.slots[number]) * Cells::stored; };
     const u32 part = lane() / spacing, parts = 32 / spacing;
     Cells::Sum sum;
     u32 *out = nullptr;
-    if (is_there) {
+    if (is_active) {
         const Target target = p.targets[index];
         const Block block = static_cast<const Block *>(p.blocks)[target.block];
         const Symbol *coefficient = p.coefficients + block.first_coefficient +
@@ -56,14 +61,15 @@ TN_KERNEL(512) substitute(const Parameters p) {
     u32 *const memory =
         p.memory + block_index(p) / p.blocks_a_bundle * p.slot_count * Cells::stored;
     const u32 warps = blockDim.x / 32,
-              own_warp = block_index(p) % p.blocks_a_bundle * warps + warp();
+              warp_in_bundle = block_index(p) % p.blocks_a_bundle * warps + warp();
     TN_ROLLED for (u32 number = p.first_level; number < p.end_level; ++number) {
         const Level level = p.levels[number];
-        const u32 each = level.targets_a_warp;
-        TN_ROLLED for (u32 first = own_warp * each; first < level.targets;
-                       first += p.blocks_a_bundle * warps * each) {
-            const u32 own = first + lane() % each;
-            compute_target(p, memory, own < level.targets, level.first_target + own, each);
+        const u32 targets_per_warp = level.targets_a_warp;
+        TN_ROLLED for (u32 first = warp_in_bundle * targets_per_warp; first < level.targets;
+                       first += p.blocks_a_bundle * warps * targets_per_warp) {
+            const u32 target = first + lane() % targets_per_warp;
+            compute_target(p, memory, target < level.targets, level.first_target + target,
+                           targets_per_warp);
         }
         __syncthreads();
     }

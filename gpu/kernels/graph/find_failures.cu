@@ -1,4 +1,6 @@
-// Marks the words that have anything but zeros in a [row][word][unit] array.
+// Marks as failed the words that have a nonzero entry in a [row][word][unit] array, such as the
+// syndromes that are left after decoding. A thread reads 16 bytes, and looks at them one by one
+// only if they are not all zero and belong to more than one word.
 #include "../warp.cuh"
 
 using namespace tannery;

@@ -1,7 +1,9 @@
-// From a syndrome to the positions of its errors, in registers. A team of lanes takes a word, and
-// each of them 32 coefficients of its polynomials, as a Slice. Up to 32 checks, that is one lane.
+// Bit-sliced Berlekamp-Massey and Chien search, which take sweep_algebraic.cu from a syndrome to
+// the positions of its errors, in registers. A team of lanes takes a word, and each lane holds 32
+// coefficients of its polynomials as a Slice. Up to 32 checks, a team is one lane.
 //
-// The results are those of algorithms/algebraic.h, where a lane holds one coefficient.
+// The results are those of algorithms/algebraic.h, which also gives the notation. There a lane
+// holds only one coefficient at a time.
 #pragma once
 
 #include "../fields.cuh"
@@ -23,7 +25,8 @@ template <int bits, u32 polynomial, u32 team_size> struct Locators {
 
     static TN_FN Team team() { return {team_size}; }
 
-    // `lowest` is this lane's first cell.
+    // Divides the team's polynomial by x, dropping the constant term. `lowest` is this lane's first
+    // cell.
     static TN_FN Cells shifted_down(const Cells &cells, u32 lowest) {
         u32 next = 0;
         if constexpr (team_size > 1) next = __shfl_down_sync(all_lanes, lowest, 1);
@@ -34,6 +37,7 @@ template <int bits, u32 polynomial, u32 team_size> struct Locators {
         });
     }
 
+    // Multiplies the team's polynomial by x.
     static TN_FN Cells shifted_up(const Cells &cells) {
         return Cells::of([&](int b) {
             if constexpr (team_size == 1) return cells.planes[b] << 1;
@@ -44,34 +48,42 @@ template <int bits, u32 polynomial, u32 team_size> struct Locators {
 
     // Sets one of the team's cells to 0 or 1. An index past them sets none.
     static TN_FN void set_cell(Cells &cells, u32 index, bool is_one) {
-        const u32 own = index / 32 == team().rank() ? 1u << index % 32 : 0;
-        cells =
-            Cells::of([&](int b) { return (cells.planes[b] & ~own) | (!b && is_one ? own : 0); });
+        const u32 cell_mask = index / 32 == team().rank() ? 1u << index % 32 : 0;
+        cells = Cells::of(
+            [&](int b) { return (cells.planes[b] & ~cell_mask) | (!b && is_one ? cell_mask : 0); });
     }
 
-    // Berlekamp-Massey in `checks` cells. Before step k they hold coefficients k to checks - 1 of
-    // the locator times the syndrome, so the discrepancy comes first, and then the locator's
-    // coefficients 1 to k. A step is then one product by a scalar. The first `erasures` steps
-    // multiply by the factors of erased_locator(step) instead. Returns errors plus erasures.
+    // Berlekamp-Massey in `checks` cells, which start as the syndrome and end as the locator
+    // without its constant term. Before step k they hold coefficients k to checks - 1 of Lambda(x)
+    // S(x), followed by coefficients 1 to k of Lambda(x). So the discrepancy is the first cell, and
+    // needs no inner product. A step updates both polynomials with one product by a scalar:
+    //
+    //     cells = cells / x + (discrepancy / last discrepancy) * correction.
+    //
+    // The first `erasures` steps instead multiply by 1 - X x, with X = erased_locator(step).
+    // Returns the number of errors plus erasures.
     template <class Erased>
     static TN_FN u32 berlekamp_massey(const Field &f, Cells &cells, u32 checks, u32 erasures,
                                       Erased erased_locator) {
         Cells correction = cells;
-        u32 length = erasures, divisor = 1;
+        u32 length = erasures, inverse_discrepancy = 1;
         bool is_renewed = true;
         TN_ROLLED for (u32 k = 0; k < checks; ++k) {
-            // What leaves the product's part of the cells gives way to the constant term.
+            // The boundary between the two polynomials moves down by one cell, which now takes the
+            // constant term of the correction's locator.
             set_cell(correction, checks - 1 - k, is_renewed);
             const u32 lowest = cells.cell(0), discrepancy = team().from_rank(0, lowest);
             const bool erases = k < erasures;
             const bool grows = !erases && discrepancy && 2 * length <= k + erasures;
-            const u32 factor = erases ? erased_locator(k) : f.multiply(discrepancy, divisor);
+            const u32 factor =
+                erases ? erased_locator(k) : f.multiply(discrepancy, inverse_discrepancy);
             const Cells shifted = shifted_down(cells, lowest);
             cells = typename Cells::Sum(shifted).add(correction, factor).reduced();
             correction = Cells::of([&](int b) {
                 return erases ? cells.planes[b] : grows ? shifted.planes[b] : correction.planes[b];
             });
-            if (grows) divisor = f.inverse(discrepancy), length = k + 1 + erasures - length;
+            if (grows)
+                inverse_discrepancy = f.inverse(discrepancy), length = k + 1 + erasures - length;
             is_renewed = erases || grows;
         }
         return length;
@@ -84,7 +96,7 @@ template <int bits, u32 polynomial, u32 team_size> struct Locators {
             Element(cells.cell(i));
     }
 
-    // The first `degree` coefficients of the locator times the syndrome.
+    // The errata evaluator: the first `degree` coefficients of Lambda(x) S(x).
     static TN_FN Cells evaluator(Cells syndrome, const Element *locator, u32 degree) {
         typename Cells::Sum sum(syndrome);
         TN_ROLLED for (u32 j = 1; j < degree; ++j)
@@ -92,8 +104,9 @@ template <int bits, u32 polynomial, u32 team_size> struct Locators {
         return sum.reduced();
     }
 
-    // Calls found(position) for this lane's share of the roots. The terms are summed by their
-    // exponent modulo the size of an orbit, and a Fourier transform gives its members' values.
+    // The Chien search, on 32 orbits at a time. Calls found(position) for this lane's share of the
+    // roots. The terms are summed by their exponent modulo the size of an orbit, and a Fourier
+    // transform of those sums gives the values at the orbit's members.
     template <int size, class Found>
     static TN_FN void find_roots(const RootSearch &search, const Element *locator, u32 degree,
                                  bool is_wanted, Found found) {
@@ -108,14 +121,15 @@ template <int bits, u32 polynomial, u32 team_size> struct Locators {
                 }
                 values[first % size] = sum.reduced();
             }
+            // Adds the locator's constant term, which is 1.
             values[0].planes[0] = ~values[0].planes[0];
             if constexpr (size == 3) {
                 const Cells both = values[1] ^ values[2];
-                const Cells turned =
+                const Cells common_term =
                     typename Cells::Sum(values[0]).add(both, search.cube_root).reduced();
                 values[0] = values[0] ^ both;
-                values[1] = values[1] ^ turned;
-                values[2] = values[2] ^ turned;
+                values[1] = values[1] ^ common_term;
+                values[2] = values[2] ^ common_term;
             }
             TN_UNROLL for (u32 member = 0; member < size; ++member) {
                 u32 roots =

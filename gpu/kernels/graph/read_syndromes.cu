@@ -1,5 +1,11 @@
-// The syndromes and erasure masks of received words, a team of lanes for each Slice of a node.
-// TN_CODE_BITS is 1 for a code with a syndrome table.
+// Starts the decoding of given words of a graph code: computes the syndrome and the erasure mask of
+// each vertex of one group, in each word (see state.cuh).
+//
+//     syndrome = coset + sum_i symbol[edges[i]] * column_i
+//
+// A team of lanes takes each Slice (32 checks) of a syndrome, and divides the positions among its
+// lanes. TN_CODE_BITS is the degree of the syndromes' field, and 1 for a code with a syndrome
+// table.
 #include "state.cuh"
 
 using namespace tannery;
@@ -16,6 +22,8 @@ struct Parameters {
     u32 team_size, turns;
 };
 
+// Adds a symbol times its column. The cases are: symbols in the syndromes' field, bits of a binary
+// subcode, and a syndrome table, which has a packed column for each bit of a symbol.
 TN_FN void add_symbol(Cells::Sum &sum, const u32 *columns, u32 index, u32 symbol) {
     if constexpr (TN_CODE_BITS == TN_BITS) {
         sum.add(Cells::load(columns + index), symbol);
@@ -32,7 +40,7 @@ TN_FN void add_symbol(Cells::Sum &sum, const u32 *columns, u32 index, u32 symbol
     }
 }
 
-// This lane's share of a Slice.
+// This lane's partial sum of a Slice. The lanes of the first Slice also record the erasures.
 TN_FN Cells read_share(const Parameters &p, const u32 *columns, u64 word, u32 vertex, u32 slice) {
     const Team team = {p.team_size};
     const u32 *const edges = p.edges + u64(vertex) * p.length;
@@ -64,11 +72,11 @@ TN_KERNEL(128) read_syndromes(const Parameters p) {
     TN_ROLLED for (u32 turn = 0; turn < p.turns; ++turn, task += teams) {
         const u64 word = task / slices / p.vertices;
         const u32 vertex = u32(task / slices % p.vertices), slice = u32(task % slices);
-        const bool is_there = word < p.state.words;
-        if (!any_lane(is_there)) return;
-        const Cells share = is_there ? read_share(p, columns, word, vertex, slice) : Cells{};
+        const bool is_active = word < p.state.words;
+        if (!any_lane(is_active)) return;
+        const Cells share = is_active ? read_share(p, columns, word, vertex, slice) : Cells{};
         const Cells sum = share.sum_of_lanes(1, p.team_size);
-        if (is_there && !Team{p.team_size}.rank()) {
+        if (is_active && !Team{p.team_size}.rank()) {
             sum.store(syndrome_of(p.state, p.group, p.first_vertex + vertex, word) +
                       slice * Cells::stored);
         }

@@ -1,5 +1,6 @@
-// Whole trials of a small binary graph code with syndrome tables, a block a frame. The noise, the
-// syndromes and the bits that are wrong never leave shared memory.
+// Simulates whole frames of a small binary graph code whose constituents have syndrome tables. One
+// kernel draws the noise on the zero word, decodes the two sides in turn, and counts the errors. A
+// block takes a frame, whose syndromes and wrong bits never leave shared memory.
 #include "../noise.cuh"
 #include "state.cuh"
 
@@ -32,26 +33,28 @@ struct Frame {
 
     TN_FN void flip(u32 edge) const { atomicXor(wrong + edge / 32, 1u << edge % 32); }
 
-    TN_FN void send(Place place, const u32 *columns) const {
+    // Adds the column of a flipped edge to the syndrome at one of its ends.
+    TN_FN void update_syndrome(Place place, const u32 *columns) const {
         if (place != nowhere) atomicXor(syndromes + vertex_of(place), columns[position_of(place)]);
     }
 
-    // One warp calls it.
+    // Draws the errors, and adds them to the syndromes. One warp calls it.
     TN_FN void draw(u64 frame) const {
         const Stream stream = {p.source.key, p.source.first_frame + frame, for_errors};
         Cursor cursor = {};
-        follow_gaps(
+        draw_successes(
             Team{32}, stream, p.source.errors, cursor, ~0u, [](u32) {},
-            [&](bool is_there, u32, u64 edge) {
-                if (!is_there) return;
+            [&](bool is_active, u32, u64 edge) {
+                if (!is_active) return;
                 const Ends ends = static_cast<const Ends *>(p.ends)[edge];
                 flip(u32(edge));
-                send(ends.places[0], first_columns);
-                send(ends.places[1], second_columns);
+                update_syndrome(ends.places[0], first_columns);
+                update_syndrome(ends.places[1], second_columns);
             });
     }
 
-    // Returns whether this thread changed anything.
+    // Decodes each vertex of side `index` by flipping the bits of its coset leader. Returns whether
+    // this thread changed anything.
     template <int index> TN_FN bool sweep() const {
         const FrameSide &side = index ? p.second : p.first;
         bool has_changed = false;
@@ -63,7 +66,7 @@ struct Frame {
                 const Link link = links_of(side.links, vertex, side.length)[leader >> 16];
                 syndrome ^= (index ? second_columns : first_columns)[leader >> 16];
                 flip(link.edge);
-                send(link.end, index ? first_columns : second_columns);
+                update_syndrome(link.end, index ? first_columns : second_columns);
                 has_changed = true;
             }
             syndromes[node] = tried[node] = syndrome;

@@ -1,8 +1,11 @@
-// The sliding-window decoder of a binary chain, a block a word, and a thread a vertex. Only the
-// window is held: its syndromes, in shared memory if TN_SHARED_STATE, and a bit for each edge.
+// The sliding-window decoder of a binary staircase or other coupled chain, on the schedule of
+// algorithms/window.h. A thread block takes a word, and a thread takes a vertex. Only the window is
+// held, in ring buffers: its syndromes, in shared memory if TN_SHARED_STATE, and a bit for each
+// edge.
 //
-// With TN_TRIALS the words are noise on zeros, and are counted. With TN_GENIE a vertex also counts
-// its wrong edges, and is decoded only if they are few.
+// With TN_TRIALS the kernel draws noise on the zero word itself, and returns only error counts.
+// With TN_GENIE a vertex also counts its wrong edges, and is decoded only if there are at most
+// TN_RADIUS, so that it never miscorrects.
 #include "../binary_code.cuh"
 #include "../noise.cuh"
 
@@ -24,8 +27,10 @@ struct Parameters {
     Tally *tallies;
 };
 
-// A vertex has its parts, two to a unit, and its count of edges in the upper half of the last unit.
-// Without a genie only the count's lowest bit is kept. Its highest says that there is news.
+// A vertex's state is `units` 32-bit units. They hold the 16-bit parts of its syndrome, two to a
+// unit, and in the upper half of the last unit the count of its wrong edges. Without a genie only
+// the count's parity is kept. The top bit, `is_stale`, says that the syndrome has changed since the
+// vertex was last decoded.
 constexpr u32 threads = 128, units = TN_PARTS / 2 + 1, one_edge = 1 << 16, is_stale = 1u << 31;
 
 struct Chain {
@@ -42,40 +47,45 @@ struct Chain {
         return state + position % p.ring * units * p.vertices + vertex;
     }
 
-    TN_FN void send(u32 position, u32 vertex, u32 place, bool was_wrong) const {
-        u32 *const own = vertex_at(position, vertex);
+    // Updates a vertex's syndrome and count for a flip of its bit number `place`.
+    TN_FN void update_syndrome(u32 position, u32 vertex, u32 place, bool was_wrong) const {
+        u32 *const vertex_state = vertex_at(position, vertex);
         const auto column = [&](u32 part) -> u32 {
             return part < TN_PARTS ? __ldg(code.columns + part * code.pitch + place) : 0;
         };
         TN_UNROLL for (u32 unit = 0; unit < units; ++unit) {
             const u32 parity = !TN_GENIE && unit + 1 == units ? one_edge : 0;
-            atomicXor(own + unit * p.vertices,
+            atomicXor(vertex_state + unit * p.vertices,
                       column(2 * unit) | column(2 * unit + 1) << 16 | parity);
         }
-        u32 *const last = own + (units - 1) * p.vertices;
+        u32 *const last = vertex_state + (units - 1) * p.vertices;
         if (TN_GENIE) atomicAdd(last, was_wrong ? 0 - one_edge : one_edge);
         atomicOr(last, is_stale);
     }
 
-    // Tells the vertices at the edge's earlier end, at its later end, or both.
+    // Flips an edge, and updates the syndromes at its earlier end, at its later end, or at both.
+    // Noise updates both. A correction updates only the far end, since the vertex that made it
+    // clears its own syndrome.
     TN_FN void flip(u32 block, u32 edge, bool to_earlier, bool to_later) const {
         atomicXor(wrong + block % p.ring * pitch() + edge / 32, 1u << edge % 32);
         const bool was_wrong = to_earlier != to_later; // a genie only corrects
-        if (to_earlier) send(block, edge / p.degree, p.degree + edge % p.degree, was_wrong);
+        if (to_earlier)
+            update_syndrome(block, edge / p.degree, p.degree + edge % p.degree, was_wrong);
         if (!to_later) return;
         const u32 slot = __ldg(p.later_slots + edge);
-        send(block + 1, slot / p.degree, slot % p.degree, was_wrong);
+        update_syndrome(block + 1, slot / p.degree, slot % p.degree, was_wrong);
     }
 
-    // One warp calls it. The round that passes the block's end is drawn again for the next.
+    // Draws the errors of one block of the chain. One warp calls it. The round of draws that passes
+    // the block's end is drawn again for the next block.
     TN_FN void draw(u32 block) {
         const Stream stream = {p.source.key, p.source.first_frame + word, for_errors};
         const u64 first = u64(block) * length(), end = first + length();
         TN_ROLLED for (Cursor next = cursor; next.passed < smaller(end, p.source.errors.trials);) {
-            follow_gaps(
+            draw_successes(
                 Team{32}, stream, p.source.errors, next, 1, [](u32) {},
-                [&](bool is_there, u32, u64 edge) {
-                    if (is_there && edge >= first && edge < end)
+                [&](bool is_active, u32, u64 edge) {
+                    if (is_active && edge >= first && edge < end)
                         flip(block, u32(edge - first), true, true);
                 });
             if (next.passed <= end && next.passed < p.source.errors.trials) cursor = next;
@@ -98,20 +108,23 @@ struct Chain {
         __syncthreads();
     }
 
+    // Bounded-distance decoding of one vertex. Returns whether it flipped any edge.
     TN_FN bool correct(u32 position, u32 vertex) const {
-        u32 *const own = vertex_at(position, vertex), &last = own[(units - 1) * p.vertices];
+        u32 *const vertex_state = vertex_at(position, vertex),
+                   &last = vertex_state[(units - 1) * p.vertices];
         if (!(last & is_stale)) return false;
         const u32 count = (last &= ~is_stale) >> 16;
         if (TN_GENIE && count > TN_RADIUS) return false;
         u32 any = code.extension != code.length && count % 2;
         const u32 is_odd = any;
         TN_UNROLL for (u32 part = 0; part < TN_PARTS; ++part) any |= syndrome[part] =
-            u16(own[part / 2 * p.vertices] >> part % 2 * 16);
+            u16(vertex_state[part / 2 * p.vertices] >> part % 2 * 16);
         if (!any) return false;
 
         const Strided errors = syndrome + TN_PARTS;
         Locator(code).locate(syndrome, errors, errors + (TN_RADIUS + 1), nullptr, 0);
-        // The ends of the chain lack a block, in which there can be no error.
+        // The first and last positions of the chain each lack a block. An error located in the
+        // missing block is a decoding failure.
         const u32 low = position ? 0 : p.degree,
                   high = position < p.blocks ? code.length : p.degree;
         u32 found = 0;
@@ -129,7 +142,7 @@ struct Chain {
             flip(position - is_earlier, is_earlier ? __ldg(p.later_edges + slot) : slot, is_earlier,
                  !is_earlier);
         }
-        TN_UNROLL for (u32 unit = 0; unit < units; ++unit) own[unit * p.vertices] = 0;
+        TN_UNROLL for (u32 unit = 0; unit < units; ++unit) vertex_state[unit * p.vertices] = 0;
         return true;
     }
 
@@ -142,7 +155,8 @@ struct Chain {
         return __syncthreads_or(has_changed);
     }
 
-    // Returns whether this thread's vertices are not all satisfied.
+    // Clears the state of a position that leaves the window, for reuse. Returns whether any of this
+    // thread's share of its syndromes was nonzero.
     TN_FN bool close(u32 position) const {
         const u32 kept = TN_GENIE || code.extension != code.length ? ~is_stale : one_edge - 1;
         u32 any = 0;

@@ -1,8 +1,12 @@
-// The state of a batch of words of a graph code: the syndrome of each node, which is one vertex in
-// one word. A change to an edge is sent to the syndromes at its ends, so no vertex is read twice.
+// The state of a batch of words under iterative hard-decision decoding of a graph code. Symbols lie
+// on the edges, and each vertex is a constituent code. A node is one vertex in one word.
 //
-// TN_BITS and TN_POLYNOMIAL give the field of the symbols. TN_SLICED is 1 if it is not GF(2) and
-// some vertices are algebraic, and TN_MIXED if a side has more than one group.
+// draw_syndromes.cu or read_syndromes.cu computes the syndrome of each node. Then sweep_table.cu
+// and sweep_algebraic.cu decode the sides in turn, and find_failures.cu looks at what is left. A
+// change to an edge is added to the syndromes at its ends, so no syndrome is computed twice.
+//
+// TN_BITS and TN_POLYNOMIAL give the field of the symbols. TN_SLICED is 1 if that is not GF(2) and
+// some vertices are algebraic, and TN_MIXED is 1 if a side has more than one Group.
 #pragma once
 
 #include "../fields.cuh"
@@ -18,8 +22,9 @@ constexpr Place nowhere = ~Place(0);
 TN_FN u32 vertex_of(Place place) { return u32(place >> TN_POSITION_BITS); }
 TN_FN u32 position_of(Place place) { return u32(place) & ((1u << TN_POSITION_BITS) - 1); }
 
-// Vertices with one code. A syndrome is `units` 32-bit words: one for a table, and otherwise a
-// Slice for each 32 checks. Where the nodes of vertex 0 would start is given for a pitch of 1.
+// The vertices of a side that have the same constituent code. A syndrome is `units` 32-bit words:
+// one for a syndrome table, and otherwise a Slice for each 32 checks. `first_unit` and `first_mask`
+// are the offsets that vertex 0 would have, and are multiplied by the State's `pitch`.
 struct Group {
     i64 first_unit, first_mask;
     u32 units, masks;
@@ -73,27 +78,29 @@ TN_FN const Link *links_of(const void *links, u64 vertex, u32 length) {
     return static_cast<const Link *>(links) + vertex * (length + length % 2);
 }
 
-// Sends changes to the nodes of one side. Blocks have four warps, and the whole warp calls these.
-class Receiver {
+// Updates the syndromes and erasure masks of one side when edges change. Blocks have four warps,
+// and the whole warp calls each method.
+class SyndromeUpdater {
   public:
-    // The whole block makes it, and then needs a barrier.
-    TN_FN Receiver(const State &state, const Side &side, SharedMemory &shared)
+    // The whole block constructs it, and then needs a barrier.
+    TN_FN SyndromeUpdater(const State &state, const Side &side, SharedMemory &shared)
         : state(state), side(side), columns(shared.load<u32>(side.columns)) {}
 
-    TN_FN void add(bool is_there, u64 word, Place place, u32 value) const {
-        is_there &= place != nowhere && value;
-        const Group group = group_of(is_there, place);
+    // Adds `value` times the parity-check column of `place` to the syndrome of its node.
+    TN_FN void add(bool is_active, u64 word, Place place, u32 value) const {
+        is_active &= place != nowhere && value;
+        const Group group = group_of(is_active, place);
         u32 *const syndrome = syndrome_of(state, group, vertex_of(place), word);
         const u32 index = position_of(place) * group.units;
         if constexpr (TN_SLICED) {
             const u32 most = TN_MIXED ? most_of_warp(group.slices) : group.slices;
             TN_ROLLED for (u32 slice = 0; slice < most; ++slice) {
                 const u32 first = slice * SymbolSlice::stored;
-                add_product(is_there && slice < group.slices, syndrome + first,
+                add_product(is_active && slice < group.slices, syndrome + first,
                             columns + group.first_column + index + first, value);
             }
         }
-        if (!is_there || (TN_SLICED && group.slices)) return;
+        if (!is_active || (TN_SLICED && group.slices)) return;
         const u32 *const column = columns + group.first_column + index * TN_BITS;
         if (TN_BITS == 1 && group.units > 1) {
             TN_ROLLED for (u32 i = 0; i < group.units / 2; ++i) {
@@ -109,35 +116,36 @@ class Receiver {
     }
 
     // Marks an edge as erased, or as filled if it was.
-    TN_FN void toggle_erasure(bool is_there, u64 word, Place place) const {
-        if (!is_there || place == nowhere) return;
+    TN_FN void toggle_erasure(bool is_active, u64 word, Place place) const {
+        if (!is_active || place == nowhere) return;
         u32 *const mask = mask_of(state, group_of(true, place), vertex_of(place), word);
         atomicXor(mask + position_of(place) / 32, 1u << position_of(place) % 32);
     }
 
   private:
-    TN_FN Group group_of(bool is_there, Place place) const {
+    TN_FN Group group_of(bool is_active, Place place) const {
         if constexpr (TN_MIXED)
-            return is_there ? side.groups[vertex_of(place)] : Group{};
+            return is_active ? side.groups[vertex_of(place)] : Group{};
         else
             return side.only;
     }
 
-    // The products change lanes, so that neighbouring lanes add neighbouring words. The memory
-    // system then sees one atomic for each sector, instead of one for each word.
-    TN_FN void add_product(bool is_there, u32 *syndrome, const u32 *column, u32 value) const {
+    // Adds column * value to one Slice of a syndrome. The products are exchanged through shared
+    // memory, so that neighbouring lanes add neighbouring memory words. The memory system then sees
+    // one atomic for each sector, instead of one for each word.
+    TN_FN void add_product(bool is_active, u32 *syndrome, const u32 *column, u32 value) const {
         constexpr u32 stored = SymbolSlice::stored, pairs = (stored + 1) / 2;
-        __shared__ alignas(16) u32 trays[4][32 * stored];
-        u32 *const tray = trays[warp()];
-        const u32 senders = lanes_where(is_there);
+        __shared__ alignas(16) u32 buffers[4][32 * stored];
+        u32 *const buffer = buffers[warp()];
+        const u32 senders = lanes_where(is_active);
         const u64 offset = syndrome - state.syndromes;
-        if (is_there) SymbolSlice::load(column).times(value).store(tray + lane() * stored);
+        if (is_active) SymbolSlice::load(column).times(value).store(buffer + lane() * stored);
         __syncwarp();
         TN_UNROLL for (u32 item = lane(), turn = 0; turn < pairs; ++turn, item += 32) {
             u64 *const target =
                 reinterpret_cast<u64 *>(state.syndromes + from_lane(item / pairs, offset));
             if (!(senders >> item / pairs & 1)) continue;
-            atomicXor(target + item % pairs, reinterpret_cast<const u64 *>(tray)[item]);
+            atomicXor(target + item % pairs, reinterpret_cast<const u64 *>(buffer)[item]);
         }
         __syncwarp();
     }

@@ -1,5 +1,7 @@
-// One step of decoding, apart from the constituent code. A block takes one vertex in a slab of
-// words, lists the words in which it has work, and deals them out to full warps.
+// The part of a decoding step (half-iteration) that does not depend on the constituent code, shared
+// by sweep_table.cu and sweep_algebraic.cu. A block takes one vertex in a slab, which is a run of
+// consecutive words. It lists the words in which that vertex needs decoding, so that they can be
+// dispatched to full warps, and it applies the corrections.
 #pragma once
 
 #include "state.cuh"
@@ -19,6 +21,7 @@ struct Sweep {
     i32 *last_change; // of any word
 };
 
+// One block's vertex, in all words of its slab.
 class Vertex {
   public:
     TN_FN Vertex(const Sweep &sweep, u64 block) : sweep(sweep) {
@@ -27,9 +30,11 @@ class Vertex {
         first_word = block % slabs * sweep.slab;
     }
 
-    // The whole block calls it. Returns how many words have work.
+    // Lists the words in which the vertex has changed since it was last tried, and has a nonzero
+    // syndrome or an erasure. Returns their number. The whole block calls it.
     TN_FN u32 list_work() {
-        // If a whole step changed nothing, then nothing will. The host need not ask.
+        // If a whole step changed nothing, then no later one will. Testing that here saves the host
+        // from asking after every step.
         if (sweep.step > 2 && *sweep.last_change < sweep.step - 1) return 0;
         __shared__ u32 count;
         __shared__ u16 listed[largest_slab];
@@ -52,9 +57,9 @@ class Vertex {
 
     // The whole block calls it, and then needs a barrier.
     TN_FN void load_links(SharedMemory &shared) {
-        const Link *const own =
+        const Link *const vertex_links =
             links_of(sweep.links.data, number - sweep.first_vertex, sweep.length);
-        links = shared.load<Link>({own, sweep.links.shared_pieces});
+        links = shared.load<Link>({vertex_links, sweep.links.shared_pieces});
     }
 
     TN_FN u64 word(u32 listed) const { return first_word + work[listed]; }
@@ -73,28 +78,30 @@ class Vertex {
         return count;
     }
 
-    // For a word whose errors are found. The caller clears its syndrome.
+    // Records that a word was decoded in this step, and clears its erasure mask. The caller clears
+    // its syndrome.
     TN_FN void note_success(u64 word) const {
         TN_ROLLED for (u32 i = 0; TN_ERASURES && i < sweep.group.masks; ++i) mask(word)[i] = 0;
         sweep.last_steps[word] = *sweep.last_change = sweep.step;
     }
 
-    // The whole warp calls it.
-    TN_FN void correct(const Receiver &other, bool is_there, u64 word, u32 position,
+    // Adds `value` to the symbol at `position`, and fills it if it was erased. The vertex at the
+    // edge's other end has its syndrome updated, and will be tried again. The whole warp calls it.
+    TN_FN void correct(const SyndromeUpdater &other, bool is_active, u64 word, u32 position,
                        u32 value) const {
         const State &state = sweep.state;
         Link link = {nowhere, 0};
-        if (is_there) link = links[position];
+        if (is_active) link = links[position];
         const u64 index = word * state.length + link.edge;
-        const bool fills = TN_ERASURES && is_there && state.erased[index];
+        const bool fills = TN_ERASURES && is_active && state.erased[index];
         if (fills) state.erased[index] = 0;
-        if (is_there && value) add_to_symbol(state.symbols, index, value);
+        if (is_active && value) add_to_symbol(state.symbols, index, value);
         if constexpr (TN_SIDES == 2) {
             if (link.end != nowhere && (value || fills)) {
                 state.is_settled[vertex_of(link.end) * state.pitch + word] = 0;
             }
             other.toggle_erasure(fills, word, link.end);
-            other.add(is_there, word, link.end, value);
+            other.add(is_active, word, link.end, value);
         }
     }
 
@@ -102,15 +109,15 @@ class Vertex {
     TN_FN u32 *mask(u64 word) const { return mask_of(sweep.state, sweep.group, number, word); }
 
     TN_FN bool is_unsatisfied(u64 word) const {
-        const u32 *const own = syndrome(word), units = sweep.group.units;
+        const u32 *const syndrome_units = syndrome(word), units = sweep.group.units;
         u32 any = 0;
         if (units % 4 == 0) {
             TN_ROLLED for (u32 i = 0; !any && i < units / 4; ++i) {
-                const uint4 piece = reinterpret_cast<const uint4 *>(own)[i];
+                const uint4 piece = reinterpret_cast<const uint4 *>(syndrome_units)[i];
                 any = piece.x | piece.y | piece.z | piece.w;
             }
         } else {
-            TN_ROLLED for (u32 i = 0; !any && i < units; ++i) any = own[i];
+            TN_ROLLED for (u32 i = 0; !any && i < units; ++i) any = syndrome_units[i];
         }
         TN_ROLLED for (u32 i = 0; TN_ERASURES && !any && i < sweep.group.masks; ++i) any =
             mask(word)[i];

@@ -1,4 +1,6 @@
-// One step at the vertices of a code with a syndrome table, a lane a word.
+// One decoding step (half-iteration) at the vertices whose constituent has a syndrome table. A lane
+// takes a word: it fills the erasures, if there are any, and then corrects the symbols of the coset
+// leader one at a time. See algorithms/table.h for the table, and sweep.cuh for the rest of a step.
 #include "sweep.cuh"
 
 #include "../../algorithms/table.h"
@@ -15,47 +17,50 @@ struct Parameters {
 };
 
 // Past this many erased bits, the whole warp shares the search for their values.
-constexpr u32 most_bits_alone = 8;
+constexpr u32 most_bits_for_one_lane = 8;
 
 using Erased = u16[most_erased_bits];
 
-// The whole warp calls it. See lightest_filling.
-TN_FN u64 search_fillings(const TableCode &code, u32 syndrome, const Erased *of_warp, u32 bits,
+// Does what lightest_filling does, for each lane's word. The whole warp calls it. A long search is
+// shared among the 32 lanes, each of which fixes the top 5 erased bits to its own number.
+TN_FN u64 search_fillings(const TableCode &code, u32 syndrome, const Erased *warp_erased, u32 bits,
                           u32 &filling) {
-    const bool is_long = bits > most_bits_alone;
-    u64 best = lightest_filling(code, syndrome, of_warp[lane()], is_long ? 0 : bits, filling);
+    const bool is_long = bits > most_bits_for_one_lane;
+    u64 best = lightest_filling(code, syndrome, warp_erased[lane()], is_long ? 0 : bits, filling);
     TN_ROLLED for (u32 rest = lanes_where(is_long); rest; rest &= rest - 1) {
         const u32 owner = __ffs(rest) - 1, low_bits = from_lane(owner, bits) - 5;
         u32 start = from_lane(owner, syndrome), low_filling;
         TN_ROLLED for (u32 bit = 0; bit < 5; ++bit) {
-            start ^=
-                erased_bit_syndrome(code, of_warp[owner], low_bits + bit) & spread_bit(lane(), bit);
+            start ^= erased_bit_syndrome(code, warp_erased[owner], low_bits + bit) &
+                     spread_bit(lane(), bit);
         }
-        const u64 own = lightest_filling(code, start, of_warp[owner], low_bits, low_filling);
-        const u64 least = Team{32}.least(own);
-        const u32 winner = __ffs(lanes_where(own == least)) - 1;
+        const u64 lane_best =
+            lightest_filling(code, start, warp_erased[owner], low_bits, low_filling);
+        const u64 least = Team{32}.least(lane_best);
+        const u32 winner = __ffs(lanes_where(lane_best == least)) - 1;
         const u32 found = from_lane(winner, lane() << low_bits | low_filling);
         if (lane() == owner) best = least, filling = found;
     }
     return best;
 }
 
-// The whole warp calls it. Returns the syndrome of the errors that are left, or no_syndrome.
-TN_FN u32 fill_erasures(const TableCode &code, const Vertex &vertex, const Receiver &other,
-                        bool is_there, u64 word, u32 syndrome) {
+// Corrects the erased symbols. Returns the syndrome of the errors that are left, or no_syndrome if
+// decoding fails. The whole warp calls it.
+TN_FN u32 fill_erasures(const TableCode &code, const Vertex &vertex, const SyndromeUpdater &other,
+                        bool is_active, u64 word, u32 syndrome) {
     __shared__ Erased erased[sweep_threads];
-    const u16 *const own = erased[threadIdx.x];
+    const u16 *const positions = erased[threadIdx.x];
     const u32 count =
-        is_there ? vertex.list_erased(word, erased[threadIdx.x], most_erased_bits) : 0;
-    is_there &= count < code.distance;
+        is_active ? vertex.list_erased(word, erased[threadIdx.x], most_erased_bits) : 0;
+    is_active &= count < code.distance;
     __syncwarp();
     u32 filling;
     const u64 best = search_fillings(code, syndrome, erased + 32 * warp(),
-                                     is_there ? count * TN_BITS : 0, filling);
-    syndrome = is_there ? accepted_syndrome(code, best, count) : no_syndrome;
+                                     is_active ? count * TN_BITS : 0, filling);
+    syndrome = is_active ? accepted_syndrome(code, best, count) : no_syndrome;
     const u32 filled = syndrome == no_syndrome ? 0 : count;
     TN_ROLLED for (u32 i = 0; any_lane(i < filled); ++i, filling >>= TN_BITS) {
-        vertex.correct(other, i < filled, word, i < filled ? own[i] : 0,
+        vertex.correct(other, i < filled, word, i < filled ? positions[i] : 0,
                        filling & ((1u << TN_BITS) - 1));
     }
     __syncwarp();
@@ -69,7 +74,7 @@ TN_KERNEL(sweep_threads) sweep_table(const Parameters p) {
 
     SharedMemory shared;
     vertex.load_links(shared);
-    const Receiver other(p.sweep.state, p.sweep.other, shared);
+    const SyndromeUpdater other(p.sweep.state, p.sweep.other, shared);
     const TableCode code = {int(p.sweep.length),
                             TN_BITS,
                             p.distance,
@@ -79,11 +84,11 @@ TN_KERNEL(sweep_threads) sweep_table(const Parameters p) {
                             p.weights};
     __syncthreads();
 
-    TN_ROLLED for (u32 own = threadIdx.x; own - lane() < count; own += sweep_threads) {
-        const u64 word = vertex.word(smaller(own, count - 1));
-        u32 syndrome = own < count ? *vertex.syndrome(word) : 0;
+    TN_ROLLED for (u32 item = threadIdx.x; item - lane() < count; item += sweep_threads) {
+        const u64 word = vertex.word(smaller(item, count - 1));
+        u32 syndrome = item < count ? *vertex.syndrome(word) : 0;
         if constexpr (TN_ERASURES)
-            syndrome = fill_erasures(code, vertex, other, own < count, word, syndrome);
+            syndrome = fill_erasures(code, vertex, other, item < count, word, syndrome);
         u32 leader = syndrome && syndrome != no_syndrome ? code.leaders[syndrome] : 0;
         if (TN_ERASURES ? syndrome != no_syndrome : leader) {
             *vertex.syndrome(word) = 0;

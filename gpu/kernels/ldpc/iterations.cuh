@@ -1,4 +1,14 @@
-// One iteration of each LDPC decoder, by a whole block. The rules are those of algorithms/ldpc.h.
+// One iteration of each binary LDPC decoder, run by a whole block for pass_messages.cu. TN_RULE
+// selects min-sum, sum-product, Gallager's algorithm B or bit flipping, and TN_LAYERED the layered
+// schedule instead of flooding. With TN_ROUNDS the LLRs are quantized. The node rules are in
+// algorithms/check_rules.h and algorithms/ldpc.h.
+//
+// Belief propagation stores the check-to-variable messages R and the posteriors P, and computes
+//
+//     Q = P - R                      the variable-to-check message
+//     R = the check rule, on the Q of the check's other bits
+//     P = Q + R                      layered: after each check
+//     P = channel + sum of all R     flooding: after all checks
 //
 // Rows whose degree is in TN_DEGREES are unrolled, and stay in registers.
 #pragma once
@@ -10,7 +20,7 @@ namespace tannery {
 
 constexpr bool is_hard = TN_RULE == gallager_rule || TN_RULE == flipping_rule;
 using Rounded =
-    Either<TN_RULE == min_sum_rule, BytePairs<TN_SATURATES, TN_TRIMS_MESSAGES>, Wholes<i16>>;
+    Either<TN_RULE == min_sum_rule, BytePairs<TN_SATURATES, TN_TRIMS_MESSAGES>, Integers<i16>>;
 using L = Either<is_hard, Votes, Either<TN_ROUNDS, Rounded, Floats>>;
 using Value = L::Value;
 using Stored = L::Stored;
@@ -30,7 +40,7 @@ struct Decoding {
     u32 scratch_entries;
 };
 
-// The values of one thread's long row.
+// A thread's working memory for a row whose degree is not in TN_DEGREES.
 struct Scratch {
     Value *first;
     TN_FN Value &operator()(u32 index) const { return first[u64(index) * threads]; }
@@ -40,14 +50,16 @@ template <int degree> struct Degree {
     static constexpr int value = degree;
 };
 
-// Calls visit(Degree<own>()) if `own` is in the list, and else visit(Degree<0>()).
-template <int degree = 0, int... others, class Visit> TN_FN void by_degree(u32 own, Visit visit) {
+// Turns a run-time degree into a compile-time one. Calls visit(Degree<row_degree>()) if
+// `row_degree` is in the list, and otherwise visit(Degree<0>()).
+template <int degree = 0, int... others, class Visit>
+TN_FN void by_degree(u32 row_degree, Visit visit) {
     if constexpr (!degree) {
         if constexpr (TN_OTHER_DEGREES) visit(Degree<0>());
-    } else if (own == degree || (!sizeof...(others) && !TN_OTHER_DEGREES)) {
+    } else if (row_degree == degree || (!sizeof...(others) && !TN_OTHER_DEGREES)) {
         visit(Degree<degree>());
     } else {
-        by_degree<others...>(own, visit);
+        by_degree<others...>(row_degree, visit);
     }
 }
 
@@ -59,6 +71,8 @@ template <class L = tannery::L> struct Iterations {
     Scratch scratch;
     const u8 *syndromes[L::words]; // of this thread's words, if TN_SYNDROMES
 
+    // `posterior` is followed by the channel values, where a decoder reads them again, and for
+    // Gallager B by each bit's total of votes.
     static constexpr u32 arrays_by_bit = TN_RULE == gallager_rule ? 3
                                          : TN_LAYERED || is_hard  ? 1
                                                                   : 2;
@@ -66,7 +80,7 @@ template <class L = tannery::L> struct Iterations {
     TN_FN auto &channel(u32 bit) const { return posterior(d.columns + bit); }
     TN_FN auto &totals(u32 bit) const { return posterior(2 * d.columns + bit); }
 
-    // A check takes its syndrome bit as the sign of one more bit, which is certain.
+    // A check treats its syndrome bit as the sign of one more bit, whose value is certain.
     TN_FN typename L::Stored syndrome_sign(const Row<Index> &row) const {
         typename L::Channel signs[L::words];
         TN_UNROLL for (u32 half = 0; half < L::words; ++half) signs[half] =
@@ -81,7 +95,8 @@ template <class L = tannery::L> struct Iterations {
             return {typename L::Shrink(d.scale, d.offset, d.limit)};
     }
 
-    // Once the posterior holds the channel's values, and a barrier has passed.
+    // Initializes the messages. Call it once the posterior holds the channel values, after a
+    // barrier.
     TN_FN void start() const {
         if constexpr (TN_RULE == flipping_rule) {
             for_each_row<Index, false>(d.checks, [&](const Row<Index> &row) {
@@ -97,7 +112,8 @@ template <class L = tannery::L> struct Iterations {
         __syncthreads();
     }
 
-    // Returns the words that it is worth going on with.
+    // Runs one iteration, and returns the words that may still make progress. Only bit flipping
+    // detects that a word is stuck.
     TN_FN Words iterate() const {
         if constexpr (TN_RULE == flipping_rule)
             return flip_bits();
@@ -112,15 +128,17 @@ template <class L = tannery::L> struct Iterations {
     TN_FN Words satisfied(Words open) const {
         u32 failed = 0;
         const auto test = [&](const Row<Index> &row) { failed |= failed_words(row); };
-        // The first rows nearly always show that a word is not done.
+        // The first rows nearly always show that a word is not done, so about a sixteenth of them
+        // are tested before the rest.
         const u32 first_rounds = smaller(d.checks.rounds, d.checks.rounds / 16 + 1);
         for_each_row<Index, false>(d.checks, test, 0, first_rounds);
-        if (!(open &= ~words_named(failed))) return 0;
+        if (!(open &= ~flagged_words(failed))) return 0;
         for_each_row<Index, false>(d.checks, test, first_rounds);
         for_each_index(d.columns, [&](u32 bit) { failed |= L::zero_words(posterior(bit)); });
-        return open & ~words_named(failed);
+        return open & ~flagged_words(failed);
     }
 
+    // A bit for each of this thread's words whose hard decisions fail the check.
     TN_FN u32 failed_words(const Row<Index> &row) const {
         u32 signs = TN_SYNDROMES ? L::signs(syndrome_sign(row)) : 0;
         by_degree<TN_DEGREES>(row.degree, [&](auto degree) {
@@ -129,25 +147,25 @@ template <class L = tannery::L> struct Iterations {
         return L::negative_words(signs);
     }
 
-    // extrinsic(bit, stored message) is what a bit tells a check.
+    // Updates all check nodes. extrinsic(bit, stored message) gives the variable-to-check message.
     template <class Extrinsic> TN_FN void update_checks(Extrinsic extrinsic) const {
         const Check rule = check();
         for_each_row<Index, TN_LAYERED>(d.checks, [&](const Row<Index> &row) {
-            const auto own = messages.from(row.first_slot);
+            const auto row_messages = messages.from(row.first_slot);
             const Value sign = TN_SYNDROMES ? L::load(syndrome_sign(row)) : L::splat(0);
             by_degree<TN_DEGREES>(row.degree, [&](auto degree) {
                 constexpr int fixed = degree.value;
                 u32 bits[fixed + 1];
                 repeat<fixed>(0, [&](u32 i) { bits[i] = row[i]; });
                 const auto receive = [&](u32 i) {
-                    return extrinsic(fixed ? bits[i] : row[i], own(i * rows_a_slice));
+                    return extrinsic(fixed ? bits[i] : row[i], row_messages(i * rows_per_slice));
                 };
                 const auto send = [&](u32 i, Value incoming, Value outgoing) {
                     if constexpr (TN_LAYERED) {
-                        L::answer(incoming, outgoing, own(i * rows_a_slice),
-                                  posterior(fixed ? bits[i] : row[i]));
+                        L::store_layered(incoming, outgoing, row_messages(i * rows_per_slice),
+                                         posterior(fixed ? bits[i] : row[i]));
                     } else {
-                        own(i * rows_a_slice) = L::store(outgoing);
+                        row_messages(i * rows_per_slice) = L::store(outgoing);
                     }
                 };
                 if constexpr (fixed) {
@@ -171,7 +189,8 @@ template <class L = tannery::L> struct Iterations {
         update_checks(
             [&](u32 bit, Stored message) { return L::difference(posterior(bit), message); });
         if constexpr (TN_LAYERED) return;
-        // A bit adds its messages in the order of the rows, as the order shows in the sum.
+        // A bit adds its messages in the order of the rows, because rounding and saturation make
+        // the sum depend on the order.
         for_each_bit([&](const Row<u32> &slots) {
             Value sum = L::load(channel(slots.number()));
             TN_ROLLED for (u32 i = 0; i < slots.degree; ++i) sum =
@@ -197,7 +216,8 @@ template <class L = tannery::L> struct Iterations {
         });
     }
 
-    // The messages are the checks' parities.
+    // Flips each bit that has more unsatisfied checks than satisfied ones. Here `messages` holds
+    // one value for each check: 1 if it is satisfied, and -1 if not.
     TN_FN Words flip_bits() const {
         bool has_flipped = false;
         for_each_row<u32, true>(d.bits, [&](const Row<u32> &checks) {
@@ -206,7 +226,7 @@ template <class L = tannery::L> struct Iterations {
             posterior(checks.number()) *= -1;
             TN_ROLLED for (u32 i = 0; i < checks.degree; ++i) messages(checks[i]) *= -1;
         });
-        return words_named(has_flipped);
+        return flagged_words(has_flipped);
     }
 };
 

@@ -1,8 +1,13 @@
-// The lane types of algorithms/ldpc.h for a thread, with the form in which their values are stored.
+// The arithmetic of the LDPC decoders for one thread: the lane types L of algorithms/ldpc.h. Floats
+// and Integers decode one word per thread, and BytePairs decodes two. Each of them has
 //
-// A value of the channel is an LLR, or for whole numbers what that rounds to. `signs` gives bits
-// that are combined by xor, and `negative_words` turns them into a bit a word. A Belief is the
-// value of one word, as the host reads it.
+//     Value     the form that is computed with
+//     Stored    the form in memory
+//     Channel   an LLR, or for integers its quantized value
+//     Belief    the a posteriori value of one word, as the host reads it
+//
+// `signs` gives bits that can be combined by xor, and `negative_words` turns the result into a bit
+// for each word. `store_layered` stores a check's new message, and the posterior that results.
 #pragma once
 
 #include "../warp.cuh"
@@ -20,7 +25,8 @@ namespace tannery {
         return a;                                                                                  \
     }
 
-// A float that keeps subnormal values, which CuPy has the compiler flush to zero.
+// A float whose arithmetic keeps subnormal values. It is written in PTX because CuPy has the
+// compiler flush them to zero.
 struct Single {
     float value;
     Single() = default;
@@ -32,7 +38,7 @@ TN_BINARY_PTX(operator*, Single, value, "f", "mul.rn.f32")
 TN_BINARY_PTX(operator/, Single, value, "f", "div.rn.f32")
 TN_BINARY_PTX(smaller, Single, value, "f", "min.f32")
 TN_BINARY_PTX(larger, Single, value, "f", "max.f32")
-// Only magnitudes are compared.
+// Only magnitudes are compared, so equal bit patterns are the same as equal values.
 TN_FN bool operator==(Single a, Single b) {
     return __float_as_int(a.value) == __float_as_int(b.value);
 }
@@ -56,7 +62,8 @@ struct Floats : FloatRules<SingleBits> {
     static TN_FN Stored store(Value a) { return a; }
     static TN_FN Value load(Stored a) { return a; }
     static TN_FN Value difference(Stored a, Stored b) { return a - b; }
-    static TN_FN void answer(Value incoming, Value outgoing, Stored &message, Stored &posterior) {
+    static TN_FN void store_layered(Value incoming, Value outgoing, Stored &message,
+                                    Stored &posterior) {
         message = outgoing, posterior = incoming + outgoing;
     }
     static TN_FN u32 signs(Stored a) { return to_bits(a); }
@@ -64,8 +71,8 @@ struct Floats : FloatRules<SingleBits> {
     static TN_FN u32 zero_words(Stored a) { return !(to_bits(a) << 1); }
 };
 
-// Whole numbers, one word a thread.
-template <class T> struct Wholes {
+// Saturating integers, stored as T, with one word per thread.
+template <class T> struct Integers {
     using Value = int;
     using Stored = T;
     using Channel = int;
@@ -88,7 +95,8 @@ template <class T> struct Wholes {
     static TN_FN Stored store(Value a) { return a; }
     static TN_FN Value load(Stored a) { return a; }
     static TN_FN Value difference(Stored a, Stored b) { return add(a, -b); }
-    static TN_FN void answer(Value incoming, Value outgoing, Stored &message, Stored &posterior) {
+    static TN_FN void store_layered(Value incoming, Value outgoing, Stored &message,
+                                    Stored &posterior) {
         message = outgoing, posterior = add(incoming, outgoing);
     }
     static TN_FN u32 signs(Stored a) { return a; }
@@ -96,15 +104,16 @@ template <class T> struct Wholes {
     static TN_FN u32 zero_words(Stored a) { return !a; }
 };
 
-// The votes of the hard decoders.
-struct Votes : Wholes<i8> {
+// The messages of the hard-decision decoders: -1, 0 or 1. Min-sum with magnitudes limited to 1 is
+// then the product of the signs.
+struct Votes : Integers<i8> {
     struct Shrink {
         TN_FN Shrink(float, float, float) {}
         TN_FN Value operator()(Value a) const { return smaller(a, 1); }
     };
 };
 
-// Two half-precision numbers. Whole numbers of this size are exact in them.
+// Two half-precision numbers. They hold integers up to 2048 exactly, which covers 8-bit min-sum.
 struct Halves {
     u32 bits;
 };
@@ -131,8 +140,10 @@ TN_FN Halves smaller(Halves a, Halves b) { return select(mask_if_less(a, b), a, 
 TN_FN Halves larger(Halves a, Halves b) { return select(mask_if_less(a, b), b, a); }
 #endif
 
-// 8-bit min-sum on two words at once. A value v is stored as the byte v + 128. Under the byte 0x64
-// that is the half 1152 + v, so values are widened and narrowed by moving bytes.
+// 8-bit min-sum on two words at once, computed in half precision. A value v is stored as the byte v
+// + 128. A half with the high byte 0x64 equals 1024 plus its low byte, which here makes 1152 + v.
+// So values are widened and narrowed by moving bytes, with no conversion.
+//
 // See Rule in backends/sparse.py for `trims_messages`.
 template <bool saturates, bool trims_messages> struct BytePairs {
     using Value = Halves;
@@ -156,13 +167,14 @@ template <bool saturates, bool trims_messages> struct BytePairs {
         TN_FN Shrink(float scale, float offset, float limit)
             : factor(u32(scale * 256)), addend(128 * both - half_1024 * factor),
               bias{half_1024 + u32(offset) * both}, limit(splat(int(limit))) {}
-        // The rounding is that of integers, so the product is one of integers.
+        // Scales by (a * factor + 128) >> 8, in integers so that it rounds as they do.
         TN_FN Value operator()(Value a) const {
             const u32 products = (a + Halves{half_1024}).bits * factor + addend;
             return smaller(larger(Halves{permute<0x4341>(products)} - bias, Halves{0}), limit);
         }
     };
 
+    // 0x57F0 is 127 in half precision, and 0xD7F0 is -127.
     static TN_FN Value largest() { return {0x57F0 * both}; }
     static TN_FN Value saturated(Value a) {
         return saturates ? larger(smaller(a, largest()), Halves{0xD7F0 * both}) : a;
@@ -186,7 +198,8 @@ template <bool saturates, bool trims_messages> struct BytePairs {
     static TN_FN Halves biased(Stored a) { return {permute<0x4140>(a)}; }
     static TN_FN Stored narrowed(Halves biased) { return Stored(permute<0x20>(biased.bits)); }
     static TN_FN Stored store(Value a) { return narrowed(a + Halves{half_1152}); }
-    static TN_FN void answer(Value incoming, Value outgoing, Stored &message, Stored &posterior) {
+    static TN_FN void store_layered(Value incoming, Value outgoing, Stored &message,
+                                    Stored &posterior) {
         if constexpr (saturates && trims_messages) {
             // The sum carries the bias that `narrowed` needs, and so does the difference.
             const Halves sum = add(incoming, outgoing) + Halves{half_1152};

@@ -1,6 +1,9 @@
-// Decodes binary LDPC codes, with the rows of a word shared out among a block's threads.
+// The message-passing decoder of binary LDPC codes. It reads the channel LLRs, runs the iterations
+// of iterations.cuh until each word has ended, and writes out the results. A block takes a few
+// words, and divides the rows among its threads as schedule.cuh describes.
 //
-// With TN_TRIALS the block draws its Gaussian noise itself, and gives back only counts.
+// With TN_TRIALS the block draws Gaussian noise on the zero word itself, and returns only error
+// counts. With TN_SYNDROMES it decodes to a given syndrome instead of zero.
 #include "../variates.cuh"
 #include "iterations.cuh"
 
@@ -34,7 +37,7 @@ struct Batch {
     Iterations<> state;
 
     TN_FN u64 word(u32 half) const {
-        return (block_index(p) * L::words + half) * lanes_a_row + word_lane();
+        return (block_index(p) * L::words + half) * lanes_per_row + word_lane();
     }
 
     template <class L = tannery::L> TN_FN void read_llrs() const {
@@ -60,22 +63,24 @@ struct Batch {
             typename L::Channel values[2][L::words];
             TN_UNROLL for (u32 half = 0; half < L::words; ++half) {
                 const ThreadDraw draw = gaussian_draw(p.noise, word(half), pair);
-                typename L::Channel own[2];
+                typename L::Channel pair_llrs[2];
                 if constexpr (TN_ROUNDS) {
-                    draw_rounded_llrs(p.noise, draw, p.gain, p.channel_limit, own);
+                    draw_rounded_llrs(p.noise, draw, p.gain, p.channel_limit, pair_llrs);
                 } else {
                     const LlrPair llrs = exact_llrs(p.noise, draw);
-                    own[0] = llrs.values[0], own[1] = llrs.values[1];
+                    pair_llrs[0] = llrs.values[0], pair_llrs[1] = llrs.values[1];
                 }
-                values[0][half] = own[0], values[1][half] = own[1];
+                values[0][half] = pair_llrs[0], values[1][half] = pair_llrs[1];
             }
             state.posterior(2 * pair) = L::from_channel(values[0]);
             if (2 * pair + 1 < columns) state.posterior(2 * pair + 1) = L::from_channel(values[1]);
         });
     }
 
+    // Writes out one word's result, or with TN_TRIALS counts its errors. An undecided bit is an
+    // error.
     TN_FN void finish_word(u32 half, bool is_satisfied, int iterations) const {
-        const u64 own = word(half);
+        const u64 frame = word(half);
         const u32 columns = p.decoding.columns;
         u32 wrong = 0;
         for_each_index(columns, [&](u32 bit) {
@@ -85,20 +90,21 @@ struct Batch {
             if constexpr (TN_TRIALS)
                 wrong += is_zero | is_one;
             else
-                p.bits[own * columns + bit] = is_one, p.erased[own * columns + bit] = is_zero;
+                p.bits[frame * columns + bit] = is_one, p.erased[frame * columns + bit] = is_zero;
             if constexpr (!TN_TRIALS && !is_hard) {
-                static_cast<L::Belief *>(p.beliefs)[own * columns + bit] = L::belief(value, half);
+                static_cast<L::Belief *>(p.beliefs)[frame * columns + bit] = L::belief(value, half);
             }
         });
-        if constexpr (TN_TRIALS) add_to_tally(p.tallies[own], wrong, wrong);
-        if (threadIdx.x >= lanes_a_row) return;
+        if constexpr (TN_TRIALS) add_to_tally(p.tallies[frame], wrong, wrong);
+        if (threadIdx.x >= lanes_per_row) return;
         if constexpr (TN_TRIALS)
-            p.tallies[own].has_failed = !is_satisfied;
+            p.tallies[frame].has_failed = !is_satisfied;
         else
-            p.ok[own] = is_satisfied, p.steps[own] = iterations;
+            p.ok[frame] = is_satisfied, p.steps[frame] = iterations;
     }
 
-    // What is in shared memory spends a pause in the block's global memory.
+    // Shared memory does not outlast a launch, so its contents are saved to global memory before a
+    // pause (`is_leaving`), and restored after it.
     TN_FN void move_state(bool is_leaving) const {
         SharedMemory none;
         const auto move = [&](auto values, void *scratch, u32 count) {
@@ -114,7 +120,8 @@ struct Batch {
     TN_FN void finish(Words ended, Words satisfied, int iterations) const {
         if (!ended) return;
         TN_UNROLL for (u32 half = 0; half < L::words; ++half) {
-            if (has_own(ended, half)) finish_word(half, has_own(satisfied, half), iterations);
+            if (includes_thread_word(ended, half))
+                finish_word(half, includes_thread_word(satisfied, half), iterations);
         }
         __syncthreads();
     }
@@ -136,6 +143,7 @@ TN_KERNEL(threads) pass_messages(const Parameters p) {
         batch.state.syndromes[half] = p.syndromes + smaller(batch.word(half), p.words - 1) * p.rows;
     }
 
+    // The words that are still being decoded.
     Words open;
     if (p.first_iteration) {
         open = p.open[block];
@@ -143,8 +151,8 @@ TN_KERNEL(threads) pass_messages(const Parameters p) {
         __syncthreads();
     } else {
         TN_TRIALS ? batch.draw_llrs() : batch.read_llrs();
-        open =
-            words_named((batch.word(0) < p.words) | (L::words > 1 && batch.word(1) < p.words) << 1);
+        open = flagged_words((batch.word(0) < p.words) | (L::words > 1 && batch.word(1) < p.words)
+                                                             << 1);
         batch.state.start();
     }
     TN_ROLLED for (int done = p.first_iteration; open && done < p.pause; ++done) {

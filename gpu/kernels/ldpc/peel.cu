@@ -1,4 +1,7 @@
-// Erasure decoding of an LDPC code, as in algorithms/peeling.h, by a block for each few words.
+// The peeling decoder for erasures in an LDPC code, as in algorithms/peeling.h: a check with
+// exactly one erased symbol determines it. A block takes a few words, and passes over the checks in
+// the order of schedule.cuh until a pass fills nothing. A word succeeds if no erasure is left and
+// every check is satisfied.
 #include "../fields.cuh"
 #include "schedule.cuh"
 
@@ -6,7 +9,7 @@ using namespace tannery;
 using Symbol = Unsigned<TN_BITS>;
 using Index = Unsigned<TN_INDEX_BITS>;
 using Field = ThreadField<TN_BITS>;
-// A symbol, and above it whether it is erased.
+// A symbol, with its erasure flag in the next higher bit.
 using Stored = Unsigned<TN_BITS + 1>;
 
 struct Parameters {
@@ -61,31 +64,31 @@ TN_KERNEL(threads) peel(const Parameters p) {
     SharedMemory shared;
     Peeling state = {p, TN_BITS == 1 ? Field{} : Field::load(p.field),
                      place<Stored, TN_SHARED_BITS>(shared, p.scratch, block_index(p), p.columns)};
-    const u64 word = block_index(p) * lanes_a_row + word_lane(), first = word * p.columns;
-    const bool is_there = word < p.words, leads = is_there && threadIdx.x < lanes_a_row;
-    if (TN_SYNDROMES) state.syndrome = p.syndromes + (is_there ? word : 0) * p.rows;
+    const u64 word = block_index(p) * lanes_per_row + word_lane(), first = word * p.columns;
+    const bool is_active = word < p.words, is_leader = is_active && threadIdx.x < lanes_per_row;
+    if (TN_SYNDROMES) state.syndrome = p.syndromes + (is_active ? word : 0) * p.rows;
     for_each_index(p.columns, [&](u32 i) {
-        state.values(i) = is_there ? p.symbols[first + i] | p.erased[first + i] << TN_BITS : 0;
+        state.values(i) = is_active ? p.symbols[first + i] | p.erased[first + i] << TN_BITS : 0;
     });
     __syncthreads();
 
-    Words moving = ~Words(0);
-    TN_ROLLED for (int pass = p.first_pass; moving && pass < p.pause; ++pass) {
+    Words progressing = ~Words(0);
+    TN_ROLLED for (int pass = p.first_pass; progressing && pass < p.pause; ++pass) {
         bool has_filled = false;
         for_each_row<Index, true>(p.checks,
                                   [&](const Row<Index> &row) { has_filled |= state.fill(row); });
-        moving = words_named(has_filled);
-        if (leads && has_own(moving)) p.steps[word] = pass;
+        progressing = flagged_words(has_filled);
+        if (is_leader && includes_thread_word(progressing)) p.steps[word] = pass;
     }
-    if (moving) *p.is_unfinished = 1;
+    if (progressing) *p.is_unfinished = 1;
 
     bool has_failed = false;
     for_each_row<Index, false>(
         p.checks, [&](const Row<Index> &row) { has_failed |= state.sum_of_known(row) != 0; });
-    for_each_index(is_there ? p.columns : 0, [&](u32 i) {
+    for_each_index(is_active ? p.columns : 0, [&](u32 i) {
         p.symbols[first + i] = state.values(i) & (Field::order - 1);
         has_failed |= p.erased[first + i] = state.values(i) >> TN_BITS;
     });
-    const Words failed = words_named(has_failed);
-    if (leads) p.ok[word] = !has_own(failed);
+    const Words failed = flagged_words(has_failed);
+    if (is_leader) p.ok[word] = !includes_thread_word(failed);
 }
