@@ -1,5 +1,7 @@
-// Several vectors that go through each operation together. One alone leaves the processor waiting
-// on a long chain of operations, as in Philox or in a logarithm.
+// A Bundle is several vectors ("parts") that go through each operation together. The noise
+// generators and the sum-product decoder use it for long chains of dependent operations, such as
+// Philox or a logarithm. With one vector the processor would wait for each result, whereas the
+// independent chains of several vectors overlap.
 #pragma once
 
 #include "vector.h"
@@ -11,13 +13,14 @@ template <class V, int count> struct Bundle {
     V parts[count];
 };
 
+// Returns the bundle whose part i is make(i).
 template <int count, class Make> TN_FN auto bundle(Make make) {
     Bundle<decltype(make(0)), count> made;
     TN_UNROLL for (int i = 0; i < count; ++i) made.parts[i] = make(i);
     return made;
 }
 
-// Anything else is the same in all parts.
+// Returns part i of a bundle. Any other value is broadcast: it is the same in every part.
 template <class T> TN_FN const T &part(const T &same, int) { return same; }
 template <class V, int count> TN_FN const V &part(const Bundle<V, count> &all, int i) {
     return all.parts[i];
@@ -50,7 +53,8 @@ template <class V, int n> TN_FN Bundle<V, n> larger(Bundle<V, n> a, Bundle<V, n>
     return bundle<n>([&](int i) { return larger(a.parts[i], b.parts[i]); });
 }
 
-// In a lane type of `parts` vectors of the lane type One: a function of One, part by part.
+// Lifts One::name to bundles by applying it to each part. The enclosing lane type must define
+// `One`, the lane type of a single vector, and `parts`.
 #define TN_BY_PART(name)                                                                           \
     template <class... Arguments> static TN_FN auto name(const Arguments &...arguments) {          \
         return bundle<parts>([&](int i) { return One::name(part(arguments, i)...); });             \

@@ -1,4 +1,8 @@
-// Exhaustive decoding of short codes, a word a lane.
+// Exhaustive maximum-likelihood decoding of short codes, with one word per SIMD lane.
+//
+// compute_symbol_metrics() finds the metrics of the message symbols of a binary code, and
+// decode_maximum_likelihood() finds the codeword that minimises a sum of symbol metrics. The parts
+// shared with the GPU are in algorithms/codebook.h.
 #include <algorithm>
 
 #include "codebook.h"
@@ -12,9 +16,9 @@ namespace {
 template <int levels, class Value> TN_FN void butterflies(Value *values, u32 count, u32 stride) {
     constexpr u32 size = 1 << levels;
     for (u32 first = 0; first < count; first += size * stride) {
-        for (Value *own = values + first; own < values + first + stride; ++own) {
+        for (Value *base = values + first; base < values + first + stride; ++base) {
             Value held[size];
-            TN_UNROLL for (u32 i = 0; i < size; ++i) held[i] = own[i * stride];
+            TN_UNROLL for (u32 i = 0; i < size; ++i) held[i] = base[i * stride];
             TN_UNROLL for (u32 step = 1; step < size; step *= 2) {
                 TN_UNROLL for (u32 i = 0; i < size; ++i) {
                     if (i & step) continue;
@@ -23,43 +27,48 @@ template <int levels, class Value> TN_FN void butterflies(Value *values, u32 cou
                     held[i] += other;
                 }
             }
-            TN_UNROLL for (u32 i = 0; i < size; ++i) own[i * stride] = held[i];
+            TN_UNROLL for (u32 i = 0; i < size; ++i) base[i * stride] = held[i];
         }
     }
 }
 
+// Transforms four index bits in each pass over memory, and then any remaining bits one at a time.
 template <class Value> TN_APART void hadamard_transform(Value *values, u32 count) {
     u32 stride = 1;
     for (; 16 * stride <= count; stride *= 16) butterflies<4>(values, count, stride);
     for (; 2 * stride <= count; stride *= 2) butterflies<1>(values, count, stride);
 }
 
-// A word's scores are its disagreements with each codeword less its agreements. They are the
-// transform of its signs, placed at their columns, so a codeword costs a few additions whatever
-// its length. T must hold plus and minus the length.
-template <class T> class SymbolWeigher {
+// Scores all codewords at once. Let s_i be +1 for a received 1, -1 for a 0, and 0 for an erasure,
+// and let g_i be column i of the generator matrix. The codeword of message u then has
+//   score(u) = sum_i s_i (-1)^(u . g_i) = disagreements - agreements,
+// which is the Walsh-Hadamard transform of the signs placed at the indices g_i. A codeword thus
+// costs a few additions whatever its length. Its Hamming distance is (unerased + score) / 2.
+//
+// T must hold plus and minus the code length.
+template <class T> class SymbolMetrics {
     using Value = Vector<T>;
     static constexpr u32 width = Lanes<T>::width;
 
   public:
-    explicit SymbolWeigher(const BinaryCodebook &book)
+    explicit SymbolMetrics(const BinaryCodebook &book)
         : book(book), high_symbols(book.symbols / 2), low_symbols(book.symbols - high_symbols),
           signs(book.length), scores(1u << book.bits * low_symbols), by_low(scores.size()),
           by_high(1u << book.bits * high_symbols) {}
 
-    // Takes up to a vector of words.
-    void weigh(size_t count, const u8 *words, const u8 *erased, u16 *costs) {
-        Value known = {};
+    // Computes the metrics of `count` words, at most one per lane.
+    void compute(size_t count, const u8 *words, const u8 *erased, u16 *costs) {
+        Value unerased = {};
         for (u32 i = 0; i < book.length; ++i) {
-            T own[width] = {};
+            T lane_signs[width] = {};
             for (size_t lane = 0, at = i; lane < count; ++lane, at += book.length) {
-                own[lane] = erased && erased[at] ? 0 : T(2 * words[at] - 1);
+                lane_signs[lane] = erased && erased[at] ? 0 : T(2 * words[at] - 1);
             }
-            known -= Value((signs[i] = load<Value>(own)) != 0);
+            unerased -= Value((signs[i] = load<Value>(lane_signs)) != 0);
         }
         score_all();
-        const u32 each = book.symbols << book.bits;
-        for (u32 i = 0; i < each; ++i) {
+        const u32 metrics_per_word = book.symbols << book.bits;
+        for (u32 i = 0; i < metrics_per_word; ++i) {
             const u32 symbol = i >> book.bits, value = i - (symbol << book.bits);
             const Value score =
                 symbol < high_symbols
@@ -67,29 +76,32 @@ template <class T> class SymbolWeigher {
                     : nearest_with(by_low.data(), book.bits, low_symbols, symbol - high_symbols,
                                    value);
             for (size_t lane = 0; lane < count; ++lane) {
-                costs[lane * each + i] = u16((known[lane] + score[lane]) / 2);
+                costs[lane * metrics_per_word + i] = u16((unerased[lane] + score[lane]) / 2);
             }
         }
     }
 
   private:
+    // A message is split into a high and a low part. For each high part, one transform scores all
+    // the low parts. Only the minimum score for each value of either part is kept.
     void score_all() {
         const u32 low_count = u32(scores.size()), low_bits = book.bits * low_symbols;
-        Value *const own = scores.data(), *const lows = by_low.data();
+        Value *const low_scores = scores.data(), *const lows = by_low.data();
         std::fill_n(lows, low_count, Value{} + T(book.length));
         for (u32 high = 0; high < by_high.size(); ++high) {
-            std::fill_n(own, low_count, Value{});
+            std::fill_n(low_scores, low_count, Value{});
             for (u32 i = 0; i < book.length; ++i) {
                 const u32 column = book.columns[i];
                 const T flip = T(-__builtin_parity(high & column >> low_bits));
-                own[column & (low_count - 1)] += (signs[i] ^ flip) - flip;
+                // With flip = 0 or -1, (x ^ flip) - flip is x or -x.
+                low_scores[column & (low_count - 1)] += (signs[i] ^ flip) - flip;
             }
-            hadamard_transform(own, low_count);
-            Value least = own[0];
+            hadamard_transform(low_scores, low_count);
+            Value least = low_scores[0];
 #pragma GCC unroll 4
             for (u32 low = 0; low < low_count; ++low) {
-                least = smaller(least, own[low]);
-                lows[low] = smaller(lows[low], own[low]);
+                least = smaller(least, low_scores[low]);
+                lows[low] = smaller(lows[low], low_scores[low]);
             }
             by_high[high] = least;
         }
@@ -101,31 +113,36 @@ template <class T> class SymbolWeigher {
 };
 
 template <class T>
-void weigh_with(const BinaryCodebook &book, size_t count, const u8 *words, const u8 *erased,
-                u16 *costs) {
-    SymbolWeigher<T> weigher(book);
+void symbol_metrics_with(const BinaryCodebook &book, size_t count, const u8 *words,
+                         const u8 *erased, u16 *costs) {
+    SymbolMetrics<T> metrics(book);
     for (size_t first = 0; first < count; first += Lanes<T>::width) {
-        weigher.weigh(smaller<size_t>(Lanes<T>::width, count - first), words + first * book.length,
-                      erased ? erased + first * book.length : nullptr,
-                      costs + (first * book.symbols << book.bits));
+        metrics.compute(smaller<size_t>(Lanes<T>::width, count - first),
+                        words + first * book.length,
+                        erased ? erased + first * book.length : nullptr,
+                        costs + (first * book.symbols << book.bits));
     }
 }
 
 } // namespace
 
-void weigh_words(const BinaryCodebook &book, size_t count, const u8 *words, const u8 *erased,
-                 u16 *costs) {
-    (book.length <= 127 ? weigh_with<i8> : weigh_with<i16>)(book, count, words, erased, costs);
+void compute_symbol_metrics(const BinaryCodebook &book, size_t count, const u8 *words,
+                            const u8 *erased, u16 *costs) {
+    // Scores lie between -length and length, so up to 127 they fit a byte and twice as many words
+    // share a vector.
+    (book.length <= 127 ? symbol_metrics_with<i8> : symbol_metrics_with<i16>)(book, count, words,
+                                                                              erased, costs);
 }
 
-void pick_words(const PackedCodebook &book, size_t count, const u16 *costs, u8 *chosen,
-                u8 *is_tie) {
+void decode_maximum_likelihood(const PackedCodebook &book, size_t count, const u16 *costs,
+                               u8 *chosen, u8 *is_tie) {
     using Value = Vector<u16>;
-    const size_t each = book.symbols << book.bits;
-    std::vector<Value> lanes(each);
+    const size_t metrics_per_word = book.symbols << book.bits;
+    std::vector<Value> lanes(metrics_per_word);
     for (size_t first = 0; first < count; first += Lanes<u16>::width) {
-        const LaneRows<const u16> rows(costs + first * each, each, count - first, costs);
-        to_lanes(rows.rows, each, lanes.data());
+        const LaneRows<const u16> rows(costs + first * metrics_per_word, metrics_per_word,
+                                       count - first, costs);
+        to_lanes(rows.rows, metrics_per_word, lanes.data());
         Value least = ~Value{}, best = {}, ties = {};
         for (u32 i = 0; i < book.count; ++i) {
             const Value total = codeword_cost(book.codewords[i], book.bits, book.symbols,

@@ -1,4 +1,5 @@
-// Lists of changes to the edges of words.
+// Sparse lists of changes to words. The noise generators (noise/) produce errors and erasures in
+// this form, and the graph decoders (graph/) exchange their corrections in it.
 #pragma once
 
 #include <algorithm>
@@ -8,22 +9,26 @@
 
 namespace tannery {
 
+// One nonzero symbol of a sparse pattern. In a graph code, a symbol's index is that of its edge.
+// Lists of erasures use only `edge` and `word`.
 struct Change {
     u32 edge;
     u16 word;  // in the tile
     u16 value; // added to the edge
 };
 
-// As one store, which a loop can vectorise.
+// Writes a Change with a single 64-bit store, so that a loop of these can be vectorised.
 TN_FN void write_change(Change *out, u32 edge, u32 word, u32 value) {
     static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
     store(out, edge | u64(word) << 32 | u64(value) << 48);
 }
 
-// A list that grows without clearing its memory, and that can be written without branches.
+// A growable array that leaves its memory uninitialised. To append without branches, call
+// room_for(), write through the pointer, advance it only past the items to keep, and call end_at().
 template <class T> class List {
   public:
-    // So that a loop can prefetch for an item that far ahead, without a test.
+    // This many items past the end may be read, so that a loop can prefetch for a later item
+    // without a bounds check.
     static constexpr size_t readable_past_end = 16;
 
     T *begin() const { return items.get(); }

@@ -1,5 +1,11 @@
-// What each target's library offers, on plain tables. The bindings are compiled only once, so
-// nothing here depends on the target. Arrays are [word][position].
+// The interface of the CPU back end: its encoders, decoders and noise generators, on plain arrays.
+//
+// bindings/ fills these structs from Python's tables and calls these functions. The functions are
+// compiled once for each instruction set ("target"), but the bindings only once, so nothing here
+// may depend on the target. Arrays are [word][position] unless stated otherwise.
+//
+// The run_*_trials functions are Monte Carlo simulations: they send the all-zero codeword, draw the
+// noise, decode, and count the errors that remain.
 #pragma once
 
 #include <cstddef>
@@ -17,18 +23,22 @@ namespace tannery {
 
 extern const int target_vector_bytes;
 
+// A decoder's output. `symbols` and `erased` have an entry for each position. For each word, `ok`
+// says whether decoding reached a codeword, and `steps` counts its iterations or half-iterations.
 template <class Symbol> struct Decoded {
     Symbol *symbols;
     u8 *erased, *ok;
     i32 *steps;
 };
 
-// By frame.
+// A simulation's output, with one entry for each frame. `ok` says whether decoding reached a
+// codeword, which may be a wrong one.
 struct Tallies {
     u8 *ok;
     i64 *wrong_symbols, *wrong_bits;
 };
 
+// A range of frame numbers. The noise of a frame depends only on the key and the frame's number.
 struct Frames {
     u64 first;
     size_t count;
@@ -36,19 +46,20 @@ struct Frames {
 
 // Noise
 
+// A channel with symbol or bit errors, and erasures.
 struct Noise {
     int kind;
     u64 key;
     u32 symbols; // in a frame
     u32 width;   // field elements in a symbol
     u32 bits;    // in a field element
-    // For weight_noise these are counts. Otherwise they are -1 / ln(1 - probability), or
-    // negative where the probability is 0.
+    // For weight_noise these are the exact numbers per frame. Otherwise each is the scale -1 / ln(1
+    // - p) of the geometric gaps between events of probability p, or is negative if p = 0.
     double errors, erasures;
     bool has_erasures;
 };
 
-// The log-likelihood ratios of so many zeros.
+// The log-likelihood ratios (LLRs) of `bits` zero bits, as Gaussians of this mean and deviation.
 struct GaussianNoise {
     u64 key;
     u32 bits;
@@ -63,7 +74,7 @@ struct ModulatedNoise {
     bool fades, is_exact;
 };
 
-// The arrays start out zero.
+// Draws the noise of some frames. `errors` and `erased` must be zero on entry.
 template <class Symbol>
 void draw_errors(const Noise &noise, Frames frames, Symbol *errors, u8 *erased);
 void draw_llrs(const GaussianNoise &noise, u64 frame, float *llrs);
@@ -71,6 +82,7 @@ void draw_llrs(const ModulatedNoise &noise, u64 frame, float *llrs);
 
 // Graph codes
 
+// The vertices of one side that share a constituent code. graph/group.h defines the terms.
 struct GroupPlan {
     enum Layout : int { rows, columns, listed };
 
@@ -101,13 +113,15 @@ struct Plan {
     std::vector<SidePlan> sides;
 };
 
-// out.erased holds the erasures, or is null.
+// Iterative hard-decision decoding for up to `steps` half-iterations. On entry, out.erased holds
+// the erasure flags, or is null.
 template <class Symbol>
 void decode_words(const Plan &plan, int steps, size_t words, const Symbol *received,
                   const Symbol *cosets, const Decoded<Symbol> &out);
 void run_trials(const Plan &plan, int steps, const Noise &noise, Frames frames, const Tallies &out);
 
-// See Plan in backends/tables.py.
+// The graph for genie-aided (miscorrection-free) decoding, which needs only each edge's vertices
+// and each vertex's minimum distance. See Plan in backends/tables.py.
 struct GeniePlan {
     size_t length;
     u32 vertices;
@@ -122,7 +136,7 @@ void decode_with_genie(const GeniePlan &plan, int steps, size_t words, const Dec
 void run_genie_trials(const GeniePlan &plan, int steps, const Noise &noise, Frames frames,
                       const Tallies &out);
 
-// See Chain in backends/chains.py.
+// A spatially coupled code and its sliding-window schedule. See Chain in backends/chains.py.
 struct ChainPlan {
     WindowSchedule schedule;
     bool has_genie;
@@ -130,9 +144,9 @@ struct ChainPlan {
     const u32 *later_slots;
     GroupPlan first, between, last;
 
-    // The positions that are held at once.
+    // The number of positions that the decoder stores at once.
     u32 held() const { return smaller(schedule.window, schedule.blocks + 1) + 1; }
-    // Room for them in a power of 2.
+    // held() rounded up to a power of 2, so that a ring buffer can be indexed with a mask.
     u32 ring() const { return 2u << (31 - __builtin_clz(held() - 1)); }
 };
 
@@ -178,9 +192,10 @@ struct RowSlices {
     const u32 *numbers; // [slice][row]: which row of the matrix it is. Only syndromes need these.
 };
 
-// See Circulants in backends/sparse.py.
+// A quasi-cyclic parity-check matrix. See Circulants in backends/sparse.py.
 struct Circulants {
-    u32 size; // 0 if the words are to be the lanes
+    // The size of a circulant, or 0 to decode one word per lane from RowSlices instead.
+    u32 size;
     SparseRows blocks;
     const u32 *shifts;
 };
@@ -191,30 +206,32 @@ struct SoftDecoder {
     Rule rule;
 };
 
-// What the rows of a matrix must sum to, for each word.
+// The target syndrome of each word, for decoding to a coset of the code.
 template <class Symbol> struct Syndromes {
     const Symbol *symbols = nullptr; // [word][row], or null if all are zero
     size_t rows = 0;
 };
 
-// These return false, and stop, at an LLR that is NaN. `beliefs` gets the last value of each bit,
-// in the rule's own type.
-bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
-                   Syndromes<u8> syndromes, const Decoded<u8> &out, void *beliefs);
+// Message-passing decoders. They stop and return false at an LLR that is NaN. `beliefs` receives
+// the a posteriori LLR of each bit, in the number type of the rule. `by_bit` is the transpose of h.
+bool decode_soft(const SoftDecoder &decoder, size_t words, const float *llrs,
+                 Syndromes<u8> syndromes, const Decoded<u8> &out, void *beliefs);
 bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule, size_t words,
                  const float *llrs, Syndromes<u8> syndromes, const Decoded<u8> &out);
 
-// See Placement in backends/placement.py. Without `sources`, each column is sent in its place.
-struct Placement {
+// Rate matching: transmitted bit i is a copy of column sources[i], and a column's LLR is its prior
+// plus the LLRs of its copies. If `sources` is null, every column is sent once, in order. The
+// tables come from backends/placement.py.
+struct RateMatching {
     const u32 *sources;
     const float *priors;
     bool has_repeats;
 };
 
-void run_soft_trials(const SoftDecoder &decoder, Placement placement, const GaussianNoise &noise,
-                     Frames frames, const Tallies &out);
-void run_soft_trials(const SoftDecoder &decoder, Placement placement, const ModulatedNoise &noise,
-                     Frames frames, const Tallies &out);
+void run_soft_trials(const SoftDecoder &decoder, RateMatching rate_matching,
+                     const GaussianNoise &noise, Frames frames, const Tallies &out);
+void run_soft_trials(const SoftDecoder &decoder, RateMatching rate_matching,
+                     const ModulatedNoise &noise, Frames frames, const Tallies &out);
 
 struct FieldMatrix {
     SparseRows rows;
@@ -222,7 +239,7 @@ struct FieldMatrix {
     const u16 *entries, *inverse_entries;
 };
 
-// Works in place on out.symbols and out.erased.
+// Erasure decoding by peeling, in place on out.symbols and out.erased.
 template <class Symbol>
 void peel_words(const FieldMatrix &h, Syndromes<Symbol> syndromes, size_t words,
                 const Decoded<Symbol> &out);
@@ -231,7 +248,7 @@ void peel_words(const FieldMatrix &h, Syndromes<Symbol> syndromes, size_t words,
 void run_peeling_trials(const FieldMatrix &h, const Noise &noise, Frames frames,
                         const Tallies &out);
 
-// Linear programs
+// Straight-line programs of linear operations over GF(2^m), such as encoders
 
 struct Ports {
     size_t slot_count;
@@ -256,17 +273,20 @@ template <class Symbol>
 void run_row_trials(const Plan &plan, int steps, const RowSymbols<Symbol> &rows, const Noise &noise,
                     Frames frames, const Tallies &out);
 
-// Short rows. See the methods of Backend in backends/base.py.
+// Element-wise steps on short rows. See the methods of Backend in backends/base.py.
 
 struct Shape {
     size_t rows, length;
 };
 
+// The errors-and-erasures distance of each pair of rows: 2 for each unerased position in which they
+// differ, plus 1 for each erased position. `erased` may be null.
 template <class Symbol>
-void measure_separations(Shape shape, const Symbol *a, const Symbol *b, const u8 *erased, i64 *out);
-// `positions` is [symbol][bit], the highest first.
+void errata_distances(Shape shape, const Symbol *a, const Symbol *b, const u8 *erased, i64 *out);
+// Packs the bits of each row into symbols. `positions` is [symbol][bit], most significant first.
 template <class Symbol>
 void join_bits(Shape shape, const u8 *bits, Shape places, const u32 *positions, Symbol *out);
+// Copies row indices[i] of the table to row i of `out`.
 template <class Symbol>
 void look_up_rows(Shape shape, const u8 *table, size_t count, const Symbol *indices, u8 *out);
 
@@ -287,9 +307,15 @@ struct SyndromeTrellis {
     const u32 *columns, *ended;
 };
 
-void weigh_paths(const SyndromeTrellis &trellis, size_t count, const u16 *costs, u16 *totals);
-void weigh_words(const BinaryCodebook &book, size_t count, const u8 *words, const u8 *erased,
-                 u16 *costs);
-void pick_words(const PackedCodebook &book, size_t count, const u16 *costs, u8 *chosen, u8 *is_tie);
+// For each section and each value of its symbol, the least total cost of a codeword that has that
+// value there. `costs` and `totals` are [word][section][value].
+void min_sum_bcjr(const SyndromeTrellis &trellis, size_t count, const u16 *costs, u16 *totals);
+// For each message symbol and each of its values, the least Hamming distance from the received word
+// to a codeword whose message has that value. Erased positions do not count.
+void compute_symbol_metrics(const BinaryCodebook &book, size_t count, const u8 *words,
+                            const u8 *erased, u16 *costs);
+// The codeword of least total cost for each word, and whether another one ties with it.
+void decode_maximum_likelihood(const PackedCodebook &book, size_t count, const u16 *costs,
+                               u8 *chosen, u8 *is_tie);
 
 } // namespace tannery

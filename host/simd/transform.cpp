@@ -1,4 +1,6 @@
-// Runs a linear program on [word][symbol] arrays, a vector of words at a time.
+// Applies a linear map over GF(2^m), such as an encoder, to many words. The map is a straight-line
+// program (algorithms/substitute.h). The words are transposed so that each has one SIMD lane, run
+// through the program, and transposed back.
 #include <algorithm>
 
 #include "fields/fields.h"

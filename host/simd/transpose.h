@@ -1,4 +1,5 @@
-// Between rows in memory, one a lane, and vectors that hold one column of all the rows.
+// Transposition between words stored as rows and the layout that the SIMD decoders work in, where
+// vector i holds symbol i of many words, one word per lane.
 #pragma once
 
 #include "vector.h"
@@ -13,7 +14,8 @@ template <class V, int upper> struct Interleaved {
     }
 };
 
-// Transposes each of the 16-byte squares that lie side by side in `rows`.
+// Transposes each of the square blocks, 16 bytes wide, that lie side by side in `rows`. An n by n
+// block takes log2(n) rounds of perfect shuffles.
 template <class V> TN_FN void transpose_squares(V *rows) {
     constexpr int side = 16 / sizeof(LaneOf<V>);
     TN_UNROLL for (int round = 1; round < side; round *= 2) {
@@ -26,12 +28,14 @@ template <class V> TN_FN void transpose_squares(V *rows) {
     }
 }
 
+// out[column][lane] = rows[lane][column].
 template <class T, class V> TN_APART void to_lanes(const T *const *rows, size_t columns, V *out) {
     constexpr size_t side = 16 / sizeof(T);
     if (columns < side) {
         TN_ROLLED for (int lane = 0; lane < lanes_of<V>; ++lane) {
-            T *const own = reinterpret_cast<T *>(out) + lane;
-            TN_ROLLED for (size_t i = 0; i < columns; ++i) own[i * lanes_of<V>] = rows[lane][i];
+            T *const lane_start = reinterpret_cast<T *>(out) + lane;
+            TN_ROLLED for (size_t i = 0; i < columns; ++i) lane_start[i * lanes_of<V>] =
+                rows[lane][i];
         }
         return;
     }
@@ -47,12 +51,14 @@ template <class T, class V> TN_APART void to_lanes(const T *const *rows, size_t 
     }
 }
 
+// rows[lane][column] = in[column][lane].
 template <class T, class V> TN_APART void from_lanes(const V *in, size_t columns, T *const *rows) {
     constexpr size_t side = 16 / sizeof(T);
     if (columns < side) {
         TN_ROLLED for (int lane = 0; lane < lanes_of<V>; ++lane) {
-            const T *const own = reinterpret_cast<const T *>(in) + lane;
-            TN_ROLLED for (size_t i = 0; i < columns; ++i) rows[lane][i] = own[i * lanes_of<V>];
+            const T *const lane_start = reinterpret_cast<const T *>(in) + lane;
+            TN_ROLLED for (size_t i = 0; i < columns; ++i) rows[lane][i] =
+                lane_start[i * lanes_of<V>];
         }
         return;
     }
@@ -68,7 +74,7 @@ template <class T, class V> TN_APART void from_lanes(const V *in, size_t columns
     }
 }
 
-// The rows of a matrix, one a lane. Lanes past the last row get `spare`.
+// Pointers to the rows of a matrix, one per lane. Lanes past the last row point to `spare`.
 template <class T> struct LaneRows {
     T *rows[vector_bytes / sizeof(T)];
 

@@ -1,4 +1,12 @@
-// Least costs on a syndrome trellis, a state a lane, so that memory is that of one word.
+// The min-sum BCJR algorithm on the syndrome trellis of a block code. The SIMD lanes hold states
+// and not words, so only one word's trellis is in memory.
+//
+// A state s is a partial syndrome. In section i, the symbol value v costs c_i(v) and adds the
+// column h_i(v) to the state, so
+//   alpha_(i+1)(s) = min_v alpha_i(s + h_i(v)) + c_i(v)
+//   beta_i(s)      = min_v beta_(i+1)(s + h_i(v)) + c_i(v)
+//   total_i(v)     = min_s alpha_i(s) + c_i(v) + beta_(i+1)(s + h_i(v)).
+// The steps shared with the GPU are in algorithms/trellis.h.
 #include "trellis.h"
 #include "primitives.h"
 #include "vector.h"
@@ -12,6 +20,8 @@ struct StateLanes : Lanes<u16> {
         return picked(costs, lane_numbers<u16>() ^ u16(column % width));
     }
 
+    // Returns the costs of the states s ^ column, for a vector of states s from `state` on. The
+    // high bits of the column select the vector, and its low bits permute the lanes.
     static TN_FN Value read(const u16 *layer, u32 state, u32 column) {
         return exchanged(load<Value>(layer + (state ^ (column & -u32(width)))), column);
     }
@@ -31,16 +41,17 @@ struct StateLanes : Lanes<u16> {
 
 } // namespace
 
-void weigh_paths(const SyndromeTrellis &trellis, size_t count, const u16 *costs, u16 *totals) {
+void min_sum_bcjr(const SyndromeTrellis &trellis, size_t count, const u16 *costs, u16 *totals) {
     using L = StateLanes;
     using Steps = Trellis<L>;
     const u32 states = larger<u32>(trellis.states, L::width), values = trellis.values;
-    const size_t sections = trellis.sections, each = sections * values;
-    // One for the start of each section. Going back, a layer takes the place of the one it used.
+    const size_t sections = trellis.sections, costs_per_word = sections * values;
+    // There is one layer of state costs for each section boundary. The forward pass fills them with
+    // alpha, and the backward pass overwrites each with beta once it has been used.
     std::vector<u16> layers((sections + 1) * states);
     const auto layer = [&](size_t section) { return &layers[section * states]; };
     std::vector<L::Value> least(values);
-    for (size_t word = 0; word < count; ++word, costs += each, totals += each) {
+    for (size_t word = 0; word < count; ++word, costs += costs_per_word, totals += costs_per_word) {
         for (u32 state = 0; state < states; state += L::width) {
             store(layer(0) + state, Steps::at_an_end(state));
             store(layer(sections) + state, Steps::at_an_end(state));
@@ -55,15 +66,15 @@ void weigh_paths(const SyndromeTrellis &trellis, size_t count, const u16 *costs,
         for (size_t i = sections; i--;) {
             std::fill(least.begin(), least.end(), L::splat(unreachable));
             for (u32 state = 0; state < states; state += L::width) {
-                const L::Value before = load<L::Value>(layer(i) + state);
-                L::Value after = L::splat(unreachable);
+                const L::Value alpha = load<L::Value>(layer(i) + state);
+                L::Value beta = L::splat(unreachable);
                 for (size_t value = 0, at = i * values; value < values; ++value, ++at) {
-                    const L::Value own =
+                    const L::Value via_branch =
                         Steps::branch(layer(i + 1), state, trellis.columns[at], costs[at]);
-                    after = smaller(after, own);
-                    least[value] = smaller(least[value], Steps::sum(before, own));
+                    beta = smaller(beta, via_branch);
+                    least[value] = smaller(least[value], Steps::sum(alpha, via_branch));
                 }
-                store(layer(i) + state, Steps::pruned(after, state, trellis.ended[i]));
+                store(layer(i) + state, Steps::pruned(beta, state, trellis.ended[i]));
             }
             for (u32 value = 0; value < values; ++value) {
                 totals[i * values + value] = L::least(least[value]);

@@ -1,3 +1,5 @@
+// Python binding of Chase-Pyndiah decoding. It reads the tables of backends/chase.py and calls
+// decode_by_chase() in chase/soft_words.cpp.
 #pragma once
 
 #include "reading.h"

@@ -1,3 +1,5 @@
+// Python bindings of the decoders for short codes: symbol metrics and maximum-likelihood decoding
+// (codebooks.cpp), and min-sum BCJR (trellis.cpp).
 #pragma once
 
 #include "reading.h"
@@ -15,7 +17,7 @@ inline void weigh_symbols(nb::handle source, nb::handle words, nb::handle erased
     const auto *mask = reinterpret_cast<const u8 *>(data<const bool>(erased));
     u16 *out = data<u16>(costs);
     const nb::gil_scoped_release unlocked;
-    weigh_words(book, count, in, mask, out);
+    compute_symbol_metrics(book, count, in, mask, out);
 }
 
 inline void pick_cheapest(nb::handle source, nb::handle costs, nb::handle chosen,
@@ -28,10 +30,10 @@ inline void pick_cheapest(nb::handle source, nb::handle costs, nb::handle chosen
     const u16 *in = data<const u16>(costs);
     u8 *out = data<u8>(chosen), *ties = flags(is_tie);
     const nb::gil_scoped_release unlocked;
-    pick_words(book, count, in, out, ties);
+    decode_maximum_likelihood(book, count, in, out, ties);
 }
 
-inline void weigh_trellis(nb::handle source, nb::handle costs, nb::handle totals) {
+inline void trellis_metrics(nb::handle source, nb::handle costs, nb::handle totals) {
     TableReader tables;
     const SyndromeTrellis trellis = {number<u32>(source, "sections"), number<u32>(source, "values"),
                                      number<u32>(source, "states"),
@@ -41,7 +43,7 @@ inline void weigh_trellis(nb::handle source, nb::handle costs, nb::handle totals
     const u16 *in = data<const u16>(costs);
     u16 *out = data<u16>(totals);
     const nb::gil_scoped_release unlocked;
-    weigh_paths(trellis, count, in, out);
+    min_sum_bcjr(trellis, count, in, out);
 }
 
 } // namespace tannery::bindings

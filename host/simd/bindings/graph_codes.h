@@ -1,3 +1,6 @@
+// Python bindings of the hard-decision decoders and simulations for graph codes in graph/:
+// iterative, genie-aided and sliding-window. Each reads Python's tables into the plans of
+// primitives.h, releases the GIL, and calls the primitive.
 #pragma once
 
 #include "noise_models.h"
@@ -94,12 +97,12 @@ inline void row_trials(nb::handle source, int steps, nb::handle symbols, nb::han
     const int side = nb::cast<int>(source.attr("sides").attr("index")(symbols.attr("side")));
     with_symbol_type(encoder.attr("coefficients"), [&](auto symbol) {
         using Symbol = decltype(symbol);
-        const RowSymbols<Symbol> own = {side, read_program<Symbol>(tables, encoder),
-                                        read_ports(tables, encoder),
-                                        number<u32>(encoder.attr("field"), "polynomial"),
-                                        tables.read<u32>(symbols, "message_positions")};
+        const RowSymbols<Symbol> row_symbols = {side, read_program<Symbol>(tables, encoder),
+                                                read_ports(tables, encoder),
+                                                number<u32>(encoder.attr("field"), "polynomial"),
+                                                tables.read<u32>(symbols, "message_positions")};
         with_trials(read_noise(channel), first_frame, tally,
-                    [&](auto... rest) { run_row_trials(plan, steps, own, rest...); });
+                    [&](auto... rest) { run_row_trials(plan, steps, row_symbols, rest...); });
     });
 }
 

@@ -1,3 +1,5 @@
+// Python bindings of the LDPC decoders and simulations in ldpc/: soft and hard message passing, and
+// peeling.
 #pragma once
 
 #include "noise_models.h"
@@ -51,7 +53,7 @@ template <class Symbol> Syndromes<Symbol> read_syndromes(nb::handle matrix, nb::
     return {data<const Symbol>(syndromes), number<u32>(matrix, "rows")};
 }
 
-// A hard rule takes the transpose for its layout.
+// For a hard-decision rule, `layout` is the transpose of the matrix.
 inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle llrs,
                           nb::handle syndrome_array, nb::handle bits, nb::handle erased,
                           nb::handle ok, nb::handle steps, nb::handle beliefs) {
@@ -73,20 +75,20 @@ inline bool pass_messages(nb::handle matrix, nb::handle layout, nb::handle rule,
     }
     void *const values = data<void>(beliefs);
     const nb::gil_scoped_release unlocked;
-    return decode_softly(decoder, words, in, syndromes, out, values);
+    return decode_soft(decoder, words, in, syndromes, out, values);
 }
 
 inline void soft_trials(nb::handle matrix, nb::handle layout, nb::handle rule, nb::handle placed,
                         nb::handle channel, u64 first_frame, nb::handle tally) {
     TableReader tables;
     const SoftDecoder decoder = read_decoder(tables, matrix, layout, rule);
-    Placement placement = {};
+    RateMatching rate_matching = {};
     if (!placed.is_none())
-        placement = {tables.read<u32>(placed, "sources"), tables.read<float>(placed, "priors"),
-                     number<bool>(placed, "has_repeats")};
+        rate_matching = {tables.read<u32>(placed, "sources"), tables.read<float>(placed, "priors"),
+                         number<bool>(placed, "has_repeats")};
     with_soft_noise(channel, [&](const auto &noise) {
         with_trials(noise, first_frame, tally,
-                    [&](auto... rest) { run_soft_trials(decoder, placement, rest...); });
+                    [&](auto... rest) { run_soft_trials(decoder, rate_matching, rest...); });
     });
 }
 

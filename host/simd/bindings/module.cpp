@@ -1,6 +1,8 @@
-// The extension module of a CPU target. Each target is a library of its own, so that the linker
-// cannot give an old processor a function that was compiled for a new one. This file is the same in
-// all of them, and Python finds the entry point with the library's own name.
+// The Python extension module of a CPU target: the list of functions that backends/cpu.py calls.
+//
+// Each target is a separate library, so that the linker cannot give an old processor a function
+// that was compiled for a newer one. This file is the same in all of them. It defines an entry
+// point for every target, and Python calls the one that matches the library's name.
 #include "chase_decoding.h"
 #include "codebooks.h"
 #include "graph_codes.h"
@@ -37,7 +39,7 @@ static void bind(nb::module_ &module) {
     module.def("transform", transform);
     module.def("weigh_symbols", weigh_symbols, any, any, any, any);
     module.def("pick_cheapest", pick_cheapest);
-    module.def("weigh_paths", weigh_trellis);
+    module.def("weigh_paths", trellis_metrics);
     module.def("separation", separation, any, any, any, any);
     module.def("join_digits", join_digits);
     module.def("table_rows", table_rows);

@@ -1,3 +1,5 @@
+// Reads Python's channel descriptions into the noise structs of primitives.h, and binds the
+// functions that draw errors and LLRs (noise/).
 #pragma once
 
 #include "reading.h"

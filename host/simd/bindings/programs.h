@@ -1,3 +1,5 @@
+// Reads straight-line programs over GF(2^m), such as encoders, and binds transform_words() in
+// transform.cpp, which runs them.
 #pragma once
 
 #include "reading.h"

@@ -1,4 +1,5 @@
-// Reads the back end's Python tables as pointers.
+// Helpers for all the bindings. They read NumPy arrays and attributes of Python objects as raw
+// pointers and numbers, without copying the arrays.
 #pragma once
 
 #include <cstring>
@@ -12,8 +13,9 @@ namespace tannery {
 
 namespace nb = nanobind;
 
-// Through the buffer protocol, which is several times as quick as DLPack. `letters` are those that
-// the struct module has for the kind of item, or null if any will do.
+// Returns the address of an array's data through the buffer protocol, which is several times as
+// fast as DLPack. `letters` are the acceptable format characters of Python's struct module, or null
+// to accept any type.
 inline __attribute__((noinline)) void *buffer_of(nb::handle array, bool is_written,
                                                  const char *letters, size_t item_bytes) {
     if (array.is_none()) return nullptr;
@@ -46,8 +48,8 @@ template <class T> T *data(nb::handle array) {
 
 inline u8 *flags(nb::handle array) { return reinterpret_cast<u8 *>(data<bool>(array)); }
 
-// Keeps the arrays that it reads alive. Two threads may each make a table that is computed on
-// first use, and then its owner keeps only one of them.
+// Keeps the arrays that it reads alive for the duration of a call. Two threads may each compute a
+// cached table on first use, and the Python object that owns it then keeps only one of the copies.
 class TableReader {
   public:
     nb::object hold(nb::handle owner, const char *name) {

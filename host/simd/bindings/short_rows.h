@@ -1,3 +1,5 @@
+// Python bindings of the element-wise steps in rows.cpp: errors-and-erasures distance, packing of
+// bits into symbols, and look-up of table rows.
 #pragma once
 
 #include "reading.h"
@@ -17,18 +19,18 @@ inline void separation(nb::handle first, nb::handle second, nb::handle erased, n
         using Symbol = decltype(symbol);
         const Symbol *const a = data<const Symbol>(first), *const b = data<const Symbol>(second);
         const nb::gil_scoped_release unlocked;
-        measure_separations(shape, a, b, mask, out);
+        errata_distances(shape, a, b, mask, out);
     });
 }
 
 inline void join_digits(nb::handle digits, nb::handle positions, nb::handle result) {
     const Shape shape = shape_of(digits), places = shape_of(positions);
     const u8 *const bits = data<const u8>(digits);
-    const u32 *const own = data<const u32>(positions);
+    const u32 *const bit_positions = data<const u32>(positions);
     with_symbol_type(result, [&](auto symbol) {
         auto *const out = data<decltype(symbol)>(result);
         const nb::gil_scoped_release unlocked;
-        join_bits(shape, bits, places, own, out);
+        join_bits(shape, bits, places, bit_positions, out);
     });
 }
 
@@ -39,9 +41,9 @@ inline void table_rows(nb::handle table, nb::handle indices, nb::handle result) 
     const u8 *const rows = data<const u8>(table);
     u8 *const out = data<u8>(result);
     with_symbol_type(indices, [&](auto symbol) {
-        const auto *const own = data<const decltype(symbol)>(indices);
+        const auto *const row_indices = data<const decltype(symbol)>(indices);
         const nb::gil_scoped_release unlocked;
-        look_up_rows(shape, rows, count, own, out);
+        look_up_rows(shape, rows, count, row_indices, out);
     });
 }
 

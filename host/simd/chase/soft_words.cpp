@@ -1,5 +1,10 @@
-// Chase-Pyndiah decoding of one word at a time, whose values stay in the cache. Each side has them
-// in the order of its own slots.
+// Chase-Pyndiah (turbo product) decoding: the iteration between the two sides of a graph code.
+// chase/vertex.cpp decodes each constituent word, and algorithms/chase.h defines the fixed-point
+// arithmetic. In each half-iteration,
+//   input = channel LLR + extrinsic value from the other side.
+//
+// Words are decoded one at a time, so that their values stay in the cache. Each side stores the
+// values in its own order ("slots"), in which the bits of a vertex are contiguous.
 #include <algorithm>
 
 #include "chase/vertex.h"
@@ -11,7 +16,7 @@ namespace {
 
 using Values = std::vector<i16>;
 
-// out[column][row] = in[row][column], for sides of at least a vector.
+// out[column][row] = in[row][column]. Both dimensions must be at least one vector long.
 TN_APART void transpose_values(const i16 *in, u32 rows, u32 columns, i16 *out) {
     constexpr u32 width = Lanes<i16>::width, side = 8;
     for (u32 next_row = 0; next_row < rows; next_row += width) {
@@ -42,17 +47,19 @@ class SoftWord {
         }
     }
 
-    // Returns false at a NaN.
+    // Scales a word's LLRs by their median magnitude, quantises them, and stores them in the order
+    // of each side. Returns false if one is NaN.
     TN_APART bool read(const float *llrs) {
         using E = VectorEstimates;
-        // The slack holds the last word's beliefs, which would grow from word to word.
+        // The padding still holds the previous word's beliefs, which would otherwise grow from word
+        // to word.
         std::fill_n(&inputs[length], chase_slack, 0);
         median = median_of(llrs);
         i16 *const out = plan.first_edges ? inputs.data() : channel[0].data();
         E::Whole is_nan = {};
-        const auto convert = [&, median = median](u32 first, E::Real own) {
-            is_nan |= own != own;
-            store(out + first, __builtin_convertvector(channel_value<E>(own, median),
+        const auto convert = [&, median = median](u32 first, E::Real values) {
+            is_nan |= values != values;
+            store(out + first, __builtin_convertvector(channel_value<E>(values, median),
                                                        Vector<i16, vector_bytes / 2>));
         };
         const u32 whole = length / E::width * E::width;
@@ -61,22 +68,23 @@ class SoftWord {
         std::copy(llrs + whole, llrs + length, rest);
         convert(whole, load<E::Real>(rest));
         if (plan.first_edges) gather(inputs, plan.first_edges, channel[0]);
-        if (sides.size() == 2) cross(channel[0], 1, channel[1]);
+        if (sides.size() == 2) to_side_order(channel[0], 1, channel[1]);
         return !nonzero_bytes(is_nan);
     }
 
-    // Returns whether it has reached a codeword.
+    // Iterates until the hard decisions satisfy both sides or the steps run out, and leaves the
+    // beliefs in the order of side 0. Returns whether they are a codeword.
     TN_APART bool decode(i32 &iterations) {
         for (u32 step = 0;; ++step) {
             const u32 side = step % 2;
             const bool is_done =
-                sweep(side, step, step ? inputs : channel[0]) && other_agrees(side);
+                sweep(side, step, step ? inputs : channel[0]) && other_side_is_satisfied(side);
             if (is_done || step + 1 == rule.steps) {
-                if (side) cross(beliefs, 0, inputs), std::swap(beliefs, inputs);
+                if (side) to_side_order(beliefs, 0, inputs), std::swap(beliefs, inputs);
                 iterations = step / 2 + 1;
                 return is_done;
             }
-            cross(extrinsic, 1 - side, inputs);
+            to_side_order(extrinsic, 1 - side, inputs);
             for (u32 i = 0; i < length; i += Lanes<i16>::width) {
                 store(&inputs[i],
                       load<Vector<i16>>(&inputs[i]) + load<Vector<i16>>(&channel[1 - side][i]));
@@ -84,6 +92,8 @@ class SoftWord {
         }
     }
 
+    // Outputs the hard decisions, and the beliefs at the scale of the channel's LLRs. A belief of 0
+    // is an erasure.
     TN_APART void write(u8 *__restrict bits, u8 *__restrict erased, float *__restrict llrs) {
         if (plan.first_edges) {
             for (u32 i = 0; i < length; ++i) inputs[plan.first_edges[i]] = beliefs[i];
@@ -96,6 +106,8 @@ class SoftWord {
     }
 
   private:
+    // Estimates the median of the LLRs' magnitudes from a sample. With the sign bit cleared, floats
+    // are ordered like their bit patterns, so they are compared as integers.
     TN_FN float median_of(const float *llrs) const {
         constexpr u32 width = Lanes<i32>::width;
         i32 samples[median_samples + width];
@@ -127,31 +139,31 @@ class SoftWord {
         return true;
     }
 
-    // Returns whether the beliefs satisfy this side.
+    // One half-iteration. Returns whether the beliefs satisfy every vertex of this side.
     TN_APART bool sweep(u32 side, u32 step, const Values &in) {
         const auto weights = [&](size_t group) -> const ChaseWeights & {
             const u32 row = u32(group + (side ? sides[0].size() : 0));
             return rule.weights[smaller(row, rule.weight_rows - 1) * rule.weight_columns +
                                 smaller(step, rule.weight_columns - 1)];
         };
-        Contested contested = {};
+        ExtrinsicSum with_competitor = {};
         bool is_satisfied = true;
         all_vertices(side, [&](ChaseVertex &vertex, size_t slot) {
             is_satisfied &= vertex.decode(weights(&vertex - sides[side].data()), &in[slot],
-                                          &extrinsic[slot], &beliefs[slot], contested);
+                                          &extrinsic[slot], &beliefs[slot], with_competitor);
             return true;
         });
         if (rule.is_normalised) {
-            const Normaliser normalised(weights(0), contested.sum, contested.count);
+            const Normaliser normalised(weights(0), with_competitor.sum, with_competitor.count);
             i16 *const values = extrinsic.data();
             for (size_t i = 0, end = length; i < end; ++i) values[i] = i16(normalised(values[i]));
         }
         return is_satisfied;
     }
 
-    TN_FN bool other_agrees(u32 side) {
+    TN_FN bool other_side_is_satisfied(u32 side) {
         if (sides.size() == 1) return true;
-        cross(beliefs, 1 - side, inputs);
+        to_side_order(beliefs, 1 - side, inputs);
         return all_vertices(1 - side, [&](ChaseVertex &vertex, size_t slot) {
             return vertex.is_satisfied(&inputs[slot]);
         });
@@ -164,8 +176,9 @@ class SoftWord {
         for (size_t i = 0, end = length; i < end; ++i) out[i] = in[sources[i]];
     }
 
-    // From the order of the other side to that of `side`.
-    TN_COLD void cross(const Values &from, u32 side, Values &to) const {
+    // Permutes values from the other side's order to that of `side`. For a product code that is
+    // large enough, this is a transposition.
+    TN_COLD void to_side_order(const Values &from, u32 side, Values &to) const {
         const u32 columns = plan.columns, rows = columns ? length / columns : 0;
         if (smaller(rows, columns) < u32(Lanes<i16>::width))
             return gather(from, plan.crossings + size_t(side) * length, to);

@@ -1,5 +1,6 @@
-// A map of bytes that is linear over GF(2), in the form that the target applies quickest.
-// Multiplying by a constant is one, whatever the field, and so is a change of basis.
+// A GF(2)-linear map of bytes, in the form that the target applies fastest. The field types
+// (fields.h, working_fields.h) use it for multiplication by a constant and for changes of basis,
+// both of which are linear over GF(2).
 #pragma once
 
 #include "vector.h"
@@ -11,6 +12,7 @@ using BitImages = u8[8];
 
 #if defined(TN_HAS_GFNI)
 
+// An 8 by 8 bit matrix in the layout of gf2p8affine: byte 7 - r is the row of output bit r.
 struct ByteMap {
     u64 matrix = 0;
 
@@ -33,7 +35,7 @@ struct ByteMap {
 
 #else
 
-// A table for each half of a byte.
+// By linearity, f(a) = f(low nibble) + f(high nibble), so two 16-entry tables hold the map.
 struct ByteMap {
     Packed<u8, 16> low = {}, high = {};
 

@@ -1,17 +1,21 @@
-// The CPU lane types for GF(2^m) that work in the polynomial basis, and so take any field. A lane
-// is a byte or a half-word of a vector. algorithms/algebraic.h says what such a type offers.
+// Vector arithmetic in GF(2^m) in the polynomial basis, which works for any field. Each lane holds
+// one element in 8 or 16 bits. The encoders and the algebraic and peeling decoders are templates
+// over such a type, and algorithms/algebraic.h lists the operations that it must provide.
 #pragma once
 
 #include "tables.h"
 
 namespace tannery {
 
-// A product is the sum of those multiples of one factor that the other's bits pick.
+// Shift-and-add multiplication, which needs no shuffle instruction:
+//   a b = sum_i a_i (x^i b).
+// A `Right` operand holds the multiples x^i b, so that they can be reused for many products.
 template <class T, int bytes = vector_bytes> struct ShiftField : Lanes<T, bytes> {
     using Value = Vector<T, bytes>;
     using Signed = decltype(Value{} == Value{});
     using Constant = Value;
-    using Left = Value; // pushed to the top of its lane, so that its leading bit is the sign
+    // Shifted to the top of its lane, so that its leading coefficient is the sign bit.
+    using Left = Value;
     struct Right {
         Value multiples[8 * sizeof(T)];
     };
@@ -28,6 +32,7 @@ template <class T, int bytes = vector_bytes> struct ShiftField : Lanes<T, bytes>
     TN_FN Value leave(Value a) const { return a; }
     TN_FN Constant constant(u32 value) const { return this->splat(value); }
 
+    // Horner's rule over the bits of c, from the highest: sum <- x sum + c_i a.
     TN_FN Value scale(Value a, Constant c) const {
         const Value modulus = this->splat(tables->polynomial << spare);
         Value sum = {};
@@ -42,14 +47,15 @@ template <class T, int bytes = vector_bytes> struct ShiftField : Lanes<T, bytes>
         return (a + a) ^ (Signed(left(a)) < 0 ? this->splat(tables->polynomial) : Value{});
     }
 
-    // The spare bits are zero, so no bit crosses into the next byte.
+    // The shift is on 16-bit lanes even for bytes. The top `spare` bits of an element are zero, so
+    // nothing crosses into the next byte.
     TN_FN Left left(Value a) const { return Value(Vector<u16, bytes>(a) << spare); }
 
     TN_FN void prepare(Right &right, Value a) const {
         TN_ROLLED for (int i = bits; i-- > 0; a = times_x(a)) right.multiples[i] = a;
     }
 
-    // Two bits a turn. If m is odd, the last bit that is looked at is a spare one.
+    // Takes two bits of `a` per iteration. If m is odd, the last bit examined is a padding zero.
     TN_FN Value product(Left a, const Right &b) const {
         Value sum = {};
         TN_ROLLED for (const Value *next = b.multiples, *end = next + bits; next < end; next += 2) {
@@ -71,9 +77,11 @@ template <class T, int bytes = vector_bytes> struct ShiftField : Lanes<T, bytes>
 
 #if defined(TN_HAS_SHUFFLE)
 
-// Chains of products by a constant that hide each other's latency, as far as registers go.
+// How many independent chains of constant products are interleaved to hide their latency. The
+// registers limit it: a GFNI constant (8 bytes) takes one, and a pair of nibble tables takes two.
 constexpr int byte_chains = sizeof(ByteMap) == 8 ? 8 : 4;
 
+// GF(2^m) for m <= 8, where multiplication by a constant is one ByteMap.
 template <int bytes = vector_bytes> struct ByteField : ShiftField<u8, bytes> {
     using ShiftField<u8, bytes>::ShiftField;
     using Value = Vector<u8, bytes>;
@@ -87,7 +95,8 @@ template <int bytes = vector_bytes> struct ByteField : ShiftField<u8, bytes> {
     TN_FN Value scale(Value a, const Constant &c) const { return c(a); }
 };
 
-// Each byte of a product has a part from either byte of the factor.
+// GF(2^m) in 16-bit lanes. Each byte of a product depends linearly on both bytes of the operand, so
+// multiplication by a constant takes four ByteMaps.
 template <int bytes = vector_bytes> struct WideField : ShiftField<u16, bytes> {
     using ShiftField<u16, bytes>::ShiftField;
     using Value = Vector<u16, bytes>;

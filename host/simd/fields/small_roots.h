@@ -1,4 +1,6 @@
-// The roots of polynomials up to degree 4, by formula. That beats a search of a long code.
+// Closed-form roots of polynomials of degree at most 4 over GF(2^m). The BCH decoder
+// (graph/algebraic_lanes.h) uses them in place of a Chien search, which is slower for long codes.
+// Each equation is reduced by a substitution to a normal form whose roots are tabulated.
 #pragma once
 
 #include <map>
@@ -31,9 +33,11 @@ class SmallRoots {
         }
     }
 
-    // Whether x^degree + c[0] x^(degree - 1) + ... has `degree` different roots, which it lists.
+    // Returns whether x^degree + c[0] x^(degree - 1) + ... has `degree` distinct roots in the
+    // field, and if so stores them.
     TN_FN bool solve(int degree, const u32 *c, u32 *roots) const {
         if (degree == 3) {
+            // Substituting x = y + c0 gives y^3 + (c0^2 + c1) y + (c0 c1 + c2).
             if (!solve_cubic(f.multiply(c[0], c[0]) ^ c[1], f.multiply(c[0], c[1]) ^ c[2], roots))
                 return false;
             for (int i = 0; i < 3; ++i) roots[i] ^= c[0];
@@ -47,12 +51,15 @@ class SmallRoots {
     }
 
   private:
-    // x^2 + a x + b, whose other root is x + a.
+    // Finds a root x of x^2 + a x + b; the other is x + a. Substituting x = a y gives
+    //   y^2 + y = b / a^2.
     TN_FN bool solve_quadratic(u32 a, u32 b, u32 &x) const {
         return a && (x = f.multiply(quadratic[f.divide(b, f.multiply(a, a))], a));
     }
 
-    // x^3 + p x + q, whose roots add up to 0.
+    // Solves x^3 + p x + q = 0. For p != 0, substituting x = sqrt(p) y gives
+    //   y^3 + y = q / p^(3/2),
+    // and for p = 0 the equation is x^3 = q. The tables give two roots, and all three sum to 0.
     TN_FN bool solve_cubic(u32 p, u32 q, u32 *roots) const {
         const u32 unit = p ? square_roots[p] : 1;
         const u32 two = p ? cubic[f.divide(q, f.multiply(p, unit))] : cube_roots[q];
@@ -61,7 +68,10 @@ class SmallRoots {
         return roots[0];
     }
 
-    // x^4 + p x^2 + q x is linear, so the roots of that plus r differ by its own.
+    // Solves x^4 + p x^2 + q x = r. The left side is linear over GF(2), so the solutions are any
+    // one solution plus its kernel: 0 and the roots k0, k1, k2 of x^3 + p x + q. One solution comes
+    // from two quadratics,
+    //   z^2 + k1 k2 z = r  and  x^2 + k0 x = z.
     bool solve_affine(u32 p, u32 q, u32 r, u32 *roots) const {
         u32 middle = 0;
         if (!solve_cubic(p, q, roots) ||
@@ -73,7 +83,8 @@ class SmallRoots {
         return true;
     }
 
-    // A shift takes away the linear term, and the reciprocal then has no cubic one.
+    // Reduces a quartic to the affine form. Substituting x = y + sqrt(c2 / c0) removes the linear
+    // term, and the polynomial in 1 / y then has no cubic term.
     TN_APART bool solve_quartic(const u32 *c, u32 *roots) const {
         if (!c[0]) return solve_affine(c[1], c[2], c[3], roots);
         const u32 square = f.divide(c[2], c[0]), shift = square_roots[square];
@@ -87,8 +98,8 @@ class SmallRoots {
     }
 
     const FieldTables &f;
-    // By c: the root of y^2 = c, one of y^2 + y = c, and two each of y^3 + y = c and y^3 = c. They
-    // are not 0, and 0 stands for none.
+    // Indexed by c: the root of y^2 = c, one root of y^2 + y = c, and two roots each of y^3 + y = c
+    // and y^3 = c, packed in 16 bits apiece. Only nonzero roots are stored, and 0 means none.
     std::vector<u16> square_roots, quadratic;
     std::vector<u32> cubic, cube_roots;
 };

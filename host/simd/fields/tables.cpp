@@ -1,3 +1,4 @@
+// Builds the tables of a field GF(2^m) that tables.h declares. This runs once for each field.
 #include "tables.h"
 
 #include <functional>
@@ -14,6 +15,8 @@ namespace {
 
 using Product = std::function<u32(u32, u32)>;
 
+// a b modulo `modulus`, as polynomials over GF(2). Adding the modulus makes the shifted value
+// smaller exactly when its degree has reached that of the modulus.
 TN_APART u32 product(u32 a, u32 b, u32 modulus) {
     u32 sum = 0;
     for (; b; b >>= 1) {
@@ -29,7 +32,8 @@ TN_COLD ByteMap byte_map(const std::function<u32(u32)> &map) {
     return ByteMap(images);
 }
 
-// A product is linear in its factor too.
+// Builds the map x -> c x for every constant c. The map is linear in c too, so only those of single
+// bits are computed, and the others are sums of earlier ones.
 [[maybe_unused]] std::vector<ByteMap> product_maps(u32 polynomial, int bits) {
     const u32 each = bits > 8 ? 4 : 1;
     std::vector<ByteMap> maps(each << bits);
@@ -46,7 +50,9 @@ TN_COLD ByteMap byte_map(const std::function<u32(u32)> &map) {
     return maps;
 }
 
-// x goes to a root of the polynomial in the other field, whose elements have the bits of `used`.
+// Embeds the field of `polynomial` in a working field, by mapping x to a root of the polynomial
+// there. The working field has the product `multiply`, and its elements use only the bits of
+// `used`.
 TN_COLD void embed(WorkingBasis &basis, u32 polynomial, int bits, u32 used,
                    const Product &multiply) {
     const auto evaluate = [&](u32 coefficients, u32 point) {
@@ -66,11 +72,14 @@ TN_COLD void embed(WorkingBasis &basis, u32 polynomial, int bits, u32 used,
     basis.outwards = byte_map([&](u32 x) { return from[x]; });
 }
 
-// GF(2) and GF(8) are the low halves of GF(4) and GF(64).
+// Builds the quadratic extension GF(2^h)[y] / (y^2 + y + twist) and embeds the field in it. For
+// even m, h = m / 2. For m = 1 and m = 3, h = m, and the field is the subfield in the low nibble.
 [[maybe_unused]] TN_COLD void fill_tower(Tower &tower, u32 polynomial, int bits) {
     const int half = bits % 2 ? bits : bits / 2;
+    // The modulus of GF(2^h) is x^h + x + 1, or x + 1 for h = 1.
     const u32 order = 1u << half, modulus = order + 3 - 2 * (half == 1);
     const auto times = [=](u32 a, u32 b) { return product(a, b, modulus); };
+    // y^2 + y + twist is irreducible if no y has y^2 + y = twist. Take the least such twist.
     u32 has_root = 0;
     TN_ROLLED for (u32 y = 0; y < order; ++y) has_root |= 1u << (times(y, y) ^ y);
     const u32 twist = __builtin_ctz(~has_root);
@@ -86,6 +95,8 @@ TN_COLD void embed(WorkingBasis &basis, u32 polynomial, int bits, u32 used,
         tower.twisted[i] = u8(times(power, twist));
         tower.twisted_squares[power] = u8(times(tower.twisted[i], power));
     }
+    // Multiplying by 17 copies a nibble into both halves of a byte. The product is Karatsuba's, as
+    // in TowerField.
     embed(tower, polynomial, bits, 17 * (order - 1), [=](u32 a, u32 b) {
         const u32 lows = times(a & 15, b & 15), sums = times((a ^ a >> 4) & 15, (b ^ b >> 4) & 15);
         return (lows ^ times(times(a >> 4, b >> 4), twist)) | (sums ^ lows) << 4;
@@ -98,7 +109,8 @@ FieldTables::FieldTables(u32 polynomial)
     : polynomial(polynomial), bits(31 - __builtin_clz(polynomial)),
       logarithms(1u << bits, (2u << bits) - 2), powers(4u << bits), inverses(1u << bits) {
     const u32 period = (1u << bits) - 1;
-    // The first guess, x, is right unless the polynomial is not primitive.
+    // Search for a primitive element. The first candidate, x, is one if the polynomial is
+    // primitive.
     for (u32 generator = 2, count = 0; count < period; ++generator) {
         count = 0;
         for (u32 power = 1; !count || power != 1; power = product(power, generator, polynomial)) {

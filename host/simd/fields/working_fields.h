@@ -1,7 +1,9 @@
-// Fields of bytes in a basis in which a general product is quick.
+// Vector arithmetic in GF(2^m), m <= 8, in a "working basis" in which the product of two variables
+// is fast. The algebraic decoder (graph/algebraic_group.cpp) prefers these types to those of
+// fields.h.
 //
-// enter() and leave() change between the polynomial basis and this working basis. constant() takes
-// the polynomial basis, and everything else the working basis.
+// enter() and leave() convert from and to the polynomial basis. constant() takes its argument in
+// the polynomial basis, and everything else is in the working basis.
 #pragma once
 
 #include "fields.h"
@@ -27,9 +29,11 @@ struct WorkingField : Lanes<u8> {
     TN_FN Value scale(Value a, const Constant &c) const { return c(a); }
 };
 
-// A byte is two elements of a field whose logarithms fit a shuffle. A product is three of theirs.
+// A byte is a0 + a1 y, with y^2 = y + twist and coefficients in a subfield of at most 16 elements,
+// whose logarithm table fits one shuffle. Karatsuba's method needs three subfield products:
+//   (a0 + a1 y)(b0 + b1 y) = (a0 b0 + twist a1 b1) + ((a0 + a1)(b0 + b1) + a0 b0) y.
 struct TowerField : WorkingField {
-    // Of the low half, the high half, and their sum.
+    // The logarithms of a0, a1 and a0 + a1.
     struct Left {
         Value low, high, sum;
     };
@@ -61,7 +65,8 @@ struct TowerField : WorkingField {
                power(raised, a.sum, b.sum);
     }
 
-    // The conjugate, divided by the norm.
+    // The inverse is the conjugate divided by the norm:
+    //   1 / (a0 + a1 y) = ((a0 + a1) + a1 y) / (a0 (a0 + a1) + twist a1^2).
     TN_FN Value inverse(Value a) const {
         const Tower &tower = *static_cast<const Tower *>(basis);
         const Left logs = left(a);
@@ -76,7 +81,9 @@ struct TowerField : WorkingField {
     static TN_FN Value table(const u8 *entries) { return Pieces<vector_bytes>::repeated(entries); }
     static TN_FN Value high_half(Value a) { return Value(Vector<u16>(a) >> 4) & 15; }
 
-    // A sum with the logarithm of 0 stays above 127, and so reads a 0.
+    // Looks up the antilogarithm of (a + b) mod period. Below the period, the subtraction wraps
+    // around, so the smaller value is the reduced one. A sum with the logarithm of 0 stays above
+    // 127, for which the shuffle returns 0.
     TN_FN Value power(Value powers, Value a, Value b) const {
         const Value sum = add_saturated(a, b);
         return shuffle(powers, smaller(sum, sum - period));
@@ -84,6 +91,7 @@ struct TowerField : WorkingField {
 };
 
 #if defined(TN_HAS_GFNI)
+// GF(256) modulo x^8 + x^4 + x^3 + x + 1 (0x11B), in which GFNI multiplies and inverts directly.
 struct GfniField : WorkingField {
     using Left = Value;
     using Right = Value;

@@ -1,4 +1,8 @@
-// Reed-Solomon and BCH vertices, a vector of them at a time.
+// Bounded-distance decoding of the vertices whose constituent code is Reed-Solomon or BCH.
+//
+// This is the algebraic implementation of Group (group.h). It stores the syndrome of every node,
+// collects the nodes that need decoding into batches of one node per SIMD lane, passes each batch
+// to LaneDecoder (algebraic_lanes.h), and turns the errors found into changes to the graph's edges.
 #include "algebraic_lanes.h"
 #include "fields/working_fields.h"
 #include "group.h"
@@ -6,9 +10,12 @@
 namespace tannery {
 namespace {
 
-// A syndrome is padded to a whole number of these.
+// A stored syndrome is padded to a multiple of this size, so that it can be updated with whole
+// vectors ("pieces") of at most 32 bytes. The columns in plan.padded_columns are padded alike.
 constexpr int syndrome_unit_bytes = 32;
 
+// F is the field arithmetic of the decoder, which may use a basis other than the polynomial one.
+// Stored syndromes are always in the polynomial basis.
 template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbol> {
     using Base = Group<Symbol>;
     using Base::erasure_counts, Base::nodes, Base::tile, Base::wiring;
@@ -47,21 +54,25 @@ template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbo
             const LaneRows<Element> out(syndrome_of(first), stride, count, syndrome_of(nodes));
             from_lanes(syndromes.data(), stride, out.rows);
         }
+        // To decode to a coset of the code, add the coset's syndrome to that of the received word.
         for (u32 node = 0; cosets && node < nodes; ++node) {
             for (int j = 0; j < code.checks; ++j) syndrome_of(node)[j] ^= Element(*cosets++);
         }
     }
 
-    TN_APART void absorb(const List<Change> &changes) override {
+    TN_APART void update_syndromes(const List<Change> &changes) override {
         wiring.visit([&](auto wires) {
+            // The literal 1 lets the compiler drop the loop over the pieces.
             if (pieces == 1) {
-                absorb_with(wires, changes, 1);
+                update_syndromes_with(wires, changes, 1);
             } else {
-                absorb_with(wires, changes, pieces);
+                update_syndromes_with(wires, changes, pieces);
             }
         });
     }
 
+    // A code with r = code.checks parity checks cannot fill more than r erasures, so such nodes are
+    // skipped, as are those whose syndrome is zero.
     TN_APART void decode(Edits &edits) override {
         u32 waiting[width], count = 0;
         this->take_stale([&](u32 node) {
@@ -106,9 +117,12 @@ template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbo
         return row;
     }
 
+    // The syndrome is linear in the word, so adding e to the symbol at position i gives
+    //   S <- S + e H_i,
+    // where H_i is column i of the parity-check matrix. `count` is the number of pieces in S.
     template <class Wires>
-    TN_FN void absorb_with(Wires wires, const List<Change> &changes, size_t count) {
-        // Copies, since a store of bytes could alias any member.
+    TN_FN void update_syndromes_with(Wires wires, const List<Change> &changes, size_t count) {
+        // Members are copied to locals, since a store of bytes could alias them and force reloads.
         const Narrow field = narrow;
         const Element *const all_columns = columns;
         Piece *const all_stored = stored.data();
@@ -130,7 +144,8 @@ template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbo
         }
     }
 
-    // The values under the erasures are the right ones already.
+    // Handles a node with erasures and a zero syndrome. The values stored at the erased positions
+    // already complete a codeword, so the erasures are marked as filled and no symbol changes.
     TN_APART void keep_erased(u32 node, Edits &edits) {
         const u32 word = this->vertices.quotient(node);
         const u32 *const edges =
@@ -142,6 +157,8 @@ template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbo
         erasure_counts[node] = 0;
     }
 
+    // Decodes the first `count` nodes of `waiting`, one per lane. Unused lanes repeat the first
+    // node and are masked out by `live`.
     TN_APART void decode_lanes(const u32 *waiting, u32 count, Edits &edits) {
         const Element *rows[width];
         Element live[width];
@@ -169,6 +186,8 @@ template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbo
         });
     }
 
+    // Outputs the corrections of a decoded node, which is then a codeword with a zero syndrome.
+    // edge_at(position) maps a position of the constituent code to its edge.
     template <class Edge>
     TN_FN void emit(u32 node, u32 word, u32 lane, Edits &edits, Edge edge_at) {
         const Element *const positions = decoder.positions_of(lane), *const values =
@@ -187,10 +206,11 @@ template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbo
             for (size_t slot = 0; slot < count; ++slot) {
                 write_change(out + slot, edge_at(positions[slot]), word, values[slot]);
             }
-            const auto is_idle = [](const Change &change) { return !change.value; };
-            edits.changes.end_at(tile.erased ? std::remove_if(out, end, is_idle) : end);
+            const auto adds_zero = [](const Change &change) { return !change.value; };
+            edits.changes.end_at(tile.erased ? std::remove_if(out, end, adds_zero) : end);
         }
-        if (tile.erased && std::exchange(erasure_counts[node], 0)) { // every erasure is listed
+        // The decoder lists every erased position, even one whose error value is 0.
+        if (tile.erased && std::exchange(erasure_counts[node], 0)) {
             const u8 *const erased = tile.erased + word * tile.length;
             Change *out = edits.fills.room_for(count);
             for (size_t slot = 0; slot < count; ++slot) {
@@ -215,6 +235,8 @@ template <class Symbol, class F> class AlgebraicGroup final : public Group<Symbo
 
 } // namespace
 
+// Picks the field arithmetic for the code's GF(2^m): GFNI instructions, a tower field, or else the
+// polynomial basis, which works for every field.
 template <class Symbol>
 std::unique_ptr<Group<Symbol>> algebraic_group(const GroupPlan &plan, u32 most_words) {
     const FieldTables &tables = FieldTables::of(plan.polynomial);

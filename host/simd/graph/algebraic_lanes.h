@@ -1,4 +1,9 @@
-// From a vector of syndromes, one a lane, to each lane's list of errors.
+// Errors-and-erasures decoding of Reed-Solomon and BCH codes, with one syndrome per SIMD lane.
+//
+// algebraic_group.cpp supplies the syndromes. The steps are the erasure locator, Berlekamp-Massey,
+// a search for the roots of the errata locator (Chien search, or closed formulas for low degrees),
+// and Forney's formula for the error values. The arithmetic shared with the GPU is in
+// algorithms/algebraic.h.
 #pragma once
 
 #include "algebraic.h"
@@ -13,7 +18,7 @@ template <class F> class LaneDecoder {
     using Element = typename F::Element;
     using Value = typename F::Value;
     static constexpr int width = F::width;
-    // An element of the map of roots has a bit for each of so many positions.
+    // The roots found are recorded in a bitmap, and one Element of it covers this many positions.
     static constexpr u32 mapped = 8 * sizeof(Element);
 
   public:
@@ -40,8 +45,10 @@ template <class F> class LaneDecoder {
         reinterpret_cast<Element *>(&erased[slot])[lane] = Element(code.locators[position]);
     }
 
-    // Takes syndromes in the polynomial basis. Returns those of the `live` lanes that have errors
-    // within the radius, and forgets the erasures.
+    // Decodes syndromes that are given in the polynomial basis, with the erasures added since the
+    // last call. Returns the mask of the `live` lanes that were decoded, which requires
+    //   2 errors + erasures <= code.checks.
+    // The results are then available from count(), positions_of() and values_of().
     TN_APART Value decode(const Value *syndromes, Value live) {
         const F f = field;
         const Value erased_counts = load<Value>(erasures), first_check = f.enter(syndromes[0]);
@@ -68,7 +75,7 @@ template <class F> class LaneDecoder {
         return live;
     }
 
-    // An erased symbol is listed even if its value is 0.
+    // The number of errata in a lane. An erased symbol is listed even if its error value is 0.
     u32 count(u32 lane) const { return counts[lane]; }
     const Element *positions_of(u32 lane) const { return position_rows.rows[lane]; }
     const Element *values_of(u32 lane) const {
@@ -76,13 +83,15 @@ template <class F> class LaneDecoder {
     }
 
   private:
-    // Long enough for any byte to be looked up.
+    // Copies a table that is indexed by position. It is padded to at least 256 entries, because the
+    // vector look-up of bytes reads a table of that size.
     std::vector<Element> by_position(const u16 *first) const {
         std::vector<Element> table(larger(256, code.length));
         std::copy_n(first, code.length, table.begin());
         return table;
     }
 
+    // Returns the maximum over the lanes, found one bit at a time from the most significant.
     TN_APART int largest_lane(Value value) const {
         int most = 0;
         for (int bit = 1 << (31 - __builtin_clz(code.checks)); bit; bit /= 2) {
@@ -91,17 +100,23 @@ template <class F> class LaneDecoder {
         return most;
     }
 
-    // The reversed locator has the locators for its roots, 0 among them.
+    // Finds the error positions of a binary code without a search. For a locator of degree L,
+    //   x^L Lambda(1/x) = x^L + Lambda_1 x^(L-1) + ... + Lambda_L
+    // has the error locators themselves as roots, including the locator 0 if the code has one.
     TN_APART Value solve_by_formula(Value length, Value live) {
         const Element *const coefficients = reinterpret_cast<const Element *>(&locator[1]);
         Element is_solved[width] = {};
         store(counts, length);
-        // Lanes of one degree take the same branches.
+        // Lanes are visited in order of degree, so that consecutive ones take the same branches.
         for (int degree = 1; degree <= SmallRoots::most_degree; ++degree) {
             for_each_lane(live & F::equal(length, F::splat(degree)), [&](u32 lane) {
-                u32 own[SmallRoots::most_degree] = {}, roots[SmallRoots::most_degree] = {};
-                for (int i = 0; i < degree; ++i) own[i] = coefficients[i * width + lane];
-                i32 missing = small_roots->solve(degree, own, roots) ? 0 : -1;
+                u32 lane_coefficients[SmallRoots::most_degree] = {},
+                    roots[SmallRoots::most_degree] = {};
+                for (int i = 0; i < degree; ++i)
+                    lane_coefficients[i] = coefficients[i * width + lane];
+                // position_of is negative for an element that is not a locator of the code, so the
+                // sign bit of `missing` collects every kind of failure.
+                i32 missing = small_roots->solve(degree, lane_coefficients, roots) ? 0 : -1;
                 for (int i = 0; i < degree; ++i) {
                     missing |= position_of[roots[i]];
                     position_rows.rows[lane][i] = Element(position_of[roots[i]]);
@@ -112,7 +127,7 @@ template <class F> class LaneDecoder {
         return load<Value>(is_solved);
     }
 
-    // Returns the numbers of roots.
+    // Chien search: marks the roots of each lane's locator in root_map, and returns their number.
     TN_APART Value search(int degree) {
         std::fill(root_map.begin(), root_map.end(), Value{});
         Value single_bits[mapped];
@@ -123,6 +138,7 @@ template <class F> class LaneDecoder {
                            });
     }
 
+    // Converts the bitmap of roots into a list of positions for each live lane.
     TN_APART void list_roots(Value live) {
         from_lanes(root_map.data(), map_stride, map_rows.rows);
         const u32 length = code.length;
@@ -137,12 +153,19 @@ template <class F> class LaneDecoder {
         });
     }
 
+    // The position whose locator is 0 has no inverse locator, so the search cannot find it. It is
+    // in error if the locator has one root fewer than the length that Berlekamp-Massey returned.
     void add_zero_position(u32 lane, Element value) {
         position_rows.rows[lane][counts[lane]] = Element(code.zero_position);
         value_rows.rows[lane][counts[lane]++] = value;
     }
 
-    // Returns the mask of the lanes whose errors are symbols of the code.
+    // Computes the error values by Forney's formula. That gives Y_i = v_i e_i, the error times its
+    // column multiplier. Since S_0 = sum_i Y_i, the value at the locator 0 is what remains of the
+    // first syndrome once the others are subtracted.
+    //
+    // Returns the mask of the lanes whose error values are in the code's alphabet: for a binary
+    // code, any value other than 0 or 1 is a decoding failure.
     TN_APART Value find_values(Value first_check, Value length, Value live) {
         const F f = field;
         const int degree = largest_lane(length & live);

@@ -1,4 +1,7 @@
-// Chains under the sliding-window decoder: the words of a caller, or noise on zero words.
+// Entry points of sliding-window decoding for spatially coupled codes ("chains"), such as staircase
+// codes. This file picks a decoder (window_decoder.h, window_genie.h or window_stairs.h) and
+// connects it to its input and output: either the caller's received words, or simulated noise on
+// the all-zero codeword.
 #include <deque>
 
 #include "noise/noise.h"
@@ -9,8 +12,10 @@
 namespace tannery {
 namespace {
 
-// A word goes in as its symbols that are not zero, which are taken out of the caller's arrays.
-template <class Symbol> struct CallersWords {
+// Input and output for decoding the caller's words in place. The decoders work on sparse lists, so
+// read() lists the nonzero symbols of a block and clears them, and write() stores the decoded block
+// when it leaves the window.
+template <class Symbol> struct ReceivedWordsIo {
     static constexpr bool wants_steps = true;
 
     const ChainPlan &chain;
@@ -40,23 +45,26 @@ template <class Symbol> struct CallersWords {
         }
     }
 
-    template <class Wrong>
-    TN_APART void write(u32 block, u32 word, Wrong &residue, u8 *erased) const {
-        residue.copy_and_clear(word, out.symbols + offset(block, word), chain.block_length);
+    template <class Residual>
+    TN_APART void write(u32 block, u32 word, Residual &residual, u8 *erased) const {
+        residual.copy_and_clear(word, out.symbols + offset(block, word), chain.block_length);
         if (!erased) return;
         std::copy_n(erased, chain.block_length, out.erased + offset(block, word));
         std::fill_n(erased, chain.block_length, 0);
     }
 
-    void write(u32 block, const List<Damage> &left) const {
-        for (const Damage &damage : left) {
-            out.symbols[offset(block, 0) + damage.edge] = Symbol(damage.value);
-            if (damage.load == load_of(true)) out.erased[offset(block, 0) + damage.edge] = 1;
+    void write(u32 block, const List<Erratum> &errata) const {
+        for (const Erratum &erratum : errata) {
+            out.symbols[offset(block, 0) + erratum.edge] = Symbol(erratum.value);
+            if (erratum.weight == load_of(true)) out.erased[offset(block, 0) + erratum.edge] = 1;
         }
     }
 };
 
-struct NoisyZeros {
+// Input and output for a simulation in which the all-zero codeword is sent. read() draws the noise
+// of a block, and write() counts the errors that remain. An erasure that remains counts as an error
+// in every bit of its symbol.
+struct SimulationIo {
     static constexpr bool wants_steps = false;
 
     const ChainPlan &chain;
@@ -83,55 +91,57 @@ struct NoisyZeros {
         }
     }
 
-    template <class Wrong> void write(u32, u32 word, Wrong &residue, u8 *erased) const {
+    template <class Residual> void write(u32, u32 word, Residual &residual, u8 *erased) const {
         if (erased && std::memchr(erased, 1, chain.block_length))
-            residue.add_erasures(word, erased, chain.block_length, chain.bits);
+            residual.add_erasures(word, erased, chain.block_length, chain.bits);
         i64 symbols, bits;
-        residue.count_and_clear(word, symbols, bits);
+        residual.count_and_clear(word, symbols, bits);
         out.wrong_symbols[first + word] += symbols, out.wrong_bits[first + word] += bits;
     }
 
-    void write(u32, const List<Damage> &left) const {
-        out.wrong_symbols[first] += left.size();
-        for (const Damage &damage : left) {
+    void write(u32, const List<Erratum> &errata) const {
+        out.wrong_symbols[first] += errata.size();
+        for (const Erratum &erratum : errata) {
             out.wrong_bits[first] +=
-                damage.load == load_of(true) ? chain.bits : __builtin_popcount(damage.value);
+                erratum.weight == load_of(true) ? chain.bits : __builtin_popcount(erratum.value);
         }
     }
 };
 
-// A sweep has few vertices with work, so several words share the lanes and the overhead.
+// Returns how many words are decoded together. Few vertices need decoding in any one sweep, so
+// several words share the lanes and the overhead. The aim is 1024 vertices per position and at
+// least two words, limited to 2^20 bits per block over all words.
 u32 tile_words(const ChainPlan &chain, size_t words) {
     const size_t to_fit = (size_t(1) << 20) / chain.bits / chain.block_length;
     return u32(larger<size_t>(
         1, smaller(smaller(words, to_fit), larger<size_t>(2, 1024 / chain.vertices))));
 }
 
-template <class Symbol, class Ends>
-void run_chains(const ChainPlan &chain, bool has_erasures, size_t words, Ends &ends, u8 *ok,
+template <class Symbol, class Io>
+void run_chains(const ChainPlan &chain, bool has_erasures, size_t words, Io &io, u8 *ok,
                 i32 *steps) {
     const auto in_tiles = [&](auto &&decoder, u32 most) {
         for (size_t first = 0; first < words; first += most) {
             const u32 count = u32(smaller<size_t>(most, words - first));
-            ends.start(first, count);
-            decoder.decode(ends, count, ok + first, steps + first);
+            io.start(first, count);
+            decoder.decode(io, count, ok + first, steps + first);
         }
     };
-    if (chain.has_genie) return in_tiles(WindowGenie<Ends>(chain, has_erasures), 1);
+    if (chain.has_genie) return in_tiles(WindowGenie<Io>(chain, has_erasures), 1);
     const u32 most = tile_words(chain, words);
     if constexpr (sizeof(Symbol) == 1) {
         if (chain.bits == 1)
-            return in_tiles(WindowDecoder<u8, 1, Ends>(chain, most, has_erasures), most);
+            return in_tiles(WindowDecoder<u8, 1, Io>(chain, most, has_erasures), most);
     }
-    in_tiles(WindowDecoder<Symbol, 8 * sizeof(Symbol), Ends>(chain, most, has_erasures), most);
+    in_tiles(WindowDecoder<Symbol, 8 * sizeof(Symbol), Io>(chain, most, has_erasures), most);
 }
 
 } // namespace
 
 template <class Symbol>
 void decode_chains(const ChainPlan &chain, size_t words, const Decoded<Symbol> &out) {
-    CallersWords<Symbol> ends = {chain, out};
-    run_chains<Symbol>(chain, out.erased, words, ends, out.ok, out.steps);
+    ReceivedWordsIo<Symbol> io = {chain, out};
+    run_chains<Symbol>(chain, out.erased, words, io, out.ok, out.steps);
 }
 
 template void decode_chains(const ChainPlan &, size_t, const Decoded<u8> &);
@@ -139,16 +149,16 @@ template void decode_chains(const ChainPlan &, size_t, const Decoded<u16> &);
 
 void run_chain_trials(const ChainPlan &chain, const Noise &noise, Frames frames,
                       const Tallies &out) {
-    if (WindowStairs::suits(chain, noise)) {
-        WindowStairs stairs(chain, noise);
+    if (StaircaseWindowDecoder::suits(chain, noise)) {
+        StaircaseWindowDecoder stairs(chain, noise);
         for (size_t i = 0; i < frames.count; ++i)
             out.wrong_symbols[i] = out.wrong_bits[i] = stairs.run(frames.first + i, out.ok[i]);
         return;
     }
-    NoisyZeros ends = {chain, noise, frames.first, out};
+    SimulationIo io = {chain, noise, frames.first, out};
     std::vector<i32> steps(frames.count);
-    const auto run = noise.bits <= 8 ? run_chains<u8, NoisyZeros> : run_chains<u16, NoisyZeros>;
-    run(chain, noise.has_erasures, frames.count, ends, out.ok, steps.data());
+    const auto run = noise.bits <= 8 ? run_chains<u8, SimulationIo> : run_chains<u16, SimulationIo>;
+    run(chain, noise.has_erasures, frames.count, io, out.ok, steps.data());
 }
 
 } // namespace tannery

@@ -1,7 +1,16 @@
-// Vertices of one side that share a constituent code, in all the words of a tile.
+// The interface between the iterative decoders (iteration.h, window_decoder.h) and the decoders of
+// the constituent codes (algebraic_group.cpp, table_group.cpp).
 //
-// A group keeps the syndrome of each vertex up to date as edges change, so a vertex is read in
-// full at most once, and lanes are filled with whichever vertices have work, from any word.
+// In a graph code the symbols lie on the edges, and the edges at each vertex must form a codeword
+// of that vertex's constituent code. These terms are used throughout this folder:
+//   side   the vertices that are decoded in one half-iteration, such as a product code's rows
+//   group  the vertices of one side that share a constituent code
+//   tile   a batch of words that are decoded together
+//   node   one vertex of one word of the tile
+//   stale  said of a node whose edges have changed since it was last decoded
+//
+// A group updates the syndrome of each node as its edges change, so a vertex is read in full at
+// most once, and the SIMD lanes are filled with whichever nodes need decoding, from any word.
 #pragma once
 
 #include "list.h"
@@ -14,10 +23,12 @@ template <class Symbol> struct Tile {
     size_t length;
     Symbol *symbols; // [word][edge]
     u8 *erased;      // the same shape, or null
-    // Where the next tile's symbols come from, if it is as large. They go right behind this one's.
+    // The received symbols of the next tile if it is as large as this one, or else null. They will
+    // be copied to the memory that directly follows this tile's symbols.
     const Symbol *upcoming;
 
-    // Arithmetic leaves the memory bus idle, so the next tile's copy can be prepared for free.
+    // Prefetches the source and the destination of the next tile's copy. This is called during the
+    // syndrome computation, which leaves the memory bus idle.
     TN_FN void prefetch(size_t symbol) const {
         if (!upcoming) return;
         __builtin_prefetch(upcoming + symbol, 0, 2);
@@ -25,15 +36,15 @@ template <class Symbol> struct Tile {
     }
 };
 
-// What one step did: values to add, and erasures that are now filled.
+// The output of one half-iteration: the values to add to edges, and the erasures that were filled.
 struct Edits {
     List<Change> changes, fills;
-    // No other side needs to hear of the changes, so a group may make them in the tile itself. It
-    // then lists one that adds 0, to show that the word has changed.
+    // Set if no other side needs the changes, so that a group may apply them to the tile directly.
+    // It then lists a single change of value 0, to record that the word was modified.
     bool may_apply = false;
 };
 
-// A node is one vertex of one word: word * vertices + vertex.
+// Nodes are numbered word * vertices + vertex.
 template <class Symbol> class Group {
   public:
     Group(const GroupPlan &plan, u32 most_words)
@@ -42,7 +53,7 @@ template <class Symbol> class Group {
           erasure_counts(stale.size()) {}
     virtual ~Group() = default;
 
-    // Starts on a tile of zero words.
+    // Starts on a new tile, with the syndromes of all-zero words and no erasures.
     TN_APART void reset(const Tile<Symbol> &next) {
         tile = next;
         nodes = tile.words * wiring.vertices;
@@ -52,18 +63,21 @@ template <class Symbol> class Group {
         clear_syndromes();
     }
 
-    // Takes in the symbols that the tile holds. `cosets` is [node][check], or null.
+    // Computes the syndromes of the symbols in the tile. `cosets` holds the target syndromes as
+    // [node][check], or is null to decode to the code itself.
     virtual void read_symbols(const Symbol *cosets) = 0;
-    // Takes in changes to this group's edges.
-    virtual void absorb(const List<Change> &changes) = 0;
+    // Updates the syndromes for changes to this group's edges.
+    virtual void update_syndromes(const List<Change> &changes) = 0;
     // Decodes the vertices whose edges have changed since they were last decoded.
     virtual void decode(Edits &edits) = 0;
     virtual bool is_satisfied(u32 word) const = 0;
-    // The same for all words of the tile.
+    // Clears ok[word] for each word of the tile that has a nonzero syndrome in this group.
     virtual void clear_unsatisfied(u8 *ok) const {
         for (u32 word = 0; word < tile.words; ++word) ok[word] = ok[word] && is_satisfied(word);
     }
 
+    // Adds `difference` to the erasure count at each edge's vertex: +1 for new erasures and -1 for
+    // filled ones.
     TN_APART void count_erasures(const List<Change> &edges, int difference) {
         wiring.visit([&](auto wires) {
             for (const Change &change : edges) {
@@ -77,6 +91,7 @@ template <class Symbol> class Group {
   protected:
     virtual void clear_syndromes() = 0;
 
+    // Calls visit(node) for each stale node, and clears its flag.
     template <class Visit> TN_FN void take_stale(Visit visit) {
         for (u32 first = 0; first < nodes; first += vector_bytes) {
             u64 bits = nonzero_bytes(load<Vector<u8>>(&stale[first]));
@@ -90,7 +105,8 @@ template <class Symbol> class Group {
         const u32 word = vertices.quotient(node), vertex = node - word * wiring.vertices;
         const u8 *erased = tile.erased + word * tile.length;
         const u32 *edges = wiring.edges + size_t(vertex) * wiring.degree;
-        // Whether an edge is erased is a coin toss, so they are first noted without a branch.
+        // Whether an edge is erased is unpredictable, so the flags are first packed into a bit mask
+        // without branching.
         for (u32 first = 0, left = erasure_counts[node]; left; first += 64) {
             const u32 last = smaller(first + 64, wiring.degree);
             u64 bits = 0;
@@ -117,7 +133,7 @@ template <class Symbol> class Group {
         for (size_t i = 0; i < degree; ++i) row[i] = T(symbols[edges[i]]);
     }
 
-    // Where the symbols of a node lie side by side, the first of them; otherwise null.
+    // Returns a pointer to the node's symbols if they are contiguous in the tile, or else null.
     const Symbol *symbols_in_place(u32 node) const {
         if (wiring.layout != GroupPlan::rows) return nullptr;
         const u32 word = vertices.quotient(node);

@@ -1,10 +1,15 @@
-// The alternating decoder of a graph code, on one tile of words at a time.
+// Iterative hard-decision decoding of a graph code, on one tile of words at a time.
+//
+// Each step (half-iteration) decodes the vertices of one side, and then updates the syndromes of
+// the other side with the corrections. words.cpp, trials.cpp and row_trials.cpp drive this loop.
+// group.h defines the terms.
 #pragma once
 
 #include "group.h"
 
 namespace tannery {
 
+// Adds the changes to the symbols, and records `step` as the last one that changed each word.
 template <class Symbol>
 TN_APART void apply_changes(const List<Change> &changes, int step, Symbol *symbols, size_t length,
                             i32 *last_steps) {
@@ -26,7 +31,8 @@ template <class Symbol> class Iteration {
                 const auto make = group.by_table ? table_group<Symbol> : algebraic_group<Symbol>;
                 sides.back().push_back(make(group, most_words));
             }
-            if (side.groups.size() > shares.size()) shares.resize(side.groups.size());
+            if (side.groups.size() > entries_by_group.size())
+                entries_by_group.resize(side.groups.size());
         }
         erasures_left.resize(most_words);
     }
@@ -44,7 +50,7 @@ template <class Symbol> class Iteration {
         }
     }
 
-    // `cosets` belongs to the first group of the last side.
+    // Computes all syndromes from the tile. `cosets` applies to the first group of the last side.
     void read_symbols(const Symbol *cosets) {
         for (auto &side : sides) {
             for (auto &group : side)
@@ -52,16 +58,19 @@ template <class Symbol> class Iteration {
         }
     }
 
-    // Takes in changes and erasures that the tile already holds. The changes may be known to make
-    // codewords at the vertices of one side.
-    void take_in(const List<Change> &changes, const List<Change> &erasures, int satisfied = -1) {
+    // Updates the syndromes and erasure counts for errata that the tile already holds. If the
+    // changes are known to form codewords at the vertices of side `satisfied`, that side's
+    // syndromes are unaffected and are skipped.
+    void add_errata(const List<Change> &changes, const List<Change> &erasures, int satisfied = -1) {
         for (const Change &erasure : erasures) ++erasures_left[erasure.word];
         const List<Change> none;
         for (size_t side = 0; side < sides.size(); ++side)
-            tell(side, int(side) == satisfied ? none : changes, erasures, +1);
+            update_syndromes(side, int(side) == satisfied ? none : changes, erasures, +1);
     }
 
-    // Calls apply(changes, step) to put each step's changes into the tile.
+    // Runs up to `steps` half-iterations, and calls apply(changes, step) with the corrections of
+    // each. It stops at a step that changes nothing, except the first, since the other side has not
+    // been decoded by then. A code with one side needs only one step.
     template <class Apply> void run(int steps, i32 *last_steps, Apply apply) {
         const int count = int(sides.size());
         for (int step = 1; step <= (count == 1 ? smaller(steps, 1) : steps); ++step) {
@@ -75,12 +84,13 @@ template <class Symbol> class Iteration {
                 --erasures_left[fill.word];
                 last_steps[fill.word] = step;
             }
-            if (count > 1) tell(step % count, edits.changes, edits.fills, -1);
+            if (count > 1) update_syndromes(step % count, edits.changes, edits.fills, -1);
         }
     }
 
     bool has_erasures(u32 word) const { return erasures_left[word]; }
 
+    // Sets ok[word] if the word has no erasures left and all its syndromes are zero.
     void find_codewords(u8 *__restrict ok) const {
         const u32 *const left = erasures_left.data();
         for (u32 word = 0, end = tile.words; word < end; ++word) ok[word] = !left[word];
@@ -90,7 +100,8 @@ template <class Symbol> class Iteration {
     }
 
   private:
-    // Enough words to fill the lanes, and then no more than the cache likes.
+    // Returns the number of words in a tile: enough for the nodes to fill the SIMD lanes. Beyond
+    // that, the tile's nodes and symbols are capped so that it stays in the cache.
     static u32 tile_words(const Plan &plan, size_t words) {
         size_t vertices = 0;
         for (const GroupPlan &group : plan.sides[0].groups) {
@@ -102,29 +113,32 @@ template <class Symbol> class Iteration {
         return u32(larger<size_t>(1, smaller(words, larger(to_fill, to_fit))));
     }
 
-    TN_APART void tell(size_t side, const List<Change> &changes, const List<Change> &erasures,
-                       int sign) {
-        deal(side, changes, [](Group<Symbol> &group, const auto &own) { group.absorb(own); });
-        deal(side, erasures,
-             [sign](Group<Symbol> &group, const auto &own) { group.count_erasures(own, sign); });
+    TN_APART void update_syndromes(size_t side, const List<Change> &changes,
+                                   const List<Change> &erasures, int sign) {
+        dispatch(side, changes, [](Group<Symbol> &group, const auto &group_changes) {
+            group.update_syndromes(group_changes);
+        });
+        dispatch(side, erasures, [sign](Group<Symbol> &group, const auto &group_erasures) {
+            group.count_erasures(group_erasures, sign);
+        });
     }
 
-    // Hands each group of a side the entries that lie on its edges.
-    template <class Take> void deal(size_t side, const List<Change> &entries, Take take) {
+    // Calls take(group, entries) for each group of a side, with the entries on that group's edges.
+    template <class Take> void dispatch(size_t side, const List<Change> &entries, Take take) {
         if (!entries.size()) return;
         const i32 *owners = plan.sides[side].owners;
         if (!owners) return take(*sides[side][0], entries);
         for (const Change &entry : entries) {
-            if (owners[entry.edge] >= 0) shares[owners[entry.edge]].push(entry);
+            if (owners[entry.edge] >= 0) entries_by_group[owners[entry.edge]].push(entry);
         }
         for (size_t group = 0; group < sides[side].size(); ++group) {
-            if (shares[group].size()) take(*sides[side][group], shares[group]);
-            shares[group].clear();
+            if (entries_by_group[group].size()) take(*sides[side][group], entries_by_group[group]);
+            entries_by_group[group].clear();
         }
     }
 
     std::vector<std::vector<std::unique_ptr<Group<Symbol>>>> sides;
-    std::vector<List<Change>> shares;
+    std::vector<List<Change>> entries_by_group;
     std::vector<u32> erasures_left;
     Tile<Symbol> tile = {};
     Edits edits;

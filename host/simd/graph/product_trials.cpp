@@ -1,5 +1,6 @@
-// Trials of a binary product code with syndrome tables, and no erasures. A row's position is its
-// column, so a correction goes straight to the other syndrome, and nothing needs to be listed.
+// A fast path of run_trials() for binary product codes with syndrome-table decoding and no
+// erasures. Position j of row i is position i of column j, so each correction updates the crossing
+// syndrome directly and no list of changes is needed.
 #include "product_trials.h"
 
 #include "noise/noise.h"
@@ -11,10 +12,12 @@ namespace {
 
 constexpr u32 width = Lanes<u32>::width;
 
+// All the rows, or all the columns. `leaders` is the syndrome table, `columns` are the columns of
+// the parity-check matrix, and `tried` holds each vertex's syndrome at its last decoding attempt.
 struct Side {
     const u32 *leaders, *columns;
     u32 vertices;
-    // The bit of the frame at a vertex and a position.
+    // The index of a bit in the frame is vertex * vertex_step + position * position_step.
     u32 vertex_step, position_step;
     std::vector<u32> syndromes, tried;
 
@@ -30,7 +33,7 @@ class Frame {
     TN_COLD explicit Frame(const Plan &plan)
         : sides{Side(plan.sides[0].groups[0]), Side(plan.sides[1].groups[0])},
           starts_with_rows(plan.sides[0].groups[0].layout == GroupPlan::rows),
-          wrong(round_up(plan.length, 8 * vector_bytes) / 32),
+          error_bits(round_up(plan.length, 8 * vector_bytes) / 32),
           sweeper(larger(sides[0].vertices, sides[1].vertices)) {}
 
     TN_APART void add(const List<Change> &errors) {
@@ -38,7 +41,7 @@ class Frame {
         const Divisor length(columns.vertices);
         u32 *__restrict const by_row = rows.syndromes.data(), *__restrict const by_column =
                                                                   columns.syndromes.data();
-        u32 *__restrict const bits = wrong.data();
+        u32 *__restrict const bits = error_bits.data();
         const u32 *const across = rows.columns, *const down = columns.columns;
 #pragma GCC unroll 2
         for (const Change &error : errors) {
@@ -55,10 +58,12 @@ class Frame {
         }
     }
 
-    // Returns the wrong bits, and whether they are a codeword.
+    // Returns the number of residual bit errors, sets whether they form a codeword, and clears the
+    // state for the next frame.
     TN_APART i64 count_and_clear(u8 &is_codeword) {
         Vector<u32> any = {}, unsatisfied = {};
-        for (size_t i = 0; i < wrong.size(); i += width) any |= load<Vector<u32>>(&wrong[i]);
+        for (size_t i = 0; i < error_bits.size(); i += width)
+            any |= load<Vector<u32>>(&error_bits[i]);
         for (Side &side : sides) {
             for (size_t i = 0; i < side.syndromes.size(); i += width) {
                 unsatisfied |= load<Vector<u32>>(&side.syndromes[i]);
@@ -67,15 +72,15 @@ class Frame {
         }
         is_codeword = !nonzero_lanes(unsatisfied);
         i64 count = 0;
-        for (size_t i = 0; nonzero_lanes(any) && i < wrong.size(); ++i)
-            count += __builtin_popcount(std::exchange(wrong[i], 0));
+        for (size_t i = 0; nonzero_lanes(any) && i < error_bits.size(); ++i)
+            count += __builtin_popcount(std::exchange(error_bits[i], 0));
         return count;
     }
 
   private:
     TN_APART bool sweep(Side &side, Side &other) {
         u32 *__restrict const others = other.syndromes.data(), *__restrict const bits =
-                                                                   wrong.data();
+                                                                   error_bits.data();
         const u32 *const other_columns = other.columns;
         const u32 vertex_step = side.vertex_step, position_step = side.position_step;
         return sweeper.sweep(side.leaders, side.columns, side.vertices, side.syndromes.data(),
@@ -88,7 +93,7 @@ class Frame {
 
     Side sides[2];
     const bool starts_with_rows;
-    std::vector<u32> wrong;
+    std::vector<u32> error_bits;
     TableSweeper sweeper;
 };
 
@@ -97,8 +102,8 @@ class Frame {
 bool is_binary_product(const Plan &plan, const Noise &noise) {
     if (noise.bits != 1 || noise.has_erasures || plan.sides.size() != 2) return false;
     const GroupPlan &first = plan.sides[0].groups[0], &second = plan.sides[1].groups[0];
-    // A shorter side leaves too little for a sweep to do. The general path takes many words at
-    // once.
+    // With fewer than 32 vertices on a side, a sweep over one word has too little work. Such codes
+    // are left to the general path, which decodes many words at once.
     return !plan.sides[0].owners && !plan.sides[1].owners && first.by_table && second.by_table &&
            first.layout + second.layout == GroupPlan::rows + GroupPlan::columns &&
            first.vertices == second.degree && smaller(first.vertices, second.vertices) >= 32;

@@ -1,3 +1,5 @@
+// The fast path that run_trials() takes for binary product codes. run_product_trials() may be
+// called only if is_binary_product() holds.
 #pragma once
 
 #include "primitives.h"

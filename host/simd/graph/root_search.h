@@ -1,5 +1,10 @@
-// The search for roots in fields whose products by a constant are slow. The multiples of a
-// coefficient are tabulated for each digit of the constant, so a product is a few look-ups.
+// Chien search: evaluates the errata locator at the inverse locator of every position, for
+// LaneDecoder (algebraic_lanes.h). There are two methods, and the field type selects one.
+//
+// TableSearch is for fields in which multiplication by a constant is slow. Multiplication is linear
+// over GF(2), so if a power of the evaluation point is split into digits d_k of b bits,
+//   Lambda_j point^j = sum_k Lambda_j d_k x^(b k).
+// The multiples of Lambda_j are tabulated for each digit, and a product becomes a few look-ups.
 #pragma once
 
 #include <algorithm>
@@ -11,9 +16,10 @@ namespace tannery {
 
 template <class F> class TableSearch {
     using Value = typename F::Value;
-    // See AlgebraicCode.power_digits in backends/tables.py.
+    // These must match AlgebraicCode.power_digits in backends/tables.py, which stores digits of at
+    // most 5 bits, each multiplied by 8.
     static constexpr int most_digit_bits = 5, digit_factor = 8;
-    // So many tables are read in one pass over the orbits.
+    // The number of tables that are read in one pass over the orbits.
     static constexpr int together = 6;
 
   public:
@@ -23,7 +29,11 @@ template <class F> class TableSearch {
           digit_bits((f.bits + digits - 1) / digits), sums(size * code.orbit_count),
           tables(together << most_digit_bits) {}
 
-    // As search_orbits.
+    // Calls found(position, is_root) for the positions, and returns each lane's number of roots,
+    // like search_orbits in algorithms/orbits.h. If the code has a cube root of unity w, an orbit
+    // is the three points p, w p and w^2 p, and
+    //   Lambda(w^k p) = A_0 + w^k A_1 + w^(2 k) A_2,  A_r = sum over j = r mod 3 of Lambda_j p^j,
+    // which is a Fourier transform of length 3. Otherwise an orbit is a single point.
     template <class Found> TN_FN Value operator()(const Value *locator, int degree, Found found) {
         add_terms(locator, degree);
         const auto cube_root = f.constant(code.cube_root);
@@ -42,7 +52,8 @@ template <class F> class TableSearch {
                 test(orbit.positions[0], sums[i]);
                 continue;
             }
-            // The points are the inverses of the locators, so they turn the other way.
+            // The points are the inverses of the locators, so they step by 1 / w where the locators
+            // step by w. Swapping A_1 and A_2 accounts for that.
             Value values[] = {sums[i], sums[2 * count + i], sums[count + i]};
             fourier(f, cube_root, values);
             for (int member = 0; member < 3; ++member)
@@ -52,12 +63,12 @@ template <class F> class TableSearch {
     }
 
   private:
-    // Sums the terms by their exponent modulo the size of an orbit.
+    // Computes the sums A_r for every orbit. A_0 starts at Lambda_0 = 1.
     TN_APART void add_terms(const Value *locator, int degree) {
         const size_t count = code.orbit_count;
         for (int residue = 0; residue < size; ++residue) {
-            Value *const own = &sums[residue * count];
-            std::fill_n(own, count, F::splat(!residue));
+            Value *const partial_sums = &sums[residue * count];
+            std::fill_n(partial_sums, count, F::splat(!residue));
             const u8 *planes[together];
             int filled = 0;
             for (int j = residue ? residue : size; j <= degree; j += size) {
@@ -65,17 +76,19 @@ template <class F> class TableSearch {
                 for (int digit = 0; digit < digits; ++digit) {
                     multiple = tabulate(multiple, &tables[filled << most_digit_bits]);
                     planes[filled++] = power_digits + (size_t(j - 1) * digits + digit) * count;
-                    if (filled == together) add_tables<together>(planes, 0, own), filled = 0;
+                    if (filled == together)
+                        add_tables<together>(planes, 0, partial_sums), filled = 0;
                 }
             }
             for (int first = 0; first < filled; first += 2) {
-                first + 1 < filled ? add_tables<2>(planes, first, own)
-                                   : add_tables<1>(planes, first, own);
+                first + 1 < filled ? add_tables<2>(planes, first, partial_sums)
+                                   : add_tables<1>(planes, first, partial_sums);
             }
         }
     }
 
-    // Returns the multiple that the next digit starts with.
+    // Sets table[d] = d * multiple for every digit d. Returns multiple * x^digit_bits, which is the
+    // start of the next digit's table.
     TN_FN Value tabulate(Value multiple, Value *table) const {
         TN_ROLLED for (int step = 1; step < 1 << digit_bits;
                        step *= 2, multiple = f.times_x(multiple)) {
@@ -85,18 +98,19 @@ template <class F> class TableSearch {
     }
 
     template <int count>
-    TN_FN void add_tables(const u8 *const *all_planes, int first, Value *__restrict own) const {
+    TN_FN void add_tables(const u8 *const *all_planes, int first,
+                          Value *__restrict partial_sums) const {
         const u8 *planes[count];
         std::copy_n(all_planes + first, count, planes);
         const u8 *const start = reinterpret_cast<const u8 *>(&tables[first << most_digit_bits]);
 #pragma GCC unroll 2
         for (size_t i = 0, end = code.orbit_count; i < end; ++i) {
-            Value sum = own[i];
+            Value sum = partial_sums[i];
             TN_UNROLL for (int t = 0; t < count; ++t) {
                 const size_t offset = size_t(planes[t][i]) * (sizeof(Value) / digit_factor);
                 sum ^= load<Value>(start + (sizeof(Value) * t << most_digit_bits) + offset);
             }
-            own[i] = sum;
+            partial_sums[i] = sum;
         }
     }
 
@@ -107,7 +121,7 @@ template <class F> class TableSearch {
     std::vector<Value> sums, tables;
 };
 
-// The search of algorithms/orbits.h, for the other fields.
+// Chien search by Horner's rule (algorithms/orbits.h), for fields with fast constant products.
 template <class F> struct HornerSearch {
     const AlgebraicCode code;
     const F f;
@@ -117,11 +131,11 @@ template <class F> struct HornerSearch {
     template <class Found>
     TN_FN typename F::Value operator()(const typename F::Value *locator, int degree,
                                        Found found) const {
-        // Copies, since a store of bytes could alias any member.
+        // Members are copied to locals, since a store of bytes could alias them and force reloads.
         const F field = f;
-        const AlgebraicCode own = code;
-        return own.cube_root ? search_orbits<3>(field, own, locator, degree, found)
-                             : search_orbits<1>(field, own, locator, degree, found);
+        const AlgebraicCode local_code = code;
+        return local_code.cube_root ? search_orbits<3>(field, local_code, locator, degree, found)
+                                    : search_orbits<1>(field, local_code, locator, degree, found);
     }
 };
 

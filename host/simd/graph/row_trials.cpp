@@ -1,5 +1,7 @@
-// Trials in which a symbol is the message of a row of edges. Only the rows that the noise hits are
-// encoded, and as codewords they leave the syndromes of their own side at zero.
+// Simulation of a graph code in which one channel symbol is the message of a whole vertex, whose
+// edges form a "row". The all-zero codeword is sent, so only the rows that the noise hits have to
+// be encoded. They are constituent codewords, so the syndromes of their side stay zero. Decoding is
+// by Iteration (iteration.h).
 #include "iteration.h"
 #include "noise/noise.h"
 
@@ -24,9 +26,9 @@ template <class Symbol> class RowTrials {
             spread_erasures();
             iteration.reset(
                 {words, length, symbols.data(), erased.empty() ? nullptr : erased.data(), nullptr});
-            iteration.take_in(changes, erasures, rows.side);
-            iteration.run(steps, last_steps.data(), [&](const List<Change> &own, int step) {
-                apply_changes(own, step, symbols.data(), length, last_steps.data());
+            iteration.add_errata(changes, erasures, rows.side);
+            iteration.run(steps, last_steps.data(), [&](const List<Change> &corrections, int step) {
+                apply_changes(corrections, step, symbols.data(), length, last_steps.data());
             });
             iteration.find_codewords(out.ok + first);
             for (u32 word = 0; word < words; ++word)
@@ -36,24 +38,25 @@ template <class Symbol> class RowTrials {
     }
 
   private:
-    // The errors of one symbol come in a row.
+    // Collects the error pattern of each channel symbol as a message, encodes it, and lists the
+    // nonzero edges of the codeword. The errors of one symbol are adjacent in `errors`.
     TN_APART void encode_errors() {
         const Divisor width(noise.width);
-        hit.clear(), messages.clear();
+        hit_rows.clear(), messages.clear();
         for (const Change *next = errors.begin(), *const end = errors.end(); next < end;) {
             const u32 row = width.quotient(next->edge), start = width.times(row), word = next->word;
             Symbol *const message = messages.room_for(width.value);
             messages.end_at(std::fill_n(message, width.value, 0));
             for (; next < end && next->edge - start < width.value && next->word == word; ++next)
                 message[next->edge - start] ^= Symbol(next->value);
-            hit.push({row * degree, u16(word), 0});
+            hit_rows.push({row * degree, u16(word), 0});
         }
-        const Symbol *codeword = codewords.room_for(hit.size() * degree);
-        transform_words(rows.encoder, rows.ports, rows.polynomial, hit.size(), messages.begin(),
-                        codewords.begin());
+        const Symbol *codeword = codewords.room_for(hit_rows.size() * degree);
+        transform_words(rows.encoder, rows.ports, rows.polynomial, hit_rows.size(),
+                        messages.begin(), codewords.begin());
         changes.clear();
-        Change *out = changes.room_for(hit.size() * degree + 1);
-        for (const Change row : hit) {
+        Change *out = changes.room_for(hit_rows.size() * degree + 1);
+        for (const Change row : hit_rows) {
             std::copy_n(codeword, degree, &symbols[row.word * length + row.edge]);
 #pragma GCC unroll 4
             for (u32 i = 0; i < degree; ++i) {
@@ -65,6 +68,7 @@ template <class Symbol> class RowTrials {
         changes.end_at(out);
     }
 
+    // An erased channel symbol erases every edge of its row.
     TN_APART void spread_erasures() {
         erasures.clear();
         for (const Change row : erased_rows) {
@@ -76,24 +80,25 @@ template <class Symbol> class RowTrials {
         }
     }
 
-    // A symbol with an edge still erased is wrong in every bit.
+    // Counts the residual errors in the message positions of a word, and clears the word. A channel
+    // symbol with any edge still erased counts as wrong in every bit.
     TN_APART void count_and_clear(u32 word, i64 &wrong_symbols, i64 &wrong_bits) {
-        Symbol *const own = &symbols[word * length];
-        u8 *const unknown = iteration.has_erasures(word) ? &erased[word * length] : nullptr;
+        Symbol *const residual = &symbols[word * length];
+        u8 *const erasure_flags = iteration.has_erasures(word) ? &erased[word * length] : nullptr;
         wrong_symbols = wrong_bits = 0;
-        if (!unknown && is_zero(own, length)) return;
+        if (!erasure_flags && is_zero(residual, length)) return;
         for (size_t first = 0; first < length; first += degree) {
             u32 bits = 0;
-            if (unknown && !is_zero(unknown + first, degree)) {
+            if (erasure_flags && !is_zero(erasure_flags + first, degree)) {
                 bits = noise.width * noise.bits;
-            } else if (!is_zero(own + first, degree)) {
+            } else if (!is_zero(residual + first, degree)) {
                 for (u32 i = 0; i < noise.width; ++i)
-                    bits += __builtin_popcount(own[first + rows.message_positions[i]]);
+                    bits += __builtin_popcount(residual[first + rows.message_positions[i]]);
             }
             wrong_symbols += bits != 0, wrong_bits += bits;
         }
-        std::fill_n(own, length, 0);
-        if (unknown) std::fill_n(unknown, length, 0);
+        std::fill_n(residual, length, 0);
+        if (erasure_flags) std::fill_n(erasure_flags, length, 0);
     }
 
     template <class T> static TN_FN bool is_zero(const T *row, size_t count) {
@@ -108,11 +113,12 @@ template <class Symbol> class RowTrials {
     const u32 degree;
     Iteration<Symbol> iteration;
     NoiseLister lister;
-    std::vector<Symbol> symbols; // what is wrong with the edges of a tile
+    // The residual error pattern of the tile, as [word][edge].
+    std::vector<Symbol> symbols;
     std::vector<u8> erased;
     std::vector<i32> last_steps;
     List<Symbol> messages, codewords;
-    List<Change> errors, erased_rows, hit, changes, erasures;
+    List<Change> errors, erased_rows, hit_rows, changes, erasures;
 };
 
 } // namespace

@@ -1,4 +1,8 @@
-// Vertices that are decoded by syndrome table.
+// Syndrome-table decoding of vertices: the table-driven implementation of Group (group.h).
+//
+// A syndrome fits in 32 bits. The table `leaders` holds one error of each correctable syndrome's
+// coset leader, as (position << 16) + value, or 0 if there is none. Subtracting that error's
+// syndrome and looking up the remainder gives the next error, until the syndrome is zero.
 #include "group.h"
 
 namespace tannery {
@@ -11,19 +15,21 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
     using Words = Vector<u32>;
     static constexpr u32 width = Lanes<u32>::width;
 
-    // The nodes that have errors still to be listed.
-    struct Open {
+    // The nodes whose coset leaders have not been fully output yet, as parallel arrays.
+    struct Pending {
         std::vector<u32> nodes, syndromes, leaders;
-        explicit Open(size_t room) : nodes(room), syndromes(room), leaders(room) {}
+        explicit Pending(size_t room) : nodes(room), syndromes(room), leaders(room) {}
     };
 
+    // Compacts selected lanes to the front of the arrays. It may do so in place, because it never
+    // writes ahead of the vector that was last read.
     struct Writer {
         u32 *nodes, *syndromes, *leaders;
         size_t count = 0;
 
-        explicit Writer(Open &open)
-            : nodes(open.nodes.data()), syndromes(open.syndromes.data()),
-              leaders(open.leaders.data()) {}
+        explicit Writer(Pending &pending)
+            : nodes(pending.nodes.data()), syndromes(pending.syndromes.data()),
+              leaders(pending.leaders.data()) {}
         TN_FN void append(u64 lanes, Words node, Words syndrome, Words leader) {
             compress(node, lanes, nodes + count);
             compress(syndrome, lanes, syndromes + count);
@@ -36,7 +42,7 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
     TN_COLD TableGroup(const GroupPlan &plan, u32 most_words)
         : Base(plan, most_words), code(plan.table), byte_syndromes(plan.byte_syndromes),
           syndromes(this->stale.size()), tried(syndromes.size()),
-          open(syndromes.size() + vector_bytes), gathered(code.length) {}
+          pending(syndromes.size() + vector_bytes), gathered(code.length) {}
 
     void read_symbols(const Symbol *) override {
         if (wiring.layout == GroupPlan::columns && code.bits == 1) return read_columns();
@@ -44,6 +50,7 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
             size_t(wiring.vertices) * wiring.degree == tile.length)
             return read_short_rows();
         for (u32 node = 0; node < nodes; ++node) {
+            // One prefetch covers a cache line of 64 bytes.
             for (int i = 0; i < code.length; i += 64 / sizeof(Symbol))
                 tile.prefetch(size_t(node) * code.length + i);
             const Symbol *row = this->symbols_in_place(node);
@@ -55,7 +62,7 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         }
     }
 
-    TN_APART void absorb(const List<Change> &changes) override {
+    TN_APART void update_syndromes(const List<Change> &changes) override {
         specialised([&](auto wires, auto syndrome_of) {
             u32 *const all = syndromes.data();
             const u32 vertices = wiring.vertices;
@@ -68,17 +75,18 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         });
     }
 
-    // Whether a look-up succeeds is a coin toss, so nodes are kept or dropped without a branch.
+    // Each round outputs one error of every pending node. Whether a look-up succeeds is
+    // unpredictable, so nodes are kept or dropped without a branch.
     TN_APART void decode(Edits &edits) override {
-        if (tile.erased) fill_all(edits);
-        for (size_t count = find_leaders(list_new()); count; count = follow(count)) {
+        if (tile.erased) fill_all_erasures(edits);
+        for (size_t count = find_leaders(list_changed()); count; count = next_errors(count)) {
             Change *__restrict const out = edits.changes.room_for(count);
             wiring.visit([&, count](auto wires) {
-                const u32 *const own_nodes = open.nodes.data(), *const leaders =
-                                                                    open.leaders.data();
+                const u32 *const pending_nodes = pending.nodes.data(), *const leaders =
+                                                                           pending.leaders.data();
                 const Divisor vertices = this->vertices;
                 for (size_t i = 0; i < count; ++i) {
-                    const u32 node = own_nodes[i], word = vertices.quotient(node);
+                    const u32 node = pending_nodes[i], word = vertices.quotient(node);
                     write_change(out + i, wires.edge(node - vertices.times(word), leaders[i] >> 16),
                                  word, leaders[i]);
                 }
@@ -89,15 +97,15 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
 
     bool is_satisfied(u32 word) const override {
         u32 any = 0;
-        const u32 *own = &syndromes[size_t(word) * wiring.vertices];
-        for (u32 vertex = 0; vertex < wiring.vertices; ++vertex) any |= own[vertex];
+        const u32 *word_syndromes = &syndromes[size_t(word) * wiring.vertices];
+        for (u32 vertex = 0; vertex < wiring.vertices; ++vertex) any |= word_syndromes[vertex];
         return !any;
     }
 
     void clear_unsatisfied(u8 *__restrict ok) const override {
         if (wiring.vertices > 1) return Base::clear_unsatisfied(ok);
-        const u32 *const own = syndromes.data();
-        for (u32 word = 0, end = nodes; word < end; ++word) ok[word] &= !own[word];
+        const u32 *const word_syndromes = syndromes.data();
+        for (u32 word = 0, end = nodes; word < end; ++word) ok[word] &= !word_syndromes[word];
     }
 
   private:
@@ -106,6 +114,8 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         std::fill(tried.begin(), tried.end(), 0);
     }
 
+    // Calls loop(wires, syndrome_of), compiled separately for each edge layout and for binary and
+    // nonbinary symbols, so that the loop itself has no such tests.
     template <class Loop> TN_FN void specialised(Loop loop) {
         if (sizeof(Symbol) > 1 || code.bits > 1) {
             const auto of_symbol = [code = code](u32 position, u32 value) {
@@ -119,19 +129,20 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         wiring.visit([&](auto wires) { loop(wires, of_bit); });
     }
 
-    // Lists the nodes whose syndrome is new. Comparing all syndromes with the ones that were last
-    // tried costs less than marking each change.
-    size_t list_new() {
+    // Lists the nodes whose syndrome is nonzero and differs from the one last tried. Comparing all
+    // syndromes costs less than marking a node at each change.
+    size_t list_changed() {
         u32 *const now = syndromes.data(), *const before = tried.data();
-        u32 *const own_nodes = open.nodes.data(), *const own_syndromes = open.syndromes.data();
+        u32 *const pending_nodes = pending.nodes.data(), *const pending_syndromes =
+                                                             pending.syndromes.data();
         size_t count = 0;
         for (u32 first = 0, end = nodes; first < end; first += width) {
-            const Words own = load<Words>(now + first);
+            const Words syndrome = load<Words>(now + first);
             const u64 is_new =
-                nonzero_lanes(own ^ load<Words>(before + first)) & nonzero_lanes(own);
-            store(before + first, own);
-            compress(lane_numbers<u32>() + first, is_new, own_nodes + count);
-            compress(own, is_new, own_syndromes + count);
+                nonzero_lanes(syndrome ^ load<Words>(before + first)) & nonzero_lanes(syndrome);
+            store(before + first, syndrome);
+            compress(lane_numbers<u32>() + first, is_new, pending_nodes + count);
+            compress(syndrome, is_new, pending_syndromes + count);
             count += __builtin_popcountll(is_new);
         }
         return count;
@@ -141,38 +152,46 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         return (1ull << smaller<size_t>(width, count)) - 1;
     }
 
-    // Keeps open the nodes that have a leader. Past `count` lie other syndromes, which do no harm.
+    // Keeps the pending nodes whose syndrome is correctable, and zeroes their stored syndromes,
+    // since they will be corrected in full. The lanes past `count` hold older syndromes, which are
+    // valid table indices and are masked out.
     size_t find_leaders(size_t count) {
-        Writer out(open);
+        Writer out(pending);
         const u32 *const leaders = code.leaders;
         for (size_t i = 0; i < count; i += width) {
-            const Words own = load<Words>(out.syndromes + i), leader = look_up(leaders, own);
+            const Words syndrome = load<Words>(out.syndromes + i),
+                        leader = look_up(leaders, syndrome);
             out.append(nonzero_lanes(leader) & lanes_below(count - i), load<Words>(out.nodes + i),
-                       own, leader);
+                       syndrome, leader);
         }
         u32 *const now = syndromes.data(), *const before = tried.data();
         for (size_t i = 0; i < out.count; ++i) now[out.nodes[i]] = before[out.nodes[i]] = 0;
         return out.count;
     }
 
-    // Takes the leader off each open syndrome, and keeps open those that have errors left.
-    size_t follow(size_t count) {
-        const TableCode own = code;
-        Writer out(open);
+    // Subtracts the error just output from each pending syndrome, and looks up the next error of
+    // those that are still nonzero. Returns their number.
+    size_t next_errors(size_t count) {
+        const TableCode local_code = code;
+        Writer out(pending);
         for (size_t i = 0; i < count; i += width) {
-            const Words leader = load<Words>(out.leaders + i), column = (leader >> 16) * own.bits;
+            const Words leader = load<Words>(out.leaders + i),
+                        column = (leader >> 16) * local_code.bits;
             Words rest = load<Words>(out.syndromes + i);
-            TN_ROLLED for (int bit = 0; bit < own.bits; ++bit) {
-                rest ^= look_up(own.bit_syndromes + bit, column) & -(leader >> bit & 1);
+            TN_ROLLED for (int bit = 0; bit < local_code.bits; ++bit) {
+                rest ^= look_up(local_code.bit_syndromes + bit, column) & -(leader >> bit & 1);
             }
             if (const u64 left = nonzero_lanes(rest) & lanes_below(count - i)) {
-                out.append(left, load<Words>(out.nodes + i), rest, look_up(own.leaders, rest));
+                out.append(left, load<Words>(out.nodes + i), rest,
+                           look_up(local_code.leaders, rest));
             }
         }
         return out.count;
     }
 
-    TN_APART void fill_all(Edits &edits) {
+    // Tries errors-and-erasures decoding at each node that has erasures, unless neither its
+    // erasures nor its syndrome have changed since it last failed.
+    TN_APART void fill_all_erasures(Edits &edits) {
         this->take_stale([&](u32 node) { tried[node] = no_syndrome; });
         for (u32 node = 0; node < nodes; ++node) {
             if (!erasure_counts[node] || tried[node] == syndromes[node]) continue;
@@ -180,7 +199,8 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         }
     }
 
-    // Eight bits at a time, by a table of their sums. The last eight may overlap those before.
+    // Computes the syndrome eight bits at a time, from tables of sums of eight columns. The last
+    // eight bits may overlap those before, which the last table allows for.
     TN_FN u32 binary_syndrome(const Symbol *row) const {
         const int length = code.length;
         u32 syndrome = 0;
@@ -189,13 +209,14 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
                 code.bit_syndromes[i] & (0u - row[i]);
             return syndrome;
         }
+        // The product gathers eight bytes of 0 or 1 into its top byte, the first as the lowest bit.
         const auto byte_at = [=](int i) { return load<u64>(row + i) * 0x0102040810204080 >> 56; };
         const u32 *sums = byte_syndromes;
         for (int i = 0; i + 8 < length; i += 8, sums += 256) syndrome ^= sums[byte_at(i)];
         return syndrome ^ sums[byte_at(length - 8)];
     }
 
-    // The rows of all words follow each other.
+    // For the case in which the rows of all the words are contiguous in memory.
     TN_APART void read_short_rows() {
         const Symbol *row = tile.symbols;
         u32 *__restrict const out = syndromes.data();
@@ -203,7 +224,8 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
             out[node] = binary_syndrome(row);
     }
 
-    // The columns of a product code are summed a row at a time, in the order of memory.
+    // Accumulates the column syndromes of a product code one row at a time, so that memory is read
+    // in order.
     void read_columns() {
         const size_t count = wiring.vertices;
         for (u32 word = 0; word < tile.words; ++word) {
@@ -222,7 +244,8 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         return syndrome;
     }
 
-    // Fills a node's erasures, and leaves it with the syndrome of its errors.
+    // Fills a node's erasures with the values that leave the fewest errors, and stores the syndrome
+    // of those errors for decode() to correct. Returns false on a decoding failure.
     bool fill(u32 node, Edits &edits) {
         if (erasure_counts[node] >= u32(code.distance)) return false;
         u16 positions[most_erased_bits];
@@ -249,7 +272,7 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
     const TableCode code;
     const u32 *const byte_syndromes;
     std::vector<u32> syndromes, tried;
-    Open open;
+    Pending pending;
     std::vector<Symbol> gathered;
 };
 

@@ -1,5 +1,6 @@
-// Noise, decoding and counting in one pass, with the zero word sent. No vertex is ever read in
-// full: the syndromes come from the list of errors.
+// Monte Carlo simulation of a graph code under iterative hard-decision decoding: noise generation,
+// decoding and error counting in one pass. The all-zero codeword is sent, so the syndromes are
+// built from the list of channel errors and no vertex is ever read in full.
 #include "iteration.h"
 #include "noise/noise.h"
 #include "product_trials.h"
@@ -14,7 +15,7 @@ void run_with(const Plan &plan, int steps, const Noise &noise, Frames all, const
     const bool with_erasures = noise.has_erasures;
     Iteration<Symbol> iteration(plan, frames);
     const size_t length = plan.length, most_words = iteration.most_words;
-    Residue<size> residue(most_words, length);
+    ResidualErrors<size> residual(most_words, length);
     std::vector<u8> erased(with_erasures ? most_words * length : 0);
     NoiseLister lister(noise);
     std::vector<i32> last_steps(most_words);
@@ -29,18 +30,18 @@ void run_with(const Plan &plan, int steps, const Noise &noise, Frames all, const
             lister.list(all.first + first + word, word, changes, erasures);
         for (const Change &erasure : erasures)
             tile.erased[erasure.word * length + erasure.edge] = 1;
-        residue.add(changes);
+        residual.add(changes);
         iteration.reset(tile);
-        iteration.take_in(changes, erasures);
+        iteration.add_errata(changes, erasures);
         iteration.run(steps, last_steps.data(),
-                      [&](const List<Change> &step_changes, int) { residue.add(step_changes); });
+                      [&](const List<Change> &step_changes, int) { residual.add(step_changes); });
         iteration.find_codewords(out.ok + first);
         for (u32 word = 0; word < tile.words; ++word) {
             const size_t frame = first + word;
             if (iteration.has_erasures(word)) {
-                residue.add_erasures(word, &erased[word * length], length, noise.bits);
+                residual.add_erasures(word, &erased[word * length], length, noise.bits);
             }
-            residue.count_and_clear(word, out.wrong_symbols[frame], out.wrong_bits[frame]);
+            residual.count_and_clear(word, out.wrong_symbols[frame], out.wrong_bits[frame]);
         }
     }
 }

@@ -1,22 +1,23 @@
-// The sliding-window decoder without miscorrection, on one word. What is left of a block goes to
-// ends.write(block, list).
+// The genie-aided (miscorrection-free) sliding-window decoder, on one word. It follows the schedule
+// of slide_window() in algorithms/window.h with the rule of errata.h. The errata that remain when a
+// block leaves the window are passed to io.write(block, list); see chains.cpp.
 #pragma once
 
-#include "damage.h"
+#include "errata.h"
 #include "wiring.h"
 
 namespace tannery {
 
-template <class Ends> class WindowGenie {
+template <class Io> class WindowGenie {
   public:
     TN_COLD WindowGenie(const ChainPlan &chain, bool has_erasures)
-        : chain(chain), ring(chain.ring()), degree(chain.block_length / chain.vertices), left(ring),
-          is_stale(ring), marks(has_erasures ? chain.block_length : 0),
-          loads(size_t(ring) * chain.vertices) {}
+        : chain(chain), ring(chain.ring()), degree(chain.block_length / chain.vertices),
+          errata(ring), is_stale(ring), marks(has_erasures ? chain.block_length : 0),
+          errata_weights(size_t(ring) * chain.vertices) {}
 
-    void decode(Ends &next_ends, u32, u8 *next_ok, i32 *next_steps) {
-        ends = &next_ends, *(ok = next_ok) = 1, *(steps = next_steps) = 0;
-        std::fill_n(loads.begin(), chain.vertices, 0);
+    void decode(Io &next_io, u32, u8 *next_ok, i32 *next_steps) {
+        io = &next_io, *(ok = next_ok) = 1, *(steps = next_steps) = 0;
+        std::fill_n(errata_weights.begin(), chain.vertices, 0);
         slide_window(chain.schedule, 0, chain.schedule.slides(), *this);
     }
 
@@ -24,22 +25,22 @@ template <class Ends> class WindowGenie {
         is_stale[slot(block)] = true;
         if (block == chain.schedule.blocks) return;
         const u32 earlier = slot(block) * chain.vertices, later = slot(block + 1) * chain.vertices;
-        std::fill_n(&loads[later], chain.vertices, 0);
+        std::fill_n(&errata_weights[later], chain.vertices, 0);
         errors.clear(), erasures.clear();
-        ends->read(block, errors, erasures);
-        List<Damage> &list = left[slot(block)];
-        Damage *out = list.room_for(errors.size() + erasures.size());
-        u32 *const all = loads.data();
+        io->read(block, errors, erasures);
+        List<Erratum> &list = errata[slot(block)];
+        Erratum *out = list.room_for(errors.size() + erasures.size());
+        u32 *const all = errata_weights.data();
         const u32 *const slots = chain.later_slots;
-        const Divisor own = degree;
-        for_each_damaged(errors, erasures, marks.data(), [&](u32 edge, u32 value, bool is_erased) {
-            const Damage damage = {
-                {earlier + own.quotient(edge), later + own.quotient(slots[edge])},
-                edge,
-                u16(value),
-                u16(load_of(is_erased))};
-            all[damage.ends[0]] += damage.load, all[damage.ends[1]] += damage.load;
-            *out++ = damage;
+        const Divisor edges_per_vertex = degree;
+        for_each_erratum(errors, erasures, marks.data(), [&](u32 edge, u32 value, bool is_erased) {
+            const Erratum erratum = {{earlier + edges_per_vertex.quotient(edge),
+                                      later + edges_per_vertex.quotient(slots[edge])},
+                                     edge,
+                                     u16(value),
+                                     u16(load_of(is_erased))};
+            all[erratum.ends[0]] += erratum.weight, all[erratum.ends[1]] += erratum.weight;
+            *out++ = erratum;
         });
         list.end_at(out);
     }
@@ -53,18 +54,21 @@ template <class Ends> class WindowGenie {
     }
 
     void leave(u32 block) {
-        List<Damage> &list = left[slot(block)];
+        List<Erratum> &list = errata[slot(block)];
         *ok &= !list.size();
-        ends->write(block, list);
+        io->write(block, list);
         list.clear();
     }
 
   private:
     u32 slot(u32 position) const { return position & (ring - 1); }
 
+    // Removes the errata of a block that its vertices on `side` correct. If there are any, the
+    // position at the block's other end has to be decoded again.
     template <int side> TN_APART bool drop(u32 block, u32 neighbour) {
         const auto distance_of = [distance = chain.distance](u32) { return distance; };
-        const bool has_changed = drop_corrected<side>(left[slot(block)], loads.data(), distance_of);
+        const bool has_changed =
+            drop_corrected<side>(errata[slot(block)], errata_weights.data(), distance_of);
         is_stale[slot(neighbour)] |= has_changed;
         return has_changed;
     }
@@ -72,11 +76,11 @@ template <class Ends> class WindowGenie {
     const ChainPlan &chain;
     const u32 ring;
     const Divisor degree;
-    std::vector<List<Damage>> left;
+    std::vector<List<Erratum>> errata;
     std::vector<u8> is_stale, marks;
-    std::vector<u32> loads; // [slot][vertex]
+    std::vector<u32> errata_weights; // [slot][vertex]
     List<Change> errors, erasures;
-    Ends *ends = nullptr;
+    Io *io = nullptr;
     u8 *ok = nullptr;
     i32 *steps = nullptr;
 };

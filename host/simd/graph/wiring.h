@@ -1,4 +1,6 @@
-// Between the edges of a graph and the (vertex, position) places of one group of vertices.
+// Maps between the edge numbers of a graph and the (vertex, position) pairs of one group of
+// vertices, where the position is the symbol's index in the constituent code. The decoders use this
+// to find the syndrome that a changed edge affects, and the edge that a correction applies to.
 #pragma once
 
 #include "primitives.h"
@@ -10,7 +12,8 @@ struct Place {
     u32 vertex, position;
 };
 
-// Division by a fixed number as one multiplication, exact for numerators below 2^31.
+// Division by a fixed d as one multiplication. With s = 31 + ceil(log2 d),
+//   floor(n / d) = (n (floor(2^s / d) + 1)) >> s  for all n < 2^31.
 struct Divisor {
     u32 value;
     int shift;
@@ -24,7 +27,8 @@ struct Divisor {
     TN_FN u32 remainder(u32 numerator) const { return numerator - times(quotient(numerator)); }
 };
 
-// The left side of every graph, and both sides of a product, need no tables.
+// The left side of every graph and both sides of a product code have regular layouts, which need no
+// tables. In this one, edge = vertex * degree + position.
 struct RowWiring {
     Divisor degree;
     TN_FN u32 edge(u32 vertex, u32 position) const { return degree.times(vertex) + position; }
@@ -35,6 +39,7 @@ struct RowWiring {
     }
 };
 
+// The columns of a product code: edge = position * vertices + vertex.
 struct ColumnWiring {
     Divisor vertices;
     TN_FN u32 edge(u32 vertex, u32 position) const { return vertices.times(position) + vertex; }
@@ -45,6 +50,7 @@ struct ColumnWiring {
     }
 };
 
+// An arbitrary graph, given by a table in each direction.
 struct ListedWiring {
     RowWiring rows;
     const u32 *edges, *slots;
@@ -63,7 +69,8 @@ struct Wiring {
         : layout(plan.layout), vertices(plan.vertices), degree(plan.degree), edges(plan.edges),
           slots(plan.slots) {}
 
-    // Runs a loop that is compiled once for each layout.
+    // Calls loop(wires) with the wiring type of this layout. The loop is compiled once for each
+    // type, so the layout is not tested for every edge.
     template <class Loop> TN_FN void visit(Loop loop) const {
         if (layout == GroupPlan::rows) {
             loop(RowWiring{Divisor(degree)});

@@ -1,4 +1,5 @@
-// Decodes the words of a caller.
+// The entry point for iterative hard-decision decoding of the caller's received words. It copies
+// them to the output one tile at a time, and decodes them there with Iteration (iteration.h).
 #include "iteration.h"
 
 namespace tannery {
@@ -28,18 +29,18 @@ void decode_words(const Plan &plan, int steps, size_t words, const Symbol *recei
                                    first + 2 * iteration.most_words <= words
                                        ? received + (first + iteration.most_words) * length
                                        : nullptr};
-        i32 *const own_steps = last_steps + first;
+        i32 *const tile_steps = last_steps + first;
         std::copy_n(received + first * length, tile.words * length, tile.symbols);
-        std::fill_n(own_steps, tile.words, 0);
+        std::fill_n(tile_steps, tile.words, 0);
         iteration.reset(tile);
         iteration.read_symbols(cosets ? cosets + first * coset_length : nullptr);
         erasures.clear();
         for (u32 word = 0; erased && word < tile.words; ++word) {
             list_erasures(tile.erased + word * length, length, word, erasures);
         }
-        iteration.take_in(none, erasures);
-        iteration.run(steps, own_steps, [&](const List<Change> &changes, int step) {
-            apply_changes(changes, step, tile.symbols, length, own_steps);
+        iteration.add_errata(none, erasures);
+        iteration.run(steps, tile_steps, [&](const List<Change> &changes, int step) {
+            apply_changes(changes, step, tile.symbols, length, tile_steps);
         });
         iteration.find_codewords(ok + first);
     }

@@ -1,17 +1,21 @@
-// Runs a check rule on many rows of one degree.
+// Connects the check-node update rules (algorithms/check_rules.h) to the LDPC decoders of this
+// folder. update_row() updates one vector of check nodes of equal degree, and takes callbacks that
+// load the incoming messages and store the outgoing ones.
 #pragma once
 
 #include "lanes.h"
 
 namespace tannery {
 
+// Scratch space in memory, for a check node whose degree is not known at compile time.
 template <class Value> struct Row {
     Value *first;
     TN_FN Value &operator()(size_t index) const { return first[index]; }
 };
 
-// Calls run(std::integral_constant<int, d>()), where d is the degree if that is worth unrolling, or
-// else 0. Float sum-product does so much for an entry that its loops do not show.
+// Calls run(std::integral_constant<int, d>()), where d is the degree if the update is unrolled for
+// it, and otherwise 0. Degrees 4 to 8 are unrolled, for the layered schedule only. Floating-point
+// sum-product is not, since it does so much work per edge that the loop overhead is negligible.
 template <class Check, bool is_layered, int fixed = 8, class Run>
 TN_FN void by_degree(u32 degree, Run run) {
     if constexpr (fixed < 4 ||
@@ -28,11 +32,11 @@ TN_FN void by_degree(u32 degree, Run run) {
 // How many vectors of rows a rule takes at once.
 template <class Check> constexpr u32 parts_of = sizeof(typename Check::Value) / vector_bytes;
 
-// A syndrome bit as a sign, like that of an LLR.
+// Maps a syndrome bit to a sign with the convention of LLRs: +1 for 0, and -1 for 1.
 template <class T> TN_FN T syndrome_sign(u8 bit) { return T(1 - 2 * bit); }
 
-// Goes through the signs of the checks' syndrome bits, `parts` vectors at a time. Without a
-// syndrome the step is 0 and no sign bit is set, so one loop serves both cases without a branch.
+// Iterates over the signs of the checks' syndrome bits, `parts` vectors at a time. Without a
+// syndrome, the step is 0 and no sign bit is set, so one loop serves both cases without a branch.
 template <class L, u32 parts> class SyndromeSigns {
   public:
     using Value = typename L::Value;
@@ -47,8 +51,9 @@ template <class L, u32 parts> class SyndromeSigns {
     size_t step;
 };
 
-// Calls receive(entry, part) and send(entry, part, incoming, outgoing). `signs` has those of the
-// syndrome bits, by part.
+// Updates one check node in each lane. receive(edge, part) must return the variable-to-check
+// message, and send(edge, part, incoming, outgoing) gets that and the new check-to-variable
+// message. `signs` holds the signs of the syndrome bits, one vector per part.
 template <int fixed, class Check, class Part, class Receive, class Send>
 TN_FN void update_row(const Check &check, u32 degree, void *scratch, const Part *signs,
                       Receive receive, Send send) {
@@ -58,11 +63,11 @@ TN_FN void update_row(const Check &check, u32 degree, void *scratch, const Part 
         if constexpr (parts_of<Check> == 1)
             return receive(i, 0);
         else
-            return bundle<parts_of<Check>>([&](u32 own) { return receive(i, own); });
+            return bundle<parts_of<Check>>([&](u32 part_index) { return receive(i, part_index); });
     };
     const auto send_all = [&](u32 i, const Value &incoming, const Value &outgoing) {
-        TN_UNROLL for (u32 own = 0; own < parts_of<Check>; ++own)
-            send(i, own, part(incoming, own), part(outgoing, own));
+        TN_UNROLL for (u32 part_index = 0; part_index < parts_of<Check>; ++part_index)
+            send(i, part_index, part(incoming, part_index), part(outgoing, part_index));
     };
     if constexpr (fixed)
         check.template update<fixed>(fixed, Registers<Value, Check::held_an_entry * fixed>(), sign,

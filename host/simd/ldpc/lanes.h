@@ -1,4 +1,6 @@
-// The CPU lane types for log-likelihood ratios: floats, half-words, and bytes.
+// Vector arithmetic on log-likelihood ratios (LLRs) for the LDPC decoders, in three number formats:
+// float, 16-bit fixed point (sum-product) and 8-bit fixed point (min-sum and the hard decoders).
+// The check-node rules of algorithms/check_rules.h are templates over these types.
 #pragma once
 
 #include "bundle.h"
@@ -26,14 +28,15 @@ struct FloatBits : SignedLanes<float> {
 };
 using FloatLanes = FloatRules<FloatBits>;
 
-// The least number is left out, as it has no opposite. Where sums cannot reach the limits, no time
-// goes into saturating them.
-template <class T, bool saturates> struct WholeLanes : SignedLanes<T> {
+// Fixed-point LLRs. The most negative integer is excluded, because it cannot be negated. With
+// `saturates` false, for decoders whose sums cannot overflow, plain addition is used.
+template <class T, bool saturates> struct IntegerLanes : SignedLanes<T> {
     using Value = Vector<T>;
     using Mask = typename SignedLanes<T>::Mask;
 
     static TN_FN Value largest() { return Value{} + std::numeric_limits<T>::max(); }
     static TN_FN Value magnitude(Value a) { return a < 0 ? -a : a; }
+    // Only the sign bit of the result is meaningful.
     static TN_FN Value sign_product(Value a, Value b) { return a ^ b; }
     static TN_FN Value with_sign(Value a, Value sign) { return negate_where_negative(a, sign); }
     static TN_FN Mask is_negative(Value a) { return a < 0; }
@@ -45,8 +48,9 @@ template <class T, bool saturates> struct WholeLanes : SignedLanes<T> {
     }
 };
 
-struct ShortLanes : WholeLanes<i16, true> {
+struct ShortLanes : IntegerLanes<i16, true> {
     using Unsigned = Vector<u16>;
+    // max(a - b, 0), for non-negative a and b.
     static TN_FN Value excess(Value a, Value b) {
         return Value(subtract_saturated(Unsigned(a), Unsigned(b)));
     }
@@ -55,8 +59,8 @@ struct ShortLanes : WholeLanes<i16, true> {
     }
 };
 
-// Sum-product's chains of operations are long, so it takes as many vectors of rows at once as a
-// value has bytes.
+// The lane type of sum-product. Its chains of dependent operations are long, so it processes
+// several vectors of check nodes at once: two in 16-bit arithmetic and four in floating point.
 template <class L> struct Bundled {
     using One = L;
     static constexpr int parts = sizeof(typename L::Element);
@@ -72,6 +76,9 @@ template <class L> struct Bundled {
     TN_BY_PART(scaled_product)
 };
 
+// The correction of normalised and offset min-sum, on 8-bit magnitudes:
+//   a -> min(max(round(scale a) - offset, 0), limit).
+// With VBMI, it is tabulated for all 128 magnitudes.
 class ByteShrink {
   public:
     using Value = Vector<i8>;
@@ -95,20 +102,22 @@ class ByteShrink {
 
   private:
     TN_FN Value computed(Value a) const {
+        // The even and the odd bytes are scaled separately, with 16-bit multiplications.
         const auto pairs = Vector<i16>(a);
         const auto scaled =
             multiply_rounded(pairs & 0xFF, factor) | multiply_rounded(pairs >> 8, factor) << 8;
         return Value(smaller(subtract_saturated(Vector<u8>(scaled), offset), limit));
     }
 
-    Vector<i16> factor; // 32767 rounds as 32768 would
+    // The scale in Q15. A scale of 1 is stored as 32767, which gives the same rounded products.
+    Vector<i16> factor;
     Vector<u8> offset, limit;
 #if defined(TN_HAS_VBMI)
     alignas(64) u8 table[128];
 #endif
 };
 
-template <bool saturates, bool trims = false> struct ByteLanes : WholeLanes<i8, saturates> {
+template <bool saturates, bool trims = false> struct ByteLanes : IntegerLanes<i8, saturates> {
     static constexpr bool trims_messages = trims;
     using Shrink = ByteShrink;
 };

@@ -1,4 +1,6 @@
-// Erasure decoding, a vector of words at a time. For a binary code a lane is a bit.
+// Erasure decoding of LDPC codes by peeling, with one word per SIMD lane, for the caller's words
+// and for simulations. The algorithm is in algorithms/peeling.h, and this file moves the words into
+// and out of the lanes. Binary codes are bit-sliced, so that a lane is a single bit.
 #include "peeling.h"
 
 #include "fields/fields.h"
@@ -8,7 +10,7 @@
 namespace tannery {
 namespace {
 
-// Bit b of byte i belongs to word b * width + i.
+// Bit-sliced GF(2): bit b of byte i belongs to word b * width + i.
 struct BitField : Lanes<u8> {
     BitField() = default;
     explicit BitField(const FieldTables &) {}
@@ -17,11 +19,12 @@ struct BitField : Lanes<u8> {
     TN_FN Value scale(Value a, u32) const { return a; }
 };
 
+// Sets one word's bit at each listed position.
 TN_APART void set_bits(const List<Change> &changes, BitField::Value *values, size_t word) {
-    u8 *const own = reinterpret_cast<u8 *>(values) + word % BitField::width;
+    u8 *const lane_bytes = reinterpret_cast<u8 *>(values) + word % BitField::width;
     const u8 bit = u8(1 << word / BitField::width);
 #pragma GCC unroll 4
-    for (const Change &change : changes) own[size_t(change.edge) * BitField::width] |= bit;
+    for (const Change &change : changes) lane_bytes[size_t(change.edge) * BitField::width] |= bit;
 }
 
 template <class F, class Symbol>
@@ -38,10 +41,11 @@ TN_APART void peel_with(const FieldMatrix &h, Syndromes<Symbol> syndromes, size_
     for (size_t first = 0; first < words; first += layers * F::width) {
         const size_t count = smaller(layers * F::width, words - first),
                      lanes = smaller<size_t>(F::width, count);
-        // Calls visit(word, its bits in the lane) for the words of a lane.
+        // Calls visit(word, mask of its bits) for each word stored in a lane: up to 8 for a binary
+        // code, and otherwise one.
         const auto in_lane = [=](size_t lane, auto visit) {
-            for (size_t own = lane, layer = 0; own < count; own += F::width, ++layer) {
-                visit(first + own, Symbol(layers == 1 ? ~0u : 1u << layer));
+            for (size_t index = lane, layer = 0; index < count; index += F::width, ++layer) {
+                visit(first + index, Symbol(layers == 1 ? ~0u : 1u << layer));
             }
         };
         const auto load = [&](const auto *from, size_t length, Value *to, bool is_mask) {
@@ -92,6 +96,7 @@ template <class Symbol>
 void peel_words(const FieldMatrix &h, Syndromes<Symbol> syndromes, size_t words,
                 const Decoded<Symbol> &out) {
     if constexpr (sizeof(Symbol) == 1) {
+        // A field polynomial below 4 has degree 1, so the field is GF(2).
         if (h.polynomial < 4) return peel_with<BitField>(h, syndromes, words, out);
     }
     peel_with<PlainField<Symbol>>(h, syndromes, words, out);
@@ -116,7 +121,8 @@ TN_APART void run_peeling_trials(const FieldMatrix &h, const Noise &noise, Frame
         const Value ok = peel(BitField(), h.rows, h.entries, h.inverse_entries, nullptr, symbols,
                               erased, [](Value, int) {});
         u32 wrong[8 * width] = {};
-        for (size_t start = 0; start < n; start += 255) { // as far as a byte counts
+        // The counters are bytes, so they are added to `wrong` every 255 positions.
+        for (size_t start = 0; start < n; start += 255) {
             Value counts[8] = {};
             for (size_t i = start; i < smaller(n, start + 255); ++i) {
                 TN_UNROLL for (int bit = 0; bit < 8; ++bit) counts[bit] +=

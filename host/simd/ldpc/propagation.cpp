@@ -1,4 +1,6 @@
-// Picks the lanes, the arithmetic and the rule of a soft decoder.
+// Dispatches soft LDPC decoding to one of its compiled variants. words.cpp has chosen the number
+// format. This file chooses the check-node rule, and what the SIMD lanes hold: the rows of a
+// circulant (row_lanes.h) or different words (word_lanes.h).
 #include "row_lanes.h"
 #include "word_lanes.h"
 

@@ -1,5 +1,11 @@
-// Message passing on a quasi-cyclic matrix, one word at a time, with the rows of a block as lanes.
-// The state is small, nothing is transposed, and one word alone is as quick as one of a batch.
+// Belief propagation on a quasi-cyclic LDPC matrix, one word at a time. The SIMD lanes hold the
+// rows of a circulant. The state is small and nothing is transposed, so a single word is decoded as
+// fast as one of a batch. propagation.cpp chooses between this and word_lanes.h.
+//
+// With the a posteriori LLRs P and the check-to-variable messages R, each check c computes
+//   Q_vc = P_v - R_cv,  R_cv <- check rule of the Q of the other variables.
+// The layered schedule then sets P_v <- Q_vc + R_cv at once. Flooding instead accumulates P_v =
+// channel_v + sum_c R_cv in a second array, for the next iteration.
 #pragma once
 
 #include "checks.h"
@@ -8,8 +14,9 @@
 
 namespace tannery {
 
-// The values of the block columns. Each is stored twice in a row, so that any rotation of it can be
-// loaded, and stays rotated as it was last written. Lanes past a block's end repeat its start.
+// The a posteriori LLRs, by block column. Each column is stored twice in succession, so that any
+// cyclic shift of it is contiguous, and it keeps the shift with which it was last written. Lanes
+// past the end of a circulant repeat its start.
 template <class T> class Columns {
   public:
     Columns(u32 count, u32 size, T *memory)
@@ -20,9 +27,9 @@ template <class T> class Columns {
     TN_APART void set(const T *row) {
         for (size_t column = 0; column < places.size(); ++column, row += size) {
             places[column] = {0, false};
-            T *const own = start(column);
+            T *const destination = start(column);
             for (size_t i = 0; i < stride; i += size)
-                std::copy_n(row, smaller<size_t>(size, stride - i), own + i);
+                std::copy_n(row, smaller<size_t>(size, stride - i), destination + i);
         }
     }
 
@@ -31,13 +38,16 @@ template <class T> class Columns {
             std::copy_n(from(column, 0), size, row + size_t(column) * size);
     }
 
-    // Where the column starts with its value number `shift`.
+    // Returns the column, cyclically shifted to start at its entry `shift`.
     TN_FN const T *from(u32 column, u32 shift) const {
         const u32 offset = shift - places[column].rotation;
+        // If the unsigned difference wrapped around, adding `size` makes it smaller, so the minimum
+        // is the difference modulo `size`.
         return start(column) + smaller(offset, offset + size);
     }
 
-    // Where to write the column anew. What `from` gave before stays readable.
+    // Returns the buffer in which to write the column's new values, starting at entry `shift`. Each
+    // column alternates between two buffers, so the pointer from an earlier from() stays valid.
     TN_FN T *to(u32 column, u32 shift) {
         places[column] = {shift, !places[column].is_second};
         return start(column);
@@ -65,7 +75,7 @@ template <class L, class Check> class RowLanes {
 
     static constexpr u32 parts = parts_of<Check>;
 
-    // Where one block of a row of blocks is read and written.
+    // Where the LLRs of one circulant in the current layer (block row) are read and written.
     struct Entry {
         const T *belief, *sum;
         T *out;
@@ -100,7 +110,7 @@ template <class L, class Check> class RowLanes {
                 ++done;
             }
             posterior.get(row.data());
-            words.leave(word, row.data(), satisfied, done);
+            words.store_result(word, row.data(), satisfied, done);
         }
         return true;
     }
@@ -119,6 +129,7 @@ template <class L, class Check> class RowLanes {
         return syndrome.empty() ? nullptr : syndrome.data() + layer * padded / L::width;
     }
 
+    // Returns whether the hard decisions satisfy every check and no LLR is 0.
     TN_APART bool is_satisfied() {
         for (u32 layer = 0; layer < h.rows; ++layer) {
             SyndromeSigns<L, 1> signs(syndrome_of(layer));
@@ -134,9 +145,9 @@ template <class L, class Check> class RowLanes {
         }
         typename L::Mask zeros = {};
         for (u32 column = 0; column < h.columns; ++column) {
-            const T *const own = posterior.from(column, 0);
+            const T *const column_llrs = posterior.from(column, 0);
             TN_ROLLED for (size_t at = 0; at < padded; at += L::width) zeros |=
-                L::is_zero(load<Value>(own + at));
+                L::is_zero(load<Value>(column_llrs + at));
         }
         return !L::any(zeros);
     }
@@ -152,35 +163,40 @@ template <class L, class Check> class RowLanes {
                 if (!is_layered) entries[i].sum = sums.from(column, shift);
                 entries[i].out = sums.to(column, shift);
             }
-            Value *const own = messages + first * padded / L::width;
+            Value *const layer_messages = messages + first * padded / L::width;
             if (degree)
-                by_degree<Check, is_layered>(
-                    degree, [&](auto fixed) { update<fixed, is_layered>(layer, degree, own); });
+                by_degree<Check, is_layered>(degree, [&](auto fixed) {
+                    update<fixed, is_layered>(layer, degree, layer_messages);
+                });
         }
         if (!is_layered) std::swap(posterior, next);
     }
 
-    template <int fixed, bool is_layered> TN_APART void update(u32 layer, u32 degree, Value *own) {
-        // Copies, since a store of bytes could alias any member.
+    template <int fixed, bool is_layered>
+    TN_APART void update(u32 layer, u32 degree, Value *layer_messages) {
+        // Members are copied to locals, since a store of bytes could alias them and force reloads.
         const Check rule = check;
         const Entry *const blocks = entries.data();
         Value *const held = scratch.data();
-        const size_t again = size, end = padded;
+        const size_t second_copy = size, end = padded;
         SyndromeSigns<L, parts> signs(syndrome_of(layer));
-        for (size_t at = 0; at < end; at += parts * L::width, own += degree * parts) {
+        for (size_t at = 0; at < end; at += parts * L::width, layer_messages += degree * parts) {
             update_row<fixed>(
                 rule, degree, held, signs.next(),
                 [&](size_t i, size_t part) {
                     return L::subtract(load<Value>(blocks[i].belief + at + part * L::width),
-                                       own[i * parts + part]);
+                                       layer_messages[i * parts + part]);
                 },
                 [&](size_t i, size_t part, Value incoming, Value outgoing) {
                     const size_t place = at + part * L::width;
                     T *const out = blocks[i].out + place;
                     const Value sum = L::add(
                         is_layered ? incoming : load<Value>(blocks[i].sum + place), outgoing);
-                    own[i * parts + part] = L::trims_messages ? Value(sum - incoming) : outgoing;
-                    store(out, sum), store(out + again, sum);
+                    // With trims_messages, the message stored is what was really added after
+                    // saturation, so that subtracting it in the next iteration undoes the addition.
+                    layer_messages[i * parts + part] =
+                        L::trims_messages ? Value(sum - incoming) : outgoing;
+                    store(out, sum), store(out + second_copy, sum);
                 });
         }
     }

@@ -1,4 +1,5 @@
-// The LDPC decoders' working memory, and the way of a vector of words into it and out of it.
+// The working memory of the LDPC decoders, and the transposition of words into and out of the
+// layout with one word per SIMD lane.
 #pragma once
 
 #include <algorithm>
@@ -14,13 +15,16 @@
 
 namespace tannery {
 
-// Working memory that a thread keeps between calls, since faulting it in costs as much as
-// decoding. Huge pages also spread it evenly over the cache.
+// Returns working memory that the thread keeps between calls, since the page faults of a fresh
+// allocation cost as much as decoding. Huge pages also spread it evenly over the cache. The memory
+// is not cleared, and the thread's next call reuses or frees it.
 inline TN_COLD void *thread_bytes(size_t bytes) {
+    // The size of a transparent huge page on x86-64.
     constexpr size_t page = size_t(2) << 20;
     thread_local std::unique_ptr<void, decltype(&std::free)> memory(nullptr, std::free);
     thread_local size_t size = 0;
     const size_t wanted = round_up(larger<size_t>(bytes, 1), page);
+    // Reallocate to grow, or to give memory back when less than a quarter is needed.
     if (wanted > size || 4 * wanted < size) {
         size = 0;
         memory.reset(std::aligned_alloc(page, wanted));
@@ -37,8 +41,8 @@ template <class Value> Value *thread_memory(size_t count) {
     return static_cast<Value *>(thread_bytes(count * sizeof(Value)));
 }
 
-// Moves `count` rows into lanes or out of them, a strip of columns at a time, through
-// convert(row, first column, columns, staged).
+// Transposes `count` words into or out of the lanes, one strip of columns at a time. For each word,
+// convert(word, first column, number of columns, staged) fills or reads the staging buffer.
 template <class T> class Stage {
   public:
     TN_COLD Stage() {}

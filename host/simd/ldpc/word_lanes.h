@@ -1,5 +1,6 @@
-// Message passing on any matrix, with a word in each lane. A lane whose word has ended takes the
-// next one at once.
+// Belief propagation on any LDPC matrix, with one word per SIMD lane. When a word finishes, its
+// lane takes the next word at once, so the lanes may be at different iterations. row_lanes.h gives
+// the update equations, and propagation.cpp chooses between the two decoders.
 #pragma once
 
 #include "checks.h"
@@ -13,7 +14,7 @@ template <class L, class Check> class WordLanes {
     using Value = typename L::Value;
     using Mask = typename L::Mask;
     static constexpr u32 lanes = L::width, parts = parts_of<Check>;
-    // From so many words on, transposing them all is quicker than moving each alone.
+    // From this many words on, transposing all lanes is faster than copying each word separately.
     static constexpr int least_transposed = 1 + lanes / 8;
 
   public:
@@ -34,21 +35,21 @@ template <class L, class Check> class WordLanes {
 
     TN_APART bool run() {
         for (;;) {
-            // A word may end before its first iteration, and then its lane takes yet another.
-            for (u64 untested = open;; untested = 0) {
+            // A word may finish before its first iteration, and its lane then takes yet another.
+            for (u64 untested = active;; untested = 0) {
                 const u64 fresh = refill();
                 if (has_nan) return false;
-                if (!end_words(fresh | untested) || taken == words.count) break;
+                if (!finish_words(fresh | untested) || taken == words.count) break;
             }
-            if (!open) return true;
+            if (!active) return true;
             rule.layered ? iterate<true>() : iterate<false>();
-            kept = ~Mask{};
-            each(open, [&](u32 lane) { ++iterations[lane]; });
+            has_messages = ~Mask{};
+            for_each_set_bit(active, [&](u32 lane) { ++iterations[lane]; });
         }
     }
 
   private:
-    template <class Visit> static TN_FN void each(u64 some, Visit visit) {
+    template <class Visit> static TN_FN void for_each_set_bit(u64 some, Visit visit) {
         for (; some; some &= some - 1) visit(u32(__builtin_ctzll(some)));
     }
 
@@ -66,19 +67,19 @@ template <class L, class Check> class WordLanes {
         return load<Mask>(all);
     }
 
-    // Returns the lanes that got a word.
+    // Loads new words into the idle lanes, and returns those lanes.
     TN_APART u64 refill() {
         u64 fresh = 0;
         for (u32 lane = 0; lane < lanes && taken < words.count; ++lane) {
-            if (open >> lane & 1) continue;
-            has_nan |= !words.fetch(owners[lane] = taken++, rows + lane * stride);
-            if (h.slots) fetch_syndrome(owners[lane], rows + lane * stride + h.columns);
+            if (active >> lane & 1) continue;
+            has_nan |= !words.fetch(word_in_lane[lane] = taken++, rows + lane * stride);
+            if (h.slots) fetch_syndrome(word_in_lane[lane], rows + lane * stride + h.columns);
             iterations[lane] = 0, fresh |= 1ull << lane;
         }
         if (!fresh) return 0;
-        open |= fresh, kept &= ~mask_of(fresh);
+        active |= fresh, has_messages &= ~mask_of(fresh);
         if (rule.layered && __builtin_popcountll(fresh) < least_transposed) {
-            each(fresh, [&](u32 lane) {
+            for_each_set_bit(fresh, [&](u32 lane) {
                 copy_lane<1, lanes>(rows + lane * stride, reinterpret_cast<T *>(posterior) + lane,
                                     length);
             });
@@ -117,12 +118,15 @@ template <class L, class Check> class WordLanes {
         for (size_t i = 0; i < count; ++i) to[i * to_step] = from[i * from_step];
     }
 
-    // Hands back those of the `tested` words that are done, and returns them.
-    TN_APART u64 end_words(u64 tested) {
+    // Outputs those of the `tested` lanes that hold a codeword or have used all their iterations,
+    // and returns them.
+    TN_APART u64 finish_words(u64 tested) {
         u64 last = 0;
-        each(tested, [&](u32 lane) { last |= u64(iterations[lane] == rule.iterations) << lane; });
+        for_each_set_bit(
+            tested, [&](u32 lane) { last |= u64(iterations[lane] == rule.iterations) << lane; });
         if (!(tested = rule.early_stop ? tested : last)) return 0;
-        // In a simulation nearly every word ends as the zero word, which is quick to see.
+        // In a simulation nearly every word decodes to the all-zero codeword. That shows as all
+        // LLRs being positive, which is cheaper to test than the parity checks.
         const u64 zeros =
             words.wants_counts ? tested & ~lanes_with([](Value a) { return a <= 0; }, tested) : 0;
         u64 satisfied = tested & ~zeros;
@@ -133,20 +137,22 @@ template <class L, class Check> class WordLanes {
         if (__builtin_popcountll(wanted) >= least_transposed) {
             from_lanes(posterior, h.columns, LaneRows<T>(rows, stride, lanes, nullptr).rows);
         } else {
-            each(wanted, [&](u32 lane) {
+            for_each_set_bit(wanted, [&](u32 lane) {
                 copy_lane<lanes, 1>(reinterpret_cast<T *>(posterior) + lane, rows + lane * stride,
                                     h.columns);
             });
         }
-        each(ended, [&](u32 lane) {
+        for_each_set_bit(ended, [&](u32 lane) {
             const T *const row = wanted >> lane & 1 ? rows + lane * stride : nullptr;
-            words.leave(owners[lane], row, (zeros | satisfied) >> lane & 1, iterations[lane]);
+            words.store_result(word_in_lane[lane], row, (zeros | satisfied) >> lane & 1,
+                               iterations[lane]);
         });
-        open &= ~ended;
+        active &= ~ended;
         return ended;
     }
 
-    // Both of these stop once they have found all of the `asked` lanes.
+    // Returns the lanes in which some LLR passes `test`. It stops early once that includes all of
+    // the `asked` lanes, so the result is reliable only for those.
     template <class Test> TN_FN u64 lanes_with(Test test, u64 asked) const {
         const Value *const values = posterior;
         const size_t count = h.columns;
@@ -159,6 +165,8 @@ template <class L, class Check> class WordLanes {
         return lanes_in(found);
     }
 
+    // Returns the lanes with an unsatisfied check. It too stops early, and is reliable only for the
+    // `asked` lanes.
     TN_APART u64 unsatisfied(u64 asked) const {
         const u32 *bits = h.indices;
         SyndromeSigns<L, 1> signs(syndrome_from(0));
@@ -182,43 +190,46 @@ template <class L, class Check> class WordLanes {
     template <bool is_layered> TN_APART void iterate() {
         if (!is_layered) std::copy_n(channel, h.columns, next);
         const u32 *bits = h.indices;
-        Value *own = messages;
+        Value *run_messages = messages;
         for (size_t run = 0, slot = 0; run < h.run_count; ++run) {
             const u32 degree = h.runs[2 * run], count = h.runs[2 * run + 1];
             by_degree<Check, is_layered>(degree, [&](auto fixed) {
-                update<fixed, is_layered>(degree, count, slot, bits, own);
+                update<fixed, is_layered>(degree, count, slot, bits, run_messages);
             });
             slot += size_t(count) * parts;
-            bits += size_t(count) * degree * parts, own += size_t(count) * degree * parts;
+            bits += size_t(count) * degree * parts, run_messages += size_t(count) * degree * parts;
         }
         if (!is_layered) std::swap(posterior, next);
     }
 
+    // Updates a run of `count` slices of check nodes that all have the same degree.
     template <int fixed, bool is_layered>
     TN_APART void update(u32 degree, u32 count, size_t slot, const u32 *__restrict bits,
-                         Value *own) const {
-        // Copies, since a store of bytes could alias any member.
+                         Value *run_messages) const {
+        // Members are copied to locals, since a store of bytes could alias them and force reloads.
         const Check rule = check;
-        const Mask is_kept = kept;
+        const Mask message_mask = has_messages;
         Value *const beliefs = posterior, *const sums = is_layered ? beliefs : next;
         Value *const held = scratch;
         SyndromeSigns<L, parts> signs(syndrome_from(slot));
         for (degree = fixed ? fixed : degree; count;
-             --count, bits += degree * parts, own += degree * parts) {
-            // A part may repeat another's row, so flooding reads all sums before it writes one.
+             --count, bits += degree * parts, run_messages += degree * parts) {
+            // One part may repeat the row of another, so flooding reads the sums of all parts
+            // before it writes any.
             Value before[parts];
             update_row<fixed>(
                 rule, degree, held, signs.next(),
                 [&](size_t i, size_t part) {
                     const size_t at = i * parts + part;
-                    return L::subtract(beliefs[bits[at]], Value(Mask(own[at]) & is_kept));
+                    return L::subtract(beliefs[bits[at]],
+                                       Value(Mask(run_messages[at]) & message_mask));
                 },
                 [&](size_t i, size_t part, Value incoming, Value outgoing) {
                     const size_t at = i * parts + part;
                     for (size_t k = 0; !is_layered && !part && k < parts; ++k)
                         before[k] = sums[bits[at + k]];
                     const Value sum = L::add(is_layered ? incoming : before[part], outgoing);
-                    own[at] = L::trims_messages ? Value(sum - incoming) : outgoing;
+                    run_messages[at] = L::trims_messages ? Value(sum - incoming) : outgoing;
                     sums[bits[at]] = sum;
                 });
         }
@@ -231,10 +242,12 @@ template <class L, class Check> class WordLanes {
     // The channel's values are followed by the signs of the syndrome, if any, in the slices' order.
     const size_t length, stride;
     Value *scratch, *messages, *posterior, *channel, *next;
-    T *rows;        // a word for each lane, on its way in or out
-    Mask kept = {}; // the lanes whose messages are those of their own word
-    u64 open = 0;
-    size_t taken = 0, owners[lanes];
+    T *rows; // a word for each lane, on its way in or out
+    // Clear in the lanes that have just taken a new word. Their stored messages belong to the
+    // previous word and are read as 0, which saves clearing them.
+    Mask has_messages = {};
+    u64 active = 0;
+    size_t taken = 0, word_in_lane[lanes];
     int iterations[lanes];
     bool has_nan = false;
 };

@@ -1,4 +1,6 @@
-// The words of a caller, and the zero words of a simulation.
+// The entry points of soft LDPC decoding, and the two sources of words (see words.h) behind them:
+// the caller's LLRs, and simulated transmissions of the all-zero codeword. This file chooses the
+// number format, and propagation.cpp then chooses the decoder.
 #include "words.h"
 
 #include <algorithm>
@@ -26,48 +28,51 @@ template <class T> struct Received final : Words<T> {
         return quantize_llrs(llrs + word * length, length, quantizer, row);
     }
 
-    void leave(size_t word, const T *row, bool is_satisfied, int iterations) override {
+    void store_result(size_t word, const T *row, bool is_satisfied, int iterations) override {
         decide(row, length, out.symbols + word * length, out.erased + word * length);
         std::copy_n(row, length, beliefs + word * length);
         out.ok[word] = is_satisfied, out.steps[word] = iterations;
     }
 };
 
-template <class Noise> struct Zeros {
+template <class Noise> struct TrialSetup {
     const Noise &noise;
-    Placement placement;
+    RateMatching rate_matching;
     Frames frames;
     Tallies out;
 };
 
-template <class T, class Noise> struct Trials final : Words<T>, Zeros<Noise> {
-    using Zeros<Noise>::noise, Zeros<Noise>::placement, Zeros<Noise>::frames, Zeros<Noise>::out;
+// Draws the channel LLRs of each frame, undoes the rate matching, and counts the residual errors.
+template <class T, class Noise> struct Trials final : Words<T>, TrialSetup<Noise> {
+    using TrialSetup<Noise>::noise, TrialSetup<Noise>::rate_matching, TrialSetup<Noise>::frames,
+        TrialSetup<Noise>::out;
     const Quantizer quantizer;
     const size_t columns;
     std::vector<i16> wide;
     std::vector<float> floats, sums;
     std::vector<T> sent, priors;
 
-    Trials(const SoftDecoder &decoder, const Zeros<Noise> &zeros)
-        : Words<T>(zeros.frames.count, true), Zeros<Noise>(zeros), quantizer(decoder.rule.channel),
-          columns(decoder.slices.columns) {
-        if (!placement.sources) return;
+    Trials(const SoftDecoder &decoder, const TrialSetup<Noise> &setup)
+        : Words<T>(setup.frames.count, true), TrialSetup<Noise>(setup),
+          quantizer(decoder.rule.channel), columns(decoder.slices.columns) {
+        if (!rate_matching.sources) return;
         sent.resize(noise.bits + vector_bytes), priors.resize(columns + vector_bytes);
-        quantize_llrs(placement.priors, columns, quantizer, priors.data());
+        quantize_llrs(rate_matching.priors, columns, quantizer, priors.data());
     }
 
     bool fetch(size_t word, T *row) override {
         const u64 frame = frames.first + word;
-        if (!placement.sources) return draw(frame, row), true;
-        if (placement.has_repeats) {
-            sums.assign(placement.priors, placement.priors + columns);
+        if (!rate_matching.sources) return draw(frame, row), true;
+        if (rate_matching.has_repeats) {
+            // The LLRs of repeated bits are added in floating point, and quantised afterwards.
+            sums.assign(rate_matching.priors, rate_matching.priors + columns);
             const float *const llrs = draw_floats(frame);
-            for (size_t i = 0; i < noise.bits; ++i) sums[placement.sources[i]] += llrs[i];
+            for (size_t i = 0; i < noise.bits; ++i) sums[rate_matching.sources[i]] += llrs[i];
             return quantize_llrs(sums.data(), columns, quantizer, row);
         }
         draw(frame, sent.data());
         std::copy_n(priors.begin(), columns, row);
-        scatter(sent.data(), placement.sources, noise.bits, row);
+        scatter(sent.data(), rate_matching.sources, noise.bits, row);
         return true;
     }
 
@@ -97,12 +102,13 @@ template <class T, class Noise> struct Trials final : Words<T>, Zeros<Noise> {
         }
     }
 
-    void leave(size_t word, const T *row, bool is_satisfied, int) override {
+    void store_result(size_t word, const T *row, bool is_satisfied, int) override {
+        // An LLR of 0 counts as an error. With rate matching, only transmitted bits are counted.
         u32 wrong = 0;
         for (size_t i = 0, end = row ? columns : 0; i < end; ++i) wrong += row[i] <= 0;
-        if (wrong && placement.sources) {
+        if (wrong && rate_matching.sources) {
             wrong = 0;
-            for (size_t i = 0; i < noise.bits; ++i) wrong += row[placement.sources[i]] <= 0;
+            for (size_t i = 0; i < noise.bits; ++i) wrong += row[rate_matching.sources[i]] <= 0;
         }
         out.ok[word] = is_satisfied, out.wrong_symbols[word] = out.wrong_bits[word] = wrong;
     }
@@ -111,6 +117,8 @@ template <class T, class Noise> struct Trials final : Words<T>, Zeros<Noise> {
 template <class T> using GaussianTrials = Trials<T, GaussianNoise>;
 template <class T> using ModulatedTrials = Trials<T, ModulatedNoise>;
 
+// A quantiser gain of 0 selects floating point. In fixed point, min-sum uses 8 bits and sum-product
+// uses 16.
 template <template <class> class Kind, class... Arguments>
 bool run(const SoftDecoder &decoder, const Arguments &...arguments) {
     const auto with = [&](auto words) { return propagate(decoder, words); };
@@ -121,19 +129,19 @@ bool run(const SoftDecoder &decoder, const Arguments &...arguments) {
 
 } // namespace
 
-bool decode_softly(const SoftDecoder &decoder, size_t words, const float *llrs,
-                   Syndromes<u8> syndromes, const Decoded<u8> &out, void *beliefs) {
+bool decode_soft(const SoftDecoder &decoder, size_t words, const float *llrs,
+                 Syndromes<u8> syndromes, const Decoded<u8> &out, void *beliefs) {
     return run<Received>(decoder, words, llrs, syndromes, out, beliefs);
 }
 
-void run_soft_trials(const SoftDecoder &decoder, Placement placement, const GaussianNoise &noise,
-                     Frames frames, const Tallies &out) {
-    run<GaussianTrials>(decoder, Zeros<GaussianNoise>{noise, placement, frames, out});
+void run_soft_trials(const SoftDecoder &decoder, RateMatching rate_matching,
+                     const GaussianNoise &noise, Frames frames, const Tallies &out) {
+    run<GaussianTrials>(decoder, TrialSetup<GaussianNoise>{noise, rate_matching, frames, out});
 }
 
-void run_soft_trials(const SoftDecoder &decoder, Placement placement, const ModulatedNoise &noise,
-                     Frames frames, const Tallies &out) {
-    run<ModulatedTrials>(decoder, Zeros<ModulatedNoise>{noise, placement, frames, out});
+void run_soft_trials(const SoftDecoder &decoder, RateMatching rate_matching,
+                     const ModulatedNoise &noise, Frames frames, const Tallies &out) {
+    run<ModulatedTrials>(decoder, TrialSetup<ModulatedNoise>{noise, rate_matching, frames, out});
 }
 
 } // namespace tannery

@@ -1,4 +1,5 @@
-// Where the soft decoders get their words from, and where they leave them: a row of values each.
+// The interface through which the soft LDPC decoders (row_lanes.h, word_lanes.h) fetch channel LLRs
+// and return a posteriori LLRs, one word at a time. words.cpp implements it.
 #pragma once
 
 #include "lanes.h"
@@ -12,16 +13,19 @@ template <class T> class Words {
     virtual ~Words() = default;
 
     const size_t count;
-    // If so, `leave` needs no row of a word whose values are all positive.
+    // Set if only error counts are needed. store_result() then accepts a null row for a word whose
+    // LLRs are all positive.
     const bool wants_counts;
     Syndromes<u8> syndromes;
 
-    // Returns false if the word holds NaN. It may write a vector past the end of the row.
+    // Writes a word's channel LLRs to `row`, and returns false if one is NaN. It may write up to a
+    // vector past the end of the row.
     virtual bool fetch(size_t word, T *row) = 0;
-    virtual void leave(size_t word, const T *row, bool is_satisfied, int iterations) = 0;
+    virtual void store_result(size_t word, const T *row, bool is_satisfied, int iterations) = 0;
 };
 
-// Returns false if an LLR is NaN. It may write a vector past the end.
+// For an integer T, out = round(clip(gain * llr, -limit, limit)). Floats are copied unchanged.
+// Returns false if an LLR is NaN. It may write up to a vector past the end.
 template <class T>
 TN_APART bool quantize_llrs(const float *llrs, size_t count, Quantizer quantizer, T *out) {
     using Floats = Vector<float>;
@@ -49,6 +53,7 @@ TN_APART bool quantize_llrs(const float *llrs, size_t count, Quantizer quantizer
     return !FloatLanes::any(is_nan);
 }
 
+// Hard decisions: a negative LLR is a 1, and an LLR of 0 is an erasure.
 template <class T>
 TN_APART void decide(const T *__restrict row, size_t count, u8 *__restrict bits,
                      u8 *__restrict erased) {

@@ -1,4 +1,6 @@
-// Blocks of a Philox stream, made many at a time.
+// Generates the random bits for all the noise in this folder, many blocks at a time. A block is the
+// four 32-bit words that the counter-based generator Philox (algorithms/random.h) returns for one
+// counter value.
 #pragma once
 
 #include "lanes.h"
@@ -6,12 +8,13 @@
 
 namespace tannery {
 
-// Words 0 and 2 of block i are highs[2 i] and highs[2 i + 1]. Words 1 and 3 are in `lows` alike.
+// Words 0 and 2 of block i are highs[2 i] and highs[2 i + 1], and words 1 and 3 are stored likewise
+// in `lows`. They are the high and low halves of two 64-bit uniform variates.
 struct Blocks {
     static constexpr u32 most = 128;
     alignas(vector_bytes) u32 highs[2 * most], lows[2 * most];
 
-    // Makes at least `count` of them, and returns how many.
+    // Generates at least `count` blocks, from block number `first` on, and returns how many.
     TN_APART u32 make(const Stream stream, u32 first, u32 count) {
         u32 made = 0;
         for (; made + VectorRandom::width < count; made += BundledRandom::width) {
@@ -27,7 +30,7 @@ struct Blocks {
         return made + VectorRandom::width;
     }
 
-    // A vector of blocks, from the given one on.
+    // Returns one block per lane, from the given block on.
     TN_FN Draw<VectorRandom> draw(u32 block) const {
         const auto high = load<Vector<u64>>(highs + 2 * block),
                    low = load<Vector<u64>>(lows + 2 * block);

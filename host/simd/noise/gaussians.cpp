@@ -1,4 +1,10 @@
-// Gaussian LLRs: exact floats, and the whole numbers that they round to.
+// Draws the channel LLRs of the all-zero codeword on the binary-input AWGN channel,
+//   LLR = mean + deviation Z,  Z standard normal,
+// with two variates from each Philox block by the Box-Muller transform.
+//
+// draw_llrs() computes them in float64. draw_rounded_llrs(), for the fixed-point decoders, computes
+// float32 estimates with an error bound (algorithms/estimates.h), and falls back on float64 only
+// where the bound leaves the rounding uncertain. Both give the same quantised LLRs.
 #include "blocks.h"
 #include "estimates.h"
 #include "noise/noise.h"
@@ -8,7 +14,7 @@ namespace {
 
 constexpr u32 exact_step = BundledRandom::width;
 
-// The LLRs of `exact_step` blocks.
+// Computes the LLRs of `exact_step` blocks in float64, two from each block.
 TN_APART void exact_llrs(const GaussianNoise &noise, const Blocks &blocks, u32 first, float *llrs) {
     Draw<BundledRandom> draw;
     TN_UNROLL for (int word = 0; word < 4; ++word) {
@@ -48,14 +54,15 @@ void draw_llrs(const GaussianNoise &noise, u64 frame, float *llrs) {
 TN_APART void draw_rounded_llrs(const GaussianNoise &noise, u64 frame, float gain, float most,
                                 i16 *llrs) {
     using E = VectorEstimates;
-    const RoughGaussian rough = {float(noise.mean * gain), float(noise.deviation * gain)};
+    const RoughGaussian approximation = {float(noise.mean * gain), float(noise.deviation * gain)};
     for_each_piece(noise, frame, [&](const Blocks &blocks, u32 first, u32 bits) {
-        // The loops are apart so that the steps of each overlap in the processor.
+        // The stages are separate loops, so that the processor can overlap the iterations of each.
         constexpr u32 step = 2 * E::width;
         E::Real exponentials[Blocks::most / E::width], pairs[Blocks::most / E::width][2];
         for (u32 i = 0; i * step < bits; ++i) {
             const E::Word high = every_second<0>(blocks.highs + i * step);
-            // NaN makes both values doubtful.
+            // A uniform variate too near 0 or 1 is turned into NaN, which marks both LLRs as
+            // uncertain.
             exponentials[i] =
                 E::from_bits(E::to_bits(estimate_exponential<E>(high)) | is_extreme<E>(high));
         }
@@ -63,20 +70,21 @@ TN_APART void draw_rounded_llrs(const GaussianNoise &noise, u64 frame, float gai
             estimate_directions<E>(every_second<1>(blocks.highs + i * step),
                                    every_second<1>(blocks.lows + i * step), pairs[i]);
         }
-        u32 doubtful = 0; // a bit for each `exact_step` blocks
+        // One bit for each run of `exact_step` blocks that has to be recomputed.
+        u32 needs_exact = 0;
         for (u32 i = 0; i * step < bits; ++i) {
             E::Real pair[] = {pairs[i][0], pairs[i][1]};
-            const E::Real doubt = estimate_llrs<E>(rough, exponentials[i], pair);
-            const Estimate<E> even = round_estimate<E>(pair[0], doubt, most),
-                              odd = round_estimate<E>(pair[1], doubt, most);
+            const E::Real error_bound = estimate_llrs<E>(approximation, exponentials[i], pair);
+            const Estimate<E> even = round_estimate<E>(pair[0], error_bound, most),
+                              odd = round_estimate<E>(pair[1], error_bound, most);
             store(llrs + first + i * step, (E::Word(even.value) & 0xFFFF) | E::Word(odd.value)
                                                                                 << 16);
             if (__builtin_expect(nonzero_lanes(E::Word(even.is_doubtful | odd.is_doubtful)), 0)) {
-                doubtful |= 1u << i * step / (2 * exact_step);
+                needs_exact |= 1u << i * step / (2 * exact_step);
             }
         }
-        for (; doubtful; doubtful &= doubtful - 1) {
-            const u32 start = __builtin_ctz(doubtful) * 2 * exact_step;
+        for (; needs_exact; needs_exact &= needs_exact - 1) {
+            const u32 start = __builtin_ctz(needs_exact) * 2 * exact_step;
             float exact[2 * exact_step];
             exact_llrs(noise, blocks, start / 2, exact);
             for (u32 i = 0; i < 2 * exact_step && start + i < bits; i += E::width) {

@@ -1,10 +1,13 @@
-// The CPU lane types for random numbers: a lane is one block of the stream, or one estimate.
+// The vector types on which this folder runs the random-variate algorithms shared with the GPU.
+// VectorRandom and BundledRandom have one Philox block per lane and compute in float64.
+// VectorEstimates computes float32 approximations, in twice as many lanes.
 #pragma once
 
 #include "bundle.h"
 
 namespace tannery {
 
+// Each 32-bit word of Philox sits in a 64-bit lane, so that a full product fits in the lane.
 struct VectorRandom {
     using Word = Vector<u64>;
     using Counter = Word;
@@ -19,7 +22,7 @@ struct VectorRandom {
     static TN_FN Word high(Word product) {
         return Word(permuted<Swapped>(Vector<u32>(product), Vector<u32>(product)));
     }
-    // Blocks drops the upper halves.
+    // The upper halves need no clearing here, because Blocks (blocks.h) discards them.
     static TN_FN Word widened(Word a) { return a; }
 
     static TN_FN Word to_bits(Real real) { return Word(real); }

@@ -1,4 +1,5 @@
-// A frame's noise in the forms that the decoders take.
+// Channel noise in the forms that the decoders consume: sparse lists of errors and erasures
+// (errors.cpp), and quantised LLRs (gaussians.cpp).
 #pragma once
 
 #include "list.h"
@@ -6,7 +7,8 @@
 
 namespace tannery {
 
-// Lists the noise of frames, as changes to the elements of a word and as erased symbols.
+// Lists the noise of a whole frame: errors as changes to the word's field elements, and erasures by
+// channel symbol. Entries are appended and tagged with `word`.
 class NoiseLister {
   public:
     explicit NoiseLister(const Noise &noise)
@@ -19,13 +21,15 @@ class NoiseLister {
     List<u32> symbols;
 };
 
-// The same noise for a frame of plain symbols, a stretch at a time, and in memory for only that.
+// The same noise as NoiseLister's, for symbols of one field element, but drawn one stretch of the
+// frame at a time. The sliding-window decoders thus need not store a whole frame's noise.
 class NoiseStream {
   public:
     explicit NoiseStream(const Noise &noise);
     ~NoiseStream();
     void start(u64 frame, u32 word);
-    // Appends that of the next symbols, which it numbers from `first`.
+    // Appends the noise of the symbols from `first` up to `end`, renumbered so that `first` is 0.
+    // Stretches must be taken in order.
     void take(u32 first, u32 end, List<Change> &changes, List<Change> &erasures);
 
   private:
@@ -42,7 +46,8 @@ class NoiseStream {
     Queue queues[2]; // errors, and erasures
 };
 
-// The LLRs times `gain`, clipped to `most` and rounded. It may write a vector past their end.
+// Draws a frame's LLRs times `gain`, clipped to plus or minus `most` and rounded. It may write up
+// to a vector past their end.
 void draw_rounded_llrs(const GaussianNoise &noise, u64 frame, float gain, float most, i16 *llrs);
 
 } // namespace tannery

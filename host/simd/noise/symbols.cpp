@@ -1,4 +1,6 @@
-// The LLRs of modulated frames, a symbol a lane.
+// Draws the bit LLRs of a modulated frame, with or without fading, one channel symbol per SIMD
+// lane. Each batch of symbols goes through three stages: draw the noise and the fading gains, demap
+// each axis to LLRs (algorithms/modulation.h), and interleave the LLRs into transmission order.
 #include "blocks.h"
 #include "modulation.h"
 #include "noise/noise.h"
@@ -36,12 +38,14 @@ template <int count> struct BundledSymbols {
 
 using WidestSymbols = BundledSymbols<4>;
 
+// The random variates of a batch of symbols. `spacings` is the spacing of the constellation,
+// multiplied by the fading gain if there is one.
 struct alignas(vector_bytes) Symbols {
     float spacings[Blocks::most], normals[2][Blocks::most];
     u32 angles[Blocks::most];
 };
 
-// [bit of a symbol][symbol]
+// LLRs as [bit of a symbol][symbol]. A symbol has at most 8 bits: 4 on each of two axes.
 using BitPlanes = float[8][Blocks::most];
 
 template <class All, class T> TN_FN All load_parts(const T *from) {
@@ -57,8 +61,8 @@ TN_APART void draw_symbols(const ModulatedNoise &noise, const Blocks &blocks, u3
     using L = WidestSymbols;
     for (u32 i = 0; i < count; i += L::width) {
         const auto word = [&](const u32 *pairs, auto second) {
-            return bundle<L::parts>([&](int own) {
-                return every_second<second>(pairs + 2 * i + own * vector_bytes / 2);
+            return bundle<L::parts>([&](int part_index) {
+                return every_second<second>(pairs + 2 * i + part_index * vector_bytes / 2);
             });
         };
         const L::Word angle = word(blocks.highs, std::true_type());
@@ -87,7 +91,7 @@ TN_APART void demap_symbols(u32 axes, const Symbols &symbols, u32 count, BitPlan
     }
 }
 
-template <u32 size> TN_APART void weave(const BitPlanes &planes, float *__restrict llrs) {
+template <u32 size> TN_APART void interleave_bits(const BitPlanes &planes, float *__restrict llrs) {
     for (u32 i = 0; i < Blocks::most; ++i) {
         TN_UNROLL for (u32 bit = 0; bit < size; ++bit) llrs[i * size + bit] = planes[bit][i];
     }
@@ -96,12 +100,14 @@ template <u32 size> TN_APART void weave(const BitPlanes &planes, float *__restri
 } // namespace
 
 void draw_llrs(const ModulatedNoise &noise, u64 frame, float *llrs) {
+    // Indexed by the bits per axis: four approximate demappers, and then three exact ones.
     static constexpr decltype(&demap_symbols<1, false>) demappers[] = {
         demap_symbols<1, false>, demap_symbols<2, false>, demap_symbols<3, false>,
         demap_symbols<4, false>, demap_symbols<2, true>,  demap_symbols<3, true>,
         demap_symbols<4, true>};
-    static constexpr decltype(&weave<1>) weavers[] = {weave<1>, weave<2>, weave<4>, weave<6>,
-                                                      weave<8>};
+    static constexpr decltype(&interleave_bits<1>) interleavers[] = {
+        interleave_bits<1>, interleave_bits<2>, interleave_bits<4>, interleave_bits<6>,
+        interleave_bits<8>};
     const u32 size = noise.axes * noise.bits_an_axis, piece_bits = size * Blocks::most;
     Blocks blocks;
     Symbols symbols;
@@ -113,7 +119,7 @@ void draw_llrs(const ModulatedNoise &noise, u64 frame, float *llrs) {
         blocks.make({noise.key, frame, for_symbols}, u32(first / size), count);
         draw_symbols(noise, blocks, count, symbols);
         demappers[noise.bits_an_axis - 1 + 3 * noise.is_exact](noise.axes, symbols, count, planes);
-        weavers[size / 2](planes, bits == piece_bits ? llrs + first : last);
+        interleavers[size / 2](planes, bits == piece_bits ? llrs + first : last);
         if (bits < piece_bits) std::memcpy(llrs + first, last, bits * sizeof(float));
     }
 }

@@ -1,4 +1,5 @@
-// AVX2, with BMI2 and FMA: Haswell, Zen or later.
+// The vector primitives for AVX2 with BMI2 and FMA (Haswell, Zen or later). They overload those of
+// generic.h, which documents them.
 #pragma once
 
 #include <immintrin.h>
@@ -20,6 +21,7 @@ TN_FN u64 nonzero_lanes(Packed<u32, 32> words) {
     return _mm256_movemask_ps(__m256(words == 0)) ^ 255;
 }
 
+// The sign instructions return 0 where the second operand is 0, so its lowest bit is set first.
 TN_FN Packed<i8, 32> negate_where_negative(Packed<i8, 32> a, Packed<i8, 32> sign) {
     return Packed<i8, 32>(_mm256_sign_epi8(__m256i(a), __m256i(sign | 1)));
 }
@@ -48,7 +50,8 @@ template <> struct Pieces<32> {
     }
 };
 
-// A table of 256 bytes, 16 at a time. Adding 0x70 makes every index but those 16 negative.
+// Looks up a table of 256 bytes, 16 entries at a time. A saturating addition of 0x70 sets the top
+// bit of every index outside those 16, for which the shuffle returns 0.
 TN_FN Packed<u8, 32> look_up(const u8 *table, Packed<u8, 32> indices) {
     using Bytes = Packed<u8, 32>;
     Bytes found = {};
@@ -66,7 +69,8 @@ TN_FN Packed<u32, 32> look_up(const u32 *table, Packed<u32, 32> indices) {
     return Packed<u32, 32>{at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)};
 }
 
-// For each set of 8 lanes, their numbers in order.
+// For each 8-bit mask, the numbers of its set lanes in ascending order, one per byte. This is the
+// permutation that compress() needs.
 struct LaneOrders {
     u64 numbers[256] = {};
     constexpr LaneOrders() {

@@ -1,4 +1,5 @@
-// AVX2 with GFNI: Alder Lake or later.
+// The vector primitives for AVX2 with GFNI (Alder Lake or later): those of avx2.h, and the GF(256)
+// instructions that fields/ uses.
 #pragma once
 
 #include "avx2.h"
@@ -17,7 +18,8 @@ template <class V> TN_FN V in_register(V vector) {
 
 constexpr u64 identity_matrix = 0x0102040810204080;
 
-// A matrix over GF(2) times each byte, and products and inverses in the field of 0x11B.
+// Defines, for one vector size, the product of a GF(2) matrix with each byte, and products and
+// inverses in GF(256) modulo x^8 + x^4 + x^3 + x + 1 (0x11B).
 #define TN_GFNI(bytes, Raw, prefix)                                                                \
     TN_FN Packed<u8, bytes> apply_matrix(Packed<u8, bytes> a, Packed<u64, bytes> matrix) {         \
         return Packed<u8, bytes>(                                                                  \

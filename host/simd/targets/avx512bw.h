@@ -1,4 +1,5 @@
-// AVX-512 F, BW, VL and DQ: Skylake Xeon or later.
+// The vector primitives for AVX-512 F, BW, VL and DQ (Skylake Xeon or later). They overload those
+// of generic.h, which documents them.
 #pragma once
 
 #include "avx2.h"
@@ -46,22 +47,25 @@ TN_FN void compress(Packed<u32, 64> words, u64 lanes, u32 *out) {
 }
 
 #if !defined(TN_HAS_VBMI)
-// A table of 256 bytes, as 128 pairs.
+// Without VBMI there is no byte permutation across the vector, so a table of 256 bytes is read as
+// 128 pairs, and the lowest bit of the index then selects a byte of the pair.
 TN_FN Packed<u8, 64> look_up(const u8 *table, Packed<u8, 64> indices) {
     using Pairs = Packed<u16, 64>;
-    const auto low_bytes = [=](Pairs own) {
+    const auto low_bytes = [=](Pairs byte_indices) {
         const auto half = [=](const u8 *first) {
-            return Pairs(_mm512_permutex2var_epi16(load<__m512i>(first), __m512i(own >> 1),
+            return Pairs(_mm512_permutex2var_epi16(load<__m512i>(first), __m512i(byte_indices >> 1),
                                                    load<__m512i>(first + 64)));
         };
-        const Pairs pairs = own & 128 ? half(table + 128) : half(table);
-        return own & 1 ? pairs >> 8 : pairs & 255;
+        const Pairs pairs = byte_indices & 128 ? half(table + 128) : half(table);
+        return byte_indices & 1 ? pairs >> 8 : pairs & 255;
     };
     return Packed<u8, 64>(low_bytes(Pairs(indices)) | low_bytes(Pairs(indices) >> 8) << 8);
 }
 
 TN_FN Packed<u32, 64> look_up(const u32 *table, Packed<u32, 64> indices) {
-    const auto half = [=](__m256i own) { return __m256i(look_up(table, Packed<u32, 32>(own))); };
+    const auto half = [=](__m256i half_indices) {
+        return __m256i(look_up(table, Packed<u32, 32>(half_indices)));
+    };
     const __m512i low = _mm512_zextsi256_si512(half(_mm512_castsi512_si256(__m512i(indices))));
     return Packed<u32, 64>(
         _mm512_inserti64x4(low, half(_mm512_extracti64x4_epi64(__m512i(indices), 1)), 1));

@@ -1,5 +1,6 @@
-// Every primitive, in the compiler's own vectors. A target's file overloads those that its
-// processor does better.
+// The reference version of every vector primitive, written with the compiler's vector extensions.
+// Each target's header in this folder overloads those that its processor does better, and vector.h
+// includes the header of the target being built.
 #pragma once
 
 #include <cstddef>
@@ -50,19 +51,21 @@ template <class V> TN_FN void compress(V words, u64 lanes, u32 *out) {
     }
 }
 
-// Appends first + i for each set bit i, and may write a vector past the new end. The first few are
-// taken without a branch, since their number is a coin toss.
+// Appends first + i for each set bit i, and returns the new end. It may write up to a vector past
+// that. Bits are taken six at a time without a test, since their number is unpredictable.
 template <class T> TN_FN T *list_bits(u64 bits, u32 first, T *out) {
     T *const end = out + __builtin_popcountll(bits);
     do {
         TN_UNROLL for (int i = 0; i < 6; ++i, bits &= bits - 1) {
+            // Setting bit 63 keeps the count of trailing zeros defined once the bits have run out.
             *out++ = T(first + __builtin_ctzll(bits | 1ull << 63));
         }
     } while (bits);
     return end;
 }
 
-// A vector from pieces of 16 bytes, each at its own address, and back.
+// Assembles a vector from 16-byte pieces, of which piece i is at the address at(i), and splits it
+// again. This version is for vectors of one piece, and wider targets specialise it.
 template <int bytes> struct Pieces {
     template <class At> static TN_FN Packed<u8, bytes> join(At at) {
         return load<Packed<u8, bytes>>(at(0));
@@ -82,7 +85,7 @@ template <class V> TN_FN V add_saturated(V a, V b) {
     return larger(smaller(a, high), low) + b;
 }
 
-// A signed b must have an opposite.
+// If the lanes are signed, b must not be the most negative value.
 template <class V> TN_FN V subtract_saturated(V a, V b) {
     if constexpr (std::is_signed_v<LaneOf<V>>) return add_saturated(a, V(-b));
     return larger(a, b) - b;
@@ -102,7 +105,7 @@ template <class V> TN_FN V multiply_low_halves(V a, V b) {
     return (a & 0xFFFFFFFF) * (b & 0xFFFFFFFF);
 }
 
-// Rounded once or twice.
+// a b + c. It may or may not be fused, so callers must allow for one rounding or two.
 template <class V> TN_FN V multiply_add(V a, V b, V c) { return a * b + c; }
 
 template <class V> TN_FN V square_roots(V a) {
@@ -118,7 +121,8 @@ template <class V> TN_FN V square_roots(V a) {
         return Packed<T, bytes>(intrinsic(Raw(a), Raw(b)));                                        \
     }
 
-// A target that defines TN_HAS_SHUFFLE has shuffle(table, indices) on bytes. Each piece of 16 looks
-// up its own, and an index of 128 or more gives 0. Other indices must be below 16.
+// A target that defines TN_HAS_SHUFFLE also has shuffle(table, indices) on bytes. Each 16-byte
+// piece of `indices` looks up the matching piece of `table`. An index of 128 or more gives 0, and
+// all other indices must be below 16.
 
 } // namespace tannery

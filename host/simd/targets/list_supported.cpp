@@ -1,4 +1,5 @@
-// Prints the targets that this processor runs, as a CMake list.
+// A small program that the build runs to learn which targets this processor supports. It prints
+// them as a CMake list.
 #include <cstdio>
 
 #include "supported.h"

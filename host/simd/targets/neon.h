@@ -1,4 +1,5 @@
-// 64-bit ARM: Apple silicon, Graviton and others.
+// The vector primitives for NEON on 64-bit ARM (Apple silicon, Graviton and others). They overload
+// those of generic.h, which documents them.
 #pragma once
 
 #include <arm_neon.h>
@@ -31,7 +32,8 @@ TN_FN u64 nonzero_lanes(Packed<u32, 16> words) {
     return vaddvq_u32(uint32x4_t(Packed<u32, 16>(words != 0) & Packed<u32, 16>{1, 2, 4, 8}));
 }
 
-// A table of 256 bytes, 64 at a time. An index past those leaves its lane as it is.
+// Looks up a table of 256 bytes, 64 entries at a time. An index outside those 64 leaves its lane
+// unchanged.
 TN_FN Packed<u8, 16> look_up(const u8 *table, Packed<u8, 16> indices) {
     uint8x16_t found = vdupq_n_u8(0);
     TN_UNROLL for (int first = 0; first < 256; first += 64, indices -= 64) {

@@ -1,4 +1,4 @@
-// Any processor: on x86-64 that means SSE2.
+// The fallback target, which runs on any processor. It is generic.h, with SSE2 overloads on x86-64.
 #pragma once
 
 #include "generic.h"
@@ -6,7 +6,7 @@
 #if defined(__SSE2__)
 #include <emmintrin.h>
 
-// What SSE2, AVX2 and AVX-512 have alike.
+// The overloads that SSE2, AVX2 and AVX-512 share, which differ only in the intrinsics' prefix.
 #define TN_X86_ARITHMETIC(bytes, Raw, prefix)                                                      \
     TN_BINARY(add_saturated, u8, bytes, Raw, prefix##_adds_epu8)                                   \
     TN_BINARY(add_saturated, i8, bytes, Raw, prefix##_adds_epi8)                                   \

@@ -1,4 +1,5 @@
-// Which targets this processor runs. Both the build and the library ask.
+// Detects the targets (instruction sets) that this processor supports. The build asks through
+// list_supported.cpp, and Python asks at run time through bindings/module.cpp.
 #pragma once
 
 namespace tannery {
