@@ -144,7 +144,7 @@ def test_a_gpu_gives_that_estimate_too(cupy, monkeypatch):
 
 
 def test_an_estimate_below_its_lower_bound_has_not_converged(monkeypatch):
-    monkeypatch.setattr(estimator, "lower_bound", lambda ladder: 1e-3)
+    monkeypatch.setattr(estimator, "lower_bound", lambda sampler: 1e-3)
     (point,) = tn.simulate("rs(15, 9)", "qsc", 1e-3, rare=True, max_frames=50_000)
     assert (point.stop, point.fer) == ("not_converged", 1e-3) and "below the bound" in point.assumes
 

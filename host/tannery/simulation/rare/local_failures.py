@@ -12,8 +12,8 @@ import numpy as np
 
 from tannery.backends import Backend
 from tannery.simulation.job import Job
-from tannery.simulation.rare.ladder import Ladder
-from tannery.simulation.rare.noise import BoostedNoise
+from tannery.simulation.rare.importance_sampling import ImportanceSampler
+from tannery.simulation.rare.noise import BiasedNoise
 
 # A failure is local if at least 2 of 8 frames fail that keep the noise on its wrong symbols, and
 # draw the others' noise again at the level to be estimated.
@@ -26,25 +26,31 @@ _LEAST_LOCAL_SHARE = 0.1
 _MOST_EXAMINED = 400
 
 
-def counts_met_floor(ladder: Ladder, most_wrong: int) -> bool:
-    """Judges the failures with up to `most_wrong` wrong symbols, at the weakest noises counted."""
-    failed = ladder.failed
-    small = np.flatnonzero((failed.rungs <= ladder.rung) & (failed.wrong <= most_wrong))
+def counts_met_floor(sampler: ImportanceSampler, most_wrong: int) -> bool:
+    """Tells whether enough of the small failures, at the weakest noises counted, are local.
+
+    A failure is small if it leaves at most `most_wrong` symbols wrong.
+    """
+    failed = sampler.failed
+    small = np.flatnonzero((failed.levels <= sampler.level) & (failed.wrong <= most_wrong))
     if len(small) < _LEAST_LOCAL:
         return False
     examined = small[:: -(-len(small) // _MOST_EXAMINED)]
-    local = sum(ladder.runner.map(_count_local, ladder.by_rung(examined)))
+    local = sum(sampler.runner.map(_count_local, sampler.by_level(examined)))
     return local >= max(_LEAST_LOCAL, _LEAST_LOCAL_SHARE * len(examined))
 
 
 def _count_local(
-    job: Job, backend: Backend, boost: float, key: int, frames: np.ndarray
+    job: Job, backend: Backend, tilt: float, key: int, frames: np.ndarray
 ) -> tuple[int, int]:
-    """The local failures, and the decodings to charge: none, as they only judge an estimate."""
-    noise = BoostedNoise(job)
+    """A worker's task: counts the local failures among these frames.
+
+    It charges no decodings to the budget, because they only check an estimate.
+    """
+    noise = BiasedNoise(job)
     recurrences = np.zeros(len(frames), int)
     for piece in noise.pieces(len(frames)):
-        failures = noise.draw_numbered(noise.at(boost, key), frames[piece])
+        failures = noise.draw_numbered(noise.at(tilt, key), frames[piece])
         stays_wrong = noise.left_wrong(backend, failures)
         for draw in range(_DRAWS):
             true_noise = noise.at(0, noise.key("local", key, draw))

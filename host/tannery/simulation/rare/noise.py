@@ -1,8 +1,14 @@
-"""A job's noise, made stronger by a boost, and patterns of it that can be changed and decoded.
+"""Exponentially tilted channel noise, and noise patterns that can be edited and decoded.
 
-A boost multiplies the probability of a pattern by exp(boost * its damage), and scales that back to
-a distribution. Damage is the number of errors and erasures, or half the energy of Gaussian noise.
-The receiver always expects the job's own noise, so a pattern fails or not whatever the boost.
+Every method in this package draws its noise here. The *noise weight* w(x) of a pattern x is its
+number of errors and erasures. For Gaussian noise it is half the energy, Σ z² / 2, with z in
+standard deviations of the target noise. A *tilt* θ turns the target distribution P into
+
+    P_θ(x) = P(x) exp(θ w(x)) / M(θ),  where M(θ) = E[exp(θ w)].
+
+That is the same channel with stronger noise: the odds of each error and erasure grow by exp(θ),
+and a Gaussian variance is divided by 1 - θ. The receiver stays set for the target noise, so
+whether a given pattern fails does not depend on the tilt.
 """
 
 import math
@@ -21,7 +27,11 @@ from tannery.simulation.link import Frames
 
 
 class Patterns(NamedTuple):
-    """On the host. `values` is [pattern][symbol][element]: errors, or the LLRs of the zero word."""
+    """A batch of noise patterns in host memory.
+
+    `values` has the axes [pattern][symbol][element], and holds error values, or the LLRs of the
+    zero word. `erased` is None without erasures, and `sent` is None for the zero word.
+    """
 
     values: np.ndarray
     erased: np.ndarray | None
@@ -33,23 +43,26 @@ class Patterns(NamedTuple):
     @classmethod
     def joined(cls, pieces: list["Patterns"]) -> "Patterns":
         parts = zip(*pieces, strict=True)
-        return cls(*(None if own[0] is None else np.concatenate(own) for own in parts))  # type: ignore[arg-type]
+        return cls(*(None if arrays[0] is None else np.concatenate(arrays) for arrays in parts))  # type: ignore[arg-type]
 
 
-class BoostedNoise:
+class BiasedNoise:
+    """Draws a job's noise at any tilt, and runs the job's decoder on given patterns."""
+
     def __init__(self, job: Job) -> None:
         assert isinstance(job.link.drawn, Noise | GaussianNoise)
         self.job, self.code, self.base = job, job.code, job.link.drawn
         self.is_gaussian = isinstance(self.base, GaussianNoise)
         kind, self.errors, self.erasures = job.channel.process(job.code, job.noise)
         bits = job.code.width * job.code.field.degree
-        self.trials = bits if kind == NoiseKind.BITS else 1  # for the errors of a symbol
+        # The number of independent chances that a symbol has of an error.
+        self.trials = bits if kind == NoiseKind.BITS else 1
         places = (self.errors, job.code.n * self.trials), (self.erasures, job.code.n)
         self._places = [(p, count) for p, count in places if p]
         self._host = host_backend(job.code.field)
 
     @property
-    def is_silent(self) -> bool:
+    def is_noiseless(self) -> bool:
         return not (self.is_gaussian or self._places)
 
     @property
@@ -58,38 +71,54 @@ class BoostedNoise:
         return 1.0 if self.errors == 1 else -math.expm1(self.trials * math.log1p(-self.errors))
 
     def key(self, *name: str | int | float) -> int:
+        """Derives a random key. The words in `name` seed the noise, so callers must not reword
+        them.
+        """
         return derive_key("rare", self.base.key, *name)
 
     def generator(self, *name: str | int | float) -> np.random.Generator:
         return np.random.Generator(np.random.PCG64(self.key("choices", *name)))
 
-    def at(self, boost: float, key: int) -> Noise | GaussianNoise:
+    def at(self, tilt: float, key: int) -> Noise | GaussianNoise:
+        """Returns the description of the noise with this tilt, for a back end to draw from."""
         if isinstance(self.base, GaussianNoise):
-            return replace(self.base, key=key, deviation=self.base.deviation / math.sqrt(1 - boost))
-        errors, erasures = (gap_scale(_boosted(p, boost)) for p in (self.errors, self.erasures))
+            return replace(self.base, key=key, deviation=self.base.deviation / math.sqrt(1 - tilt))
+        errors, erasures = (gap_scale(_tilted(p, tilt)) for p in (self.errors, self.erasures))
         return replace(self.base, key=key, errors=errors, erasures=erasures)
 
-    def log_ratio(self, boost: float, damage: np.ndarray) -> np.ndarray:
-        """Of a pattern's probability with that boost, to its probability with none."""
-        if self.is_gaussian:
-            return boost * damage + self.code.n / 2 * math.log1p(-boost)
-        return boost * damage - sum(n * math.log1p(p * math.expm1(boost)) for p, n in self._places)
+    def log_likelihood_ratio(self, tilt: float, noise_weight: np.ndarray) -> np.ndarray:
+        """Returns ln(P_θ(x) / P(x)) = θ w - ln M(θ), for patterns x of noise weight w.
 
-    def mean_damage(self, boost: float) -> float:
-        if self.is_gaussian:
-            return self.code.n / 2 / (1 - boost)
-        return sum(count * _boosted(p, boost) for p, count in self._places)
+            Gaussian noise on n bits:    ln M(θ) = -(n / 2) ln(1 - θ)
+            n events of probability p:   ln M(θ) = n ln(1 + p (exp(θ) - 1))
 
-    def stronger(self, boost: float) -> float | None:
-        """The boost that adds half a standard deviation of damage. None past all use."""
+        Errors and erasures each contribute a term of the second form.
+        """
         if self.is_gaussian:
-            step = (1 - boost) * min(0.3, 0.5 / math.sqrt(self.code.n / 2))
-            return boost + step if 1 - boost > 1e-12 else None
-        chances = [(_boosted(p, boost), count) for p, count in self._places]
-        spread = math.sqrt(sum(count * p * (1 - p) for p, count in chances))
-        return boost + 0.5 / max(spread, 1.4) if min(chances)[0] < 0.99 else None
+            return tilt * noise_weight + self.code.n / 2 * math.log1p(-tilt)
+        return tilt * noise_weight - sum(
+            n * math.log1p(p * math.expm1(tilt)) for p, n in self._places
+        )
 
-    def damage(self, patterns: Patterns) -> np.ndarray:
+    def mean_noise_weight(self, tilt: float) -> float:
+        if self.is_gaussian:
+            return self.code.n / 2 / (1 - tilt)
+        return sum(count * _tilted(p, tilt) for p, count in self._places)
+
+    def next_tilt(self, tilt: float) -> float | None:
+        """Returns the next tilt, or None once the noise cannot usefully be made stronger.
+
+        The mean noise weight has the derivative σ² in θ, where σ is its standard deviation. So a
+        step of 0.5 / σ raises it by about σ / 2. The step is capped where σ is small.
+        """
+        if self.is_gaussian:
+            step = (1 - tilt) * min(0.3, 0.5 / math.sqrt(self.code.n / 2))
+            return tilt + step if 1 - tilt > 1e-12 else None
+        probabilities = [(_tilted(p, tilt), count) for p, count in self._places]
+        deviation = math.sqrt(sum(count * p * (1 - p) for p, count in probabilities))
+        return tilt + 0.5 / max(deviation, 1.4) if min(probabilities)[0] < 0.99 else None
+
+    def noise_weight(self, patterns: Patterns) -> np.ndarray:
         values = patterns.values
         if self.is_gaussian:
             return np.square(self.variates(patterns), dtype=float).sum(axis=1) / 2
@@ -106,14 +135,14 @@ class BoostedNoise:
         )
 
     def variates(self, patterns: Patterns) -> np.ndarray:
-        """Gaussian noise in standard deviations, towards the wrong sign."""
+        """Returns the Gaussian noise in standard deviations, positive towards the wrong sign."""
         assert isinstance(self.base, GaussianNoise)
         return (self.base.mean - patterns.values[:, :, 0]) / self.base.deviation
 
     def draw(
         self, noise: Noise | GaussianNoise, first: int, count: int, symbols: int = 0
     ) -> Patterns:
-        """With a number of `symbols`, only a piece of each pattern."""
+        """Draws `count` frames from number `first` on: whole, or only `symbols` symbols long."""
         is_sent = self.job.random_codewords and not symbols
         sent = self.job.codewords(self._host, first, count) if is_sent else None
         symbols = symbols or self.code.n
@@ -124,6 +153,7 @@ class BoostedNoise:
         return Patterns(values.reshape(count, symbols, self.code.width), erased, sent)
 
     def draw_numbered(self, noise: Noise | GaussianNoise, frames: np.ndarray) -> Patterns:
+        """Draws the frames with these numbers, which must be in ascending order."""
         runs = near_together(frames, self.code)
         return Patterns.joined(
             [
@@ -135,18 +165,23 @@ class BoostedNoise:
     def make_wrong(
         self, patterns: Patterns, rows: np.ndarray, symbols: np.ndarray, rng: np.random.Generator
     ) -> None:
-        """Gives these symbols the errors that the channel would, given that it makes some."""
+        """Gives these symbols errors from the channel's distribution, conditioned on being
+        wrong.
+        """
         field, shape = self.code.field, (len(rows), self.code.width)
         values = np.zeros(shape, field.dtype)
         if self.trials > 1:
+            # The number k of flipped bits among a symbol's m is binomial, conditioned on k >= 1:
+            #     P(k) / P(k - 1) = (m + 1 - k) / k * p / (1 - p)
             counts, p = np.arange(1, self.trials + 1), min(self.errors, 1 - 1e-15)
             logs = np.cumsum(np.log((self.trials + 1 - counts) / counts * p / (1 - p)))
-            chances = np.exp(logs - logs.max())
-            flips = 1 + rng.choice(self.trials, (len(rows), 1), p=chances / chances.sum())
+            odds = np.exp(logs - logs.max())
+            flips = 1 + rng.choice(self.trials, (len(rows), 1), p=odds / odds.sum())
             bits = rng.permuted(np.arange(self.trials) < flips, axis=1).reshape(
                 *shape, field.degree
             )
             values[:] = bits @ (1 << np.arange(field.degree))
+        # On other channels the error is uniform over the nonzero values, by rejection of zeros.
         while len(blank := np.flatnonzero(~values.any(axis=1))):
             values[blank] = rng.integers(shape[1] == 1, field.order, (len(blank), shape[1]))
         patterns.values[rows, symbols] = values
@@ -158,8 +193,10 @@ class BoostedNoise:
             else np.empty(0, bool)
         )
 
-    def judged(self, backend: Backend, patterns: Patterns) -> tuple[np.ndarray, np.ndarray]:
-        """Whether each fails, and its wrong bits."""
+    def failures_and_bit_errors(
+        self, backend: Backend, patterns: Patterns
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Returns whether each pattern fails, and the number of bits that it leaves wrong."""
 
         def read(backend: Backend, frames: Frames) -> np.ndarray:
             ok, symbols, bits = self.job.judge(backend, frames)
@@ -169,7 +206,7 @@ class BoostedNoise:
         return fails != 0, bits
 
     def left_wrong(self, backend: Backend, patterns: Patterns) -> np.ndarray:
-        """[pattern][element]"""
+        """Returns a [pattern][element] mask of what decoding leaves wrong or erased."""
 
         def read(backend: Backend, frames: Frames) -> np.ndarray:
             outcome = self.job.decode(backend, frames)
@@ -183,10 +220,15 @@ class BoostedNoise:
     def _decoded(
         self, backend: Backend, patterns: Patterns, read: Callable[[Backend, Frames], np.ndarray]
     ) -> np.ndarray:
+        """Turns the patterns into received frames in batches, and joins what `read` makes of
+        them.
+        """
+
         def run(first: int, count: int) -> np.ndarray:
             parts = patterns.rows(slice(first, first + count))
             arrays: list[Any] = [
-                None if own is None else backend.to_device(own.reshape(count, -1)) for own in parts
+                None if array is None else backend.to_device(array.reshape(count, -1))
+                for array in parts
             ]
             values, erased, sent = arrays
             if not self.is_gaussian:
@@ -199,11 +241,14 @@ class BoostedNoise:
         )
 
     def pieces(self, count: int) -> list[slice]:
-        """Of so many patterns, each small enough to hold."""
+        """Divides `count` patterns into slices that are each small enough to hold in memory."""
         size = int(np.clip(2**22 // (self.code.n * self.code.width), 1, 4096))
         return [slice(first, min(first + size, count)) for first in range(0, count, size)]
 
 
-def _boosted(p: float, boost: float) -> float:
-    """Twelve digits are the same on every machine."""
-    return float(f"{p / (p + (1 - p) * math.exp(-boost)):.11e}") if boost and p else p
+def _tilted(p: float, tilt: float) -> float:
+    """Returns the tilted probability p exp(θ) / (1 - p + p exp(θ)).
+
+    It is rounded to twelve digits, so that it is the same on every machine.
+    """
+    return float(f"{p / (p + (1 - p) * math.exp(-tilt)):.11e}") if tilt and p else p

@@ -1,4 +1,8 @@
-"""Hands the tasks of an estimate to workers. No result depends on who runs what, or when."""
+"""Dispatches the tasks of a rare-event estimate to workers, and accounts for their cost.
+
+All methods in this package decode through `Runner.map`. It collects results in the order of
+submission, so no estimate depends on which worker runs a task, or when.
+"""
 
 import time
 from collections.abc import Callable, Iterable
@@ -8,10 +12,12 @@ from tannery.simulation.counts import Counts
 from tannery.simulation.job import Job
 from tannery.simulation.workers import Workers
 
-# Independent runs of each method, whose spread gives its interval.
+# Splitting and the floor estimators make this many independent runs, whose spread gives their
+# confidence intervals.
 RUNS = 12
 
 
+# Raised at the time limit. `Estimator.run` catches it, and keeps the result of its last full round.
 class OutOfTime(Exception):
     pass
 
@@ -40,18 +46,21 @@ class Runner:
     def map(
         self, task: Callable[..., tuple[Any, int]], arguments: Iterable[tuple[Any, ...]]
     ) -> list[Any]:
-        """task(job, backend, *each) gives a result, and the decodings that it took."""
+        """Runs task(job, backend, *each) for each tuple of arguments, and returns the results.
+
+        A task returns its result together with the number of decodings to charge to the budget.
+        """
         pending = [self.workers.call(self.job, task, *each) for each in arguments]
         results = []
         try:
-            for own in pending:
+            for future in pending:
                 if self.seconds_left < 0 and self.backend:
                     raise OutOfTime
-                (result, decodings), self.backend = own.result()
+                (result, decodings), self.backend = future.result()
                 results.append(result)
                 self.decodings += decodings
                 self._show(self.counts, min(1, self.decodings / self.budget))
         finally:
-            for own in pending[len(results) :]:
-                own.cancel()
+            for future in pending[len(results) :]:
+                future.cancel()
         return results
