@@ -1,4 +1,8 @@
-"""Campaign files: many codes, decoders and channels in one TOML file."""
+"""Reads campaign files, which list many codes, decoders and channels in one TOML file.
+
+Each combination becomes a `Sweep`, and so one curve. Settings at the top of the file apply to
+every [[run]] table, a run's settings take precedence, and the caller's overrides come last.
+"""
 
 import contextlib
 import difflib
@@ -22,7 +26,7 @@ _LISTED = ("code", "decoder", "channel")
 
 
 def read_campaign(path: str, overrides: dict[str, Any]) -> tuple[list[Sweep], str | None]:
-    """Every curve, checked before any is run, and the name of the figure."""
+    """Returns a sweep for every curve, all checked before any is run, and the figure's path."""
     document = _load(path)
     plot, runs = document.pop("plot", None), document.pop("run", [{}])
     if not isinstance(runs, list) or not runs or not all(isinstance(run, dict) for run in runs):
@@ -64,7 +68,10 @@ def _load(path: str) -> dict[str, Any]:
 
 
 def _known(table: dict[str, Any]) -> dict[str, Any]:
-    """Keys may be written as the flags are, and `codes` for `code`."""
+    """Returns the table with its keys spelled as `Sweep`'s arguments, and refuses unknown keys.
+
+    A key may have hyphens, as the command's flags do, and `codes` may stand for `code`.
+    """
     settings = {}
     for key, value in table.items():
         name = key.replace("-", "_")

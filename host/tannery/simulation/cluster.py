@@ -1,4 +1,9 @@
-"""Ranges of frames on a Dask cluster. A task carries a few numbers, and returns only counts."""
+"""Runs ranges of frames on a Dask cluster, as `workers.LocalWorkers` does on this machine.
+
+The pickled job, called its recipe, is sent to the cluster once for each code and decoder. After
+that a task carries only a few numbers, since workers draw the noise themselves, and a range
+returns only counts.
+"""
 
 import pickle
 import secrets
@@ -17,7 +22,7 @@ from tannery.simulation.workers import Finished, Pending, Workers, least_frames,
 
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_COUNTS = 5
-# What a worker process has built, by the key of its recipe, the latest last.
+# The jobs that this worker process has unpickled, by their recipe's key, in order of last use.
 _built: dict[str, Job] = {}
 _building = threading.Lock()
 _MOST_BUILT = 4
@@ -27,7 +32,7 @@ class DaskWorkers(Workers):
     task_seconds = 1.0
 
     def __init__(self, client: Any, scheduler: str | None, backend: str) -> None:
-        self._is_own_client = client is None
+        self._opened_client = client is None
         self.client = _connect(scheduler) if client is None else client
         if not hasattr(self.client, "nthreads"):
             raise TanneryError(f"client must be a Dask client, not {brief(client)}")
@@ -39,7 +44,9 @@ class DaskWorkers(Workers):
 
     @property
     def count(self) -> int:
-        """Workers may come and go."""
+        """The cluster's threads. They are counted again at intervals, as workers may come and
+        go.
+        """
         if time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
             self._count, self._counted = sum(self.client.nthreads().values()), time.monotonic()
         return max(1, self._count)
@@ -47,7 +54,8 @@ class DaskWorkers(Workers):
     def prepare(self, job: Job) -> int:
         import cloudpickle
 
-        # Workers keep what they build, and a function may have changed under its name.
+        # Workers cache jobs by this key. A user's function may have changed while keeping its name,
+        # so its key is unique to this run.
         version = self._run_id if isinstance(job.decoder, CustomDecoder) else ""
         key = f"{job.code.identity}-{job.decoder.identity}-{version}"
         if key != self._recipe[0]:
@@ -66,11 +74,11 @@ class DaskWorkers(Workers):
     def call(self, job: Job, task: Callable[..., Any], *arguments: Any) -> Pending:
         import cloudpickle
 
-        # As bytes, since Dask would look for tasks and keys of its own in the arguments.
+        # The arguments travel as bytes, since Dask would otherwise search them for tasks and keys.
         return _Task(self._submit(_call, job, cloudpickle.dumps((task, *arguments))))
 
     def close(self) -> None:
-        if self._is_own_client:
+        if self._opened_client:
             self.client.close(timeout=2)
 
     def _submit(self, function: Any, job: Job, *arguments: Any, **options: Any) -> Any:
@@ -81,6 +89,8 @@ class DaskWorkers(Workers):
 
 
 class _Task:
+    """Wraps a Dask future, so that a failure of the cluster is raised as a `TanneryError`."""
+
     def __init__(self, future: Any) -> None:
         self.future, self.cancel = future, future.cancel
 
@@ -108,6 +118,7 @@ def _connect(address: str | None) -> Any:
 
 
 def _on_worker(key: str, recipe: bytes, point: tuple[Any, ...], name: str) -> tuple[Job, Backend]:
+    """Rebuilds the job for one noise level from the cached recipe, and selects its back end."""
     with _building:
         job = _built[key] = _built.pop(key) if key in _built else pickle.loads(recipe)
         while len(_built) > _MOST_BUILT:

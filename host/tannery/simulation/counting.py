@@ -1,4 +1,9 @@
-"""Counts the errors of one point. Ranges are taken in frame order, whoever finishes first."""
+"""Monte Carlo simulation of one point: counts errors until a limit is reached.
+
+`Sweep` makes a `Counter` for each noise level. It divides the frames into ranges and dispatches
+them to workers. Results are added in frame order, whichever range finishes first, so the counts
+at an error or frame limit do not depend on the workers.
+"""
 
 import bisect
 import math
@@ -12,13 +17,15 @@ from tannery.simulation.counts import Counts
 from tannery.simulation.job import Job
 from tannery.simulation.workers import Finished, Pending, Workers
 
-# So that a point without errors ends even if no limit is given.
+# This makes a point without errors end even if the user gives no limit.
 DEFAULT_MAX_FRAMES = 1_000_000
 _LAST_FRAME = 2**62
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The stopping rule of a point: it ends at whichever of these it reaches first."""
+
     frames: int
     errors: int | None
     seconds: float
@@ -41,8 +48,8 @@ class Limits:
     def errors_left(self, counts: Counts) -> int | None:
         return None if self.errors is None else self.errors - counts.frame_errors
 
-    def admit(self, total: Counts, stored: Counts) -> bool:
-        """Whether a run would count the whole of this range."""
+    def includes_whole(self, total: Counts, stored: Counts) -> bool:
+        """Tells whether a fresh run that has reached `total` would count all of this range."""
         left = self.errors_left(total)
         ends_there = stored.frame_errors == left and stored.last_failed == stored.end - 1
         return stored.end <= self.frames and (
@@ -56,9 +63,10 @@ class Limits:
 
 
 class Counter:
-    """`stored` ranges, which must not overlap, are counted without being run again.
+    """Runs the frames of one job, and adds up their counts in `total`.
 
-    `record` is given each new range with its back end, and `show` the running total.
+    The `stored` ranges, which must not overlap, are counted without being run again. `record` is
+    called with each new range and its back end, and `show` with the running total.
     """
 
     def __init__(
@@ -83,7 +91,7 @@ class Counter:
         self._clock = 0.0
 
     def run(self) -> str:
-        """Returns the name of the limit that ended it."""
+        """Counts until a limit is reached, and returns that limit's name."""
         try:
             while not (stop := self.limits.reached(self.total)):
                 self._fill_queue()
@@ -105,7 +113,8 @@ class Counter:
                 self._queue.append(self._stored[self._next])
                 self._next = self._stored[self._next].end
                 continue
-            # Stored ranges may be all that is needed.
+            # The stored ranges may be all that is needed, so the workers are not prepared until
+            # those in the queue have been counted.
             waits_for_stored = not self._least and self._queue
             if waits_for_stored or (
                 self.total.frames and self.total.seconds >= self.limits.seconds
@@ -133,7 +142,7 @@ class Counter:
         return max(1, size // self._least) * self._least
 
     def _take_stored(self, counts: Counts) -> None:
-        if self.limits.admit(self.total, counts):
+        if self.limits.includes_whole(self.total, counts):
             self.total = self.total.plus(counts)
             return
         # A limit falls inside the range, so its start is run again, and is not recorded twice.
@@ -151,6 +160,8 @@ class Counter:
         self.record(counts, finished.backend)
         frames = found.frames
         seconds = min(self.workers.task_seconds, self.limits.seconds / 8)
+        # The next ranges are sized to take `seconds` at the measured speed, but grow at most
+        # eightfold at a time.
         self._size = int(
             min(8 * max(frames, self._size), frames * seconds / max(finished.seconds, 1e-9))
         )
@@ -162,7 +173,7 @@ class Counter:
 
 
 def count_frames(job: Job, limits: Limits, workers: Workers) -> Counts:
-    """The counts of a point that is neither stored nor shown."""
+    """Returns the counts of a point, without storing them or showing progress."""
     counter = Counter(job, limits, workers, None, [], lambda *_: None, lambda _: None)
     counter.run()
     return counter.total

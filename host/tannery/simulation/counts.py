@@ -1,4 +1,7 @@
-"""What a range of frames gave."""
+"""The raw results of a simulation: counts over a range of frames, and rare-event estimates.
+
+Workers return them, result files store them, and `point.Point` turns them into rates.
+"""
 
 from typing import NamedTuple
 
@@ -45,12 +48,14 @@ class Estimate(NamedTuple):
     low: float
     high: float
     converged: bool
-    floor: float | None = None  # the part that small structures cause, if they were searched for
+    # The part of the rate that small structures cause, or None if they were not searched for.
+    floor: float | None = None
     lower_bound: float | None = None
     made_of: str = ""
     assumes: str = ""
-    ber: float | None = None  # if it is known as well as the frame error rate
-    # By a method of an earlier release that can miss a floor, and so be far too low.
+    # The bit error rate, if it is known as precisely as the frame error rate.
+    ber: float | None = None
+    # Whether an earlier release made it, by a method that can miss a floor and be far too low.
     is_outdated: bool = False
 
     @property
@@ -79,7 +84,7 @@ class Failures(NamedTuple):
         return cls(pieces[0].first_frame, sum(piece.frames for piece in pieces), *columns)
 
     def counts(self, most_errors: int | None = None) -> Counts:
-        """The totals, up to and with the frame that is error number `most_errors`."""
+        """Returns the totals, up to and including the frame that is error number `most_errors`."""
         kept = slice(most_errors)
         failed = self.frames_failed[kept].tolist()
         return Counts(

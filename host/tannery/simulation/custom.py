@@ -1,4 +1,8 @@
-"""A user's own decoder."""
+"""Wraps a user's Python function as a decoder, so that a `Job` can simulate it.
+
+Stored results are resumed by the decoder's name. A function that was given no name is named by
+its digest from `fingerprints`.
+"""
 
 import inspect
 import secrets
@@ -76,7 +80,11 @@ def custom_decoder(
 
 
 class UnnamedDecoder(CustomDecoder):
-    """Its name is a digest of what the function is now. In `doubt`, it is one never used before."""
+    """A custom decoder that is named by a digest of the function in its present state.
+
+    If no reliable digest exists, `doubt` says why, and the name is random so that nothing
+    resumes.
+    """
 
     def __init__(self, function: Callable[..., Any], soft: bool) -> None:
         try:

@@ -1,6 +1,8 @@
-"""A digest of a function and of all that it reads, where that can be known for certain.
+"""Computes a digest of a function and of everything that it reads, where that is certain.
 
-Only what is listed here is trusted to depend on nothing but its arguments.
+`custom` names an unnamed decoder by this digest, so that stored results are resumed only for the
+same function. Only the libraries and built-ins listed here are trusted to depend on nothing but
+their arguments. Anything else raises `Uncertain`.
 """
 
 import builtins
@@ -24,7 +26,7 @@ _BUILTINS = {
     *("float", "int", "isinstance", "len", "list", "map", "max", "min", "pow", "print", "range"),
     *("reversed", "round", "slice", "sorted", "str", "sum", "tuple", "zip", "ValueError"),
 }
-# What in those libraries draws random numbers, reads files, or looks things up by name.
+# These names in the trusted libraries draw random numbers, read files, or look things up by name.
 _IMPURE = re.compile(
     r"__\w+__|random|testing|lib|ctypes\w*|load\w*|\w*from(txt|file|regex)|memmap|read_results"
     r"|simulate|attrgetter|methodcaller"
@@ -33,7 +35,7 @@ _SCALARS = (type(None), type(...), bool, int, float, complex, str, bytes, range,
 
 
 class Uncertain(Exception):
-    """Its text names what stands in the way."""
+    """No reliable digest exists. The message names the object that prevents it."""
 
 
 def fingerprint(function: Any) -> str:
@@ -48,6 +50,7 @@ def fingerprint(function: Any) -> str:
 
 
 def _parts(value: Any, name: str, seen: dict[int, Any]) -> Iterator[Any]:
+    """Yields the values to hash for an object, recursively. `name` describes it in messages."""
     kind = type(value)
     yield kind.__qualname__
     if kind is str and (os.path.isfile(value) or re.search(r"(ldpc|read_graph)\(", value, re.I)):
@@ -62,18 +65,18 @@ def _parts(value: Any, name: str, seen: dict[int, Any]) -> Iterator[Any]:
         yield from (value.dtype, value.shape, value.tobytes())
     elif isinstance(value, Expression) and not hasattr(value, "function"):
         yield value.identity
-    elif own := _library_name(value):
-        yield own
+    elif library_name := _library_name(value):
+        yield library_name
     else:
         seen[id(value)] = value
         members = list(_members(value, name))
         yield len(members)
-        for own_name, member in members:
-            yield from _parts(member, own_name, seen)
+        for member_name, member in members:
+            yield from _parts(member, member_name, seen)
 
 
 def _library_name(value: Any) -> str | None:
-    """Of a trusted module, or of one of its functions, classes and types."""
+    """Returns the name of a trusted module, or of its function, class or type, and else None."""
     if isinstance(value, np.dtype):
         return repr(value)
     if isinstance(value, types.ModuleType):

@@ -1,4 +1,9 @@
-"""One point of a simulation, and how a range of its frames is run."""
+"""One point of a simulation, and how a range of its frames is run.
+
+`Sweep` makes a `Job` for each noise level, and workers call `Job.run`. Where it can, a job takes
+the *fused path*, on which the back end draws the noise, decodes and counts errors in one pass.
+Otherwise the frames are drawn by a `Link`, decoded and compared in separate steps.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,12 +23,12 @@ from tannery.simulation.counts import Failures
 from tannery.simulation.custom import CustomDecoder
 from tannery.simulation.link import Frames, Link, blanked
 
-# What a frame takes in a batch: the word sent, received and decoded, or LLRs, and temporaries.
-_BYTES_AN_ELEMENT = 32
-_MOST_FRAMES_A_BATCH = 2**18
+# A batch needs this memory for the words sent, received and decoded, or LLRs, and temporaries.
+_BYTES_PER_ELEMENT = 32
+_MOST_FRAMES_PER_BATCH = 2**18
 _MOST_FRAMES_AGAIN = 4096
-# Drawing the noise of so many elements costs about what one more call does.
-_ELEMENTS_A_CALL = 8192
+# Drawing the noise of this many elements costs about as much as one more call to the back end.
+_ELEMENTS_PER_CALL = 8192
 
 COUNTS = ("codeword", "message")
 
@@ -37,7 +42,8 @@ class Job:
     seed: int
     random_codewords: bool = False
     counted: str = "codeword"  # or "message"
-    drawn: Noise | GaussianNoise | None = None  # in place of the channel's own noise
+    # If given, this is drawn in place of the channel's noise. Rare-event estimates tilt it.
+    drawn: Noise | GaussianNoise | None = None
 
     @cached_property
     def link(self) -> Link:
@@ -54,12 +60,12 @@ class Job:
         return 0 if is_custom else self.code.decoder_revision(self.decoder)
 
     def batch_size(self, backend: Backend) -> int:
-        return min(_MOST_FRAMES_A_BATCH, self.code.batch_size(backend, _BYTES_AN_ELEMENT))
+        return min(_MOST_FRAMES_PER_BATCH, self.code.batch_size(backend, _BYTES_PER_ELEMENT))
 
     def piece_size(self, backend: Backend) -> int:
-        """The frames of one call of `tally`."""
+        """Returns the number of frames to pass to one call of `tally`."""
         if trials := self._fused(backend):
-            return min(_MOST_FRAMES_A_BATCH, trials.batch)
+            return min(_MOST_FRAMES_PER_BATCH, trials.batch)
         return self.unfused_size(backend)
 
     def run(
@@ -70,7 +76,7 @@ class Job:
         most_errors: int | None,
         abandoned: Event | None = None,
     ) -> Failures:
-        """The frames that fail among these. It may stop early once it has `most_errors`."""
+        """Returns the failed frames of a range. It may stop early once it has `most_errors`."""
 
         def run_piece(start: int, count: int) -> Failures:
             return Failures.of(first + start, self.tally(backend, first + start, count))
@@ -85,10 +91,13 @@ class Job:
         return Failures.joined(pieces)
 
     def tally(self, backend: Backend, first: int, count: int) -> Tally:
+        """Returns the decoder's status and the numbers of errors, for each frame of a range."""
         if not (trials := self._fused(backend)):
             return self.judge(backend, self.frames(backend, first, count))
         tally = trials.run(first, count)
-        if self.counted == "message":  # only a frame that fails has errors, so those run again
+        # The fused path counts errors in the codeword. Only a failed frame can have errors in its
+        # message, so those frames are run again unfused.
+        if self.counted == "message":
             failed = Failures.of(0, tally).frames_failed
             size = min(self.unfused_size(backend), _MOST_FRAMES_AGAIN)
             for rows in np.split(failed, range(size, len(failed), size)) if len(failed) else ():
@@ -98,6 +107,7 @@ class Job:
         return tally
 
     def judge(self, backend: Backend, frames: Frames) -> Tally:
+        """Decodes the frames, and counts their errors in the codeword or in the message."""
         code, outcome = self.code, self.decode(backend, frames)
         if self.counted == "codeword":
             return backend.count_errors(code.field, code.width, frames.sent, outcome)
@@ -119,6 +129,8 @@ class Job:
         sent, received, erased = frames
         if sent is None or not self.decoder.has_genie:
             return self.code.decode_batch(backend, self.decoder, received, erased)
+        # A genie takes the zero word to have been sent. So it decodes the noise alone, and the
+        # codeword is added back afterwards.
         field, xp = self.code.field, backend.xp
         noise = (
             xp.where(sent, -received, received) if self.is_soft else field.subtract(received, sent)
@@ -131,17 +143,22 @@ class Job:
         return self.link.frames(backend, sent, first, count)
 
     def _frames_numbered(self, backend: Backend, numbers: np.ndarray) -> Frames:
-        """Of zero words."""
+        """Returns the frames with these ascending numbers. The zero word must have been sent."""
         pieces = []
         for near in near_together(numbers, self.code):
             drawn = self.frames(backend, int(near[0]), int(near[-1] - near[0]) + 1)
             rows = backend.to_device(near - near[0])
             pieces.append([None if part is None else part[rows] for part in drawn])
         parts = zip(*pieces, strict=True)
-        return Frames(*(None if own[0] is None else backend.xp.concatenate(own) for own in parts))
+        return Frames(
+            *(None if arrays[0] is None else backend.xp.concatenate(arrays) for arrays in parts)
+        )
 
     def _message_errors(self, backend: Backend, sent: Array | None, outcome: Outcome) -> Array:
-        """Reading a message is linear. What is still erased is wrong, in every bit."""
+        """Returns the error pattern in the message. An erased symbol is wrong in every bit.
+
+        Extracting the message is linear, so it can be applied to the codeword's error pattern.
+        """
         code, xp, field = self.code, backend.xp, self.code.field
         found, unknown = outcome.words, outcome.erased
         if outcome.message is not None:
@@ -174,6 +191,9 @@ class Job:
 
 
 def near_together(frames: np.ndarray, code: Code) -> list[np.ndarray]:
-    """Runs of ascending frames, each of which is best drawn with the frames between its own."""
-    are_apart = np.diff(frames) * code.n * code.width > _ELEMENTS_A_CALL
+    """Splits ascending frame numbers into groups that are each cheapest to draw in one call.
+
+    Such a call also draws the unwanted frames in between, so a group ends at a long gap.
+    """
+    are_apart = np.diff(frames) * code.n * code.width > _ELEMENTS_PER_CALL
     return np.split(frames, np.flatnonzero(are_apart) + 1)

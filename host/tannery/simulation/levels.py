@@ -1,4 +1,7 @@
-"""Lists and ranges of noise levels."""
+"""Parses the `noise` argument of a simulation into a list of noise levels.
+
+`Sweep` calls this unless the argument is "auto", in which case `waterfall` chooses the levels.
+"""
 
 import decimal
 import math
@@ -15,7 +18,7 @@ MAX_LEVELS = 10_000
 
 
 def noise_levels(noise: Any, name: str = "noise") -> list[Any]:
-    """From one number, several, or text such as "0.01,0.02" or "0.085:0.095:0.002"."""
+    """Accepts one number, several, or text such as "0.01,0.02" or "0.085:0.095:0.002"."""
     if hasattr(noise, "__dlpack__") or hasattr(noise, "__cuda_array_interface__"):
         noise = on_host(name, noise).ravel().tolist()
     if isinstance(noise, str):
@@ -31,7 +34,7 @@ def noise_levels(noise: Any, name: str = "noise") -> list[Any]:
 
 
 def _check_commas(name: str, text: str) -> None:
-    """Commas part the levels, so a decimal comma would make two levels of one."""
+    """Catches decimal commas, which would split one level in two since commas separate levels."""
     if found := re.search(r"(?<![\d.])\d+,0\d+(?![\d.])", text):
         raise TanneryError(
             f"{name} must have decimal points, as commas part its levels: write "
@@ -46,7 +49,10 @@ def _check_commas(name: str, text: str) -> None:
 
 
 def _expand(name: str, text: str) -> list[float]:
-    """Decimal steps, so that a level of a range is the same number as when it is typed."""
+    """Returns the levels of one number, or of a range START:STOP:STEP.
+
+    The arithmetic is decimal, so that a level of a range is the same float as when it is typed.
+    """
     try:
         numbers = [decimal.Decimal(part) for part in text.split(":")]
         if len(numbers) == 1:
@@ -71,5 +77,5 @@ def _expand(name: str, text: str) -> list[float]:
 
 
 def _steps(start: decimal.Decimal, stop: decimal.Decimal, step: decimal.Decimal) -> float:
-    """From start to stop, or -1 if there is no getting there."""
+    """Returns the number of steps from start to stop, which is negative if they lead away."""
     return max(-1.0, min(float((stop - start) / step), float(MAX_LEVELS))) if step else -1.0

@@ -1,4 +1,9 @@
-"""Words on their way through a channel. The noise of a frame depends only on its number."""
+"""Sends words through a channel, and forms the decoder's input from what arrives.
+
+`Job` uses a `Link` off the fused path, and `transmit` offers the same to users. For a given
+setting and seed, the noise of a frame depends only on its number, so any frame can be drawn
+again.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,16 +36,17 @@ class Link:
     noise: float
     seed: int
     is_soft: bool  # whether the receiver gets LLRs
-    instead: Noise | GaussianNoise | None = None  # of the noise that the receiver expects
+    # If given, this noise is drawn, while the receiver still expects the channel at `noise`.
+    instead: Noise | GaussianNoise | None = None
 
     @cached_property
     def drawn(self) -> Noise | SoftNoise:
-        """What a back end draws."""
+        """The description of the noise, from which a back end draws it."""
         return self.instead or self.channel.drawn(self.code, self.noise, self.seed, self.is_soft)
 
     @property
     def slices_symbols(self) -> bool:
-        """Whether the receiver gets the signs of the LLRs that are drawn."""
+        """Whether LLRs are drawn, but the receiver gets only hard decisions on them."""
         return not (self.is_soft or isinstance(self.drawn, Noise))
 
     @nvtx.annotate("channel", domain="tannery")
@@ -60,6 +66,7 @@ class Link:
     def with_noise(
         self, backend: Backend, sent: Array | None, errors: Array, erased: Array | None
     ) -> Frames:
+        """Applies errors and erasures. A soft receiver gets LLRs of one magnitude, 0 if erased."""
         code, xp = self.code, backend.xp
         received = errors if sent is None else code.field.add(sent, errors)
         if self.is_soft:
@@ -71,7 +78,10 @@ class Link:
 
 
 def blanked(words: Array, erased: Array | None) -> Array:
-    """A decoder must not be able to read what was erased. Of the zero word, ours cannot."""
+    """Sets erased symbols to zero, so that a decoder cannot read what was sent there.
+
+    The built-in decoders do not need this when the zero word is sent.
+    """
     if erased is None or not words.size:
         return words
     return (words.reshape(*erased.shape, -1) * ~erased[:, :, None]).reshape(words.shape)

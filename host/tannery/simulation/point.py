@@ -1,4 +1,8 @@
-"""The result of simulating one code at one noise level."""
+"""The result of simulating one code at one noise level.
+
+A `Setting` identifies what was simulated. A `Point` combines it with counts or with a rare-event
+estimate, and is what `simulate` and `read_results` return.
+"""
 
 import dataclasses
 import functools
@@ -22,7 +26,7 @@ _built = functools.lru_cache(4)(as_code)
 
 
 class Setting(NamedTuple):
-    """What a point is, in the words of a result file."""
+    """What was simulated, in the form in which a result file stores it."""
 
     code: str
     code_id: str
@@ -60,12 +64,12 @@ class Setting(NamedTuple):
 
     @property
     def stream(self) -> int:
-        """Equal for settings whose frames are the same frames."""
+        """A key that is equal for two settings if they simulate the same sequence of frames."""
         return derive_key(*self.curve, float(self.noise), self.seed, self.codewords)
 
 
 def code_id(identity: str) -> str:
-    """It starts with a letter, so that no spreadsheet takes it for a number."""
+    """Shortens a code's digest. The leading letter stops spreadsheets reading it as a number."""
     return "c" + identity[:20]
 
 
@@ -157,7 +161,10 @@ class Point:
 
     @property
     def is_doubtful(self) -> bool:
-        """Such an estimate can be far too low, so only its lower bound is shown."""
+        """Whether this is an unconverged estimate, which can be far too low.
+
+        Tables and plots show only its lower bound.
+        """
         return self.method == "rare" and self.stop != "converged"
 
     def net_coding_gain(self, code: Code | str | None = None) -> float | None:
@@ -195,7 +202,11 @@ class Points(list[Point]):
 
 
 def clopper_pearson(errors: int, frames: int) -> tuple[float, float]:
-    """The exact two-sided 95% interval."""
+    """Returns the exact two-sided 95% interval for k errors in n frames.
+
+    Its limits are the 2.5% quantile of Beta(k, n - k + 1) and the 97.5% one of Beta(k + 1, n -
+    k).
+    """
     from scipy.special import betaincinv
 
     low = betaincinv(errors, frames - errors + 1, 0.025) if errors else 0.0

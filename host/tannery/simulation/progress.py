@@ -1,4 +1,4 @@
-"""What a running simulation tells its caller."""
+"""Progress reports. `Sweep` tells an `Observer` when each point starts, advances and ends."""
 
 from typing import Any
 

@@ -1,4 +1,9 @@
-"""Regenerates a frame of a result file, and follows the decoder through it."""
+"""Regenerates a frame of a result file, and follows the decoder through it.
+
+A row's setting and a frame's number determine the noise, so no frame has to be stored. The state
+after each step comes from decoding again with that step as the limit. `pictures.stalls` draws
+the result.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -31,7 +36,7 @@ class Step(NamedTuple):
 
 
 class Stall(NamedTuple):
-    """What is still wrong: pairs of a left and a right vertex, and what the two sides are."""
+    """The subgraph that is still wrong: its edges as pairs of vertices, and its sides' names."""
 
     edges: np.ndarray
     sides: tuple[str, str]
@@ -39,7 +44,7 @@ class Stall(NamedTuple):
 
 
 class Blocks(NamedTuple):
-    """By block of a chain: its symbols that are wrong or erased, before decoding and after."""
+    """The wrong or erased symbols in each block of a coupled code, before and after decoding."""
 
     received: np.ndarray
     left: np.ndarray
@@ -66,7 +71,7 @@ class Replay(NamedTuple):
 def replay(
     path: str, line: int | None, noise: float | None, frame: int | None, code: str | None
 ) -> Replay:
-    """By default the first failed frame of the first row that has one."""
+    """Replays a frame: by default, the first failed frame of the first row that has one."""
     row = _chosen_row(path, line, noise, frame)
     job, recorded = _job_of(row, code), (row.counts.first_failed, row.counts.last_failed)
     frame = integer("frame", recorded[0] if frame is None else frame, 0, 2**62)
@@ -95,7 +100,7 @@ def replay(
     stall, blocks = _stall(job, backend, frames, wrong), None
     if isinstance(job.code, Coupled):
         marks = _wrong(job.code, frames, start), wrong
-        blocks = Blocks(*(own.reshape(job.code.blocks, -1).sum(axis=1) for own in marks))
+        blocks = Blocks(*(is_wrong.reshape(job.code.blocks, -1).sum(axis=1) for is_wrong in marks))
     return Replay(job, frame, verdict, steps, np.flatnonzero(wrong), stall, blocks)
 
 
@@ -150,6 +155,7 @@ def _job_of(row: Row, text: str | None) -> Job:
 
 
 def _stopped_at(decoder: Decoder, step: int) -> Decoder | None:
+    """Returns the same decoder limited to `step` steps, or None if it has no such setting."""
     limits = {name: step for name in ("steps", "iterations") if name in decoder.settings}
     shorter = CONSTRUCTORS[decoder.name](**decoder.settings | limits)
     return shorter if limits and isinstance(shorter, Decoder) else None

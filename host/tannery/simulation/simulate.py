@@ -1,4 +1,4 @@
-"""`simulate`: error rates of a code over a channel."""
+"""`simulate`, the public entry point for error rates. It builds one `Sweep` and runs it."""
 
 import os
 from collections.abc import Callable, Iterable

@@ -1,4 +1,9 @@
-"""One code, decoder and channel over a list of noise levels: checked first, and run later."""
+"""One curve: a code, a decoder and a channel over a list of noise levels.
+
+`simulate` and campaign files build sweeps. The constructor checks every argument, so that a
+campaign fails before any of it has run. `Sweep.run` then passes each level to a `Counter`, or to
+a rare-event `Estimator`, and resumes from a result file if there is one.
+"""
 
 import contextlib
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Points as tables, one for each curve."""
+"""Formats points as tables, one for each curve, for the command line and for notebooks."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -25,19 +25,19 @@ _OF_ESTIMATES = (
 
 
 def curve_tables(points: Iterable[Any], with_gain: bool = False) -> list[Table]:
-    """Estimates have a table of their own."""
+    """Returns a table for each curve. Estimates have other columns, and so a separate table."""
     curves: dict[tuple[Any, ...], list[Any]] = {}
     for p in points:
         key = p.code, p.decoder, p.channel, p.seed, p.count, p.method, p.code_id, p.revision
         curves.setdefault(key, []).append(p)
     tables = []
-    for (code, decoder, channel, seed, count, method, *_), own in curves.items():
+    for (code, decoder, channel, seed, count, method, *_), curve_points in curves.items():
         title = (
             f"{shortened(code)}\n{decoder} on {channel}, seed {seed}\nerrors in {COUNTED[count]}"
         )
         names, cells = (_FIRST, _counted) if method == "count" else (_OF_ESTIMATES, _estimated)
-        rows = [[*cells(p), *_gain(p, with_gain), f"{p.seconds:.2f}", p.stop] for p in own]
-        remarks = own[0].assumes if method == "count" else _remarks(own)
+        rows = [[*cells(p), *_gain(p, with_gain), f"{p.seconds:.2f}", p.stop] for p in curve_points]
+        remarks = curve_points[0].assumes if method == "count" else _remarks(curve_points)
         tables.append(Table((*names, *["NCG, dB"] * with_gain, *_LAST), rows, title, remarks))
     return tables
 
@@ -83,4 +83,4 @@ def _remarks(points: list[Any]) -> str:
     for point in filter(lambda point: point.assumes, points):
         text = point.assumes if point.is_doubtful else f"it assumes {point.assumes}"
         levels.setdefault(text, []).append(f"{point.noise:g}")
-    return "\n".join(lines + [f"at {', '.join(own)}, {text}" for text, own in levels.items()])
+    return "\n".join(lines + [f"at {', '.join(noises)}, {text}" for text, noises in levels.items()])

@@ -1,4 +1,4 @@
-"""Throughput on this machine."""
+"""Measures the throughput of decoding and of whole simulations on this machine."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -39,9 +39,11 @@ STANDARD = (
 def measure(
     workloads: Sequence[Workload], backend: str, threads: int | None, seconds: float
 ) -> Iterator[tuple[Workload, dict[str, Any]]]:
-    """Words a second: decoding words from the host, words on the GPU, and a whole simulation.
+    """Yields each workload with a record of its rates, in words per second.
 
-    A GPU's record is followed by that of the same work on the CPU.
+    The rates are those of decoding words in host memory, of decoding words that are already on
+    the GPU, and of a whole simulation. A GPU's record is followed by one for the same work on
+    the CPU.
     """
     seconds = real("seconds", seconds, 0, 3600)
     codes = {text: as_code(text) for text in dict.fromkeys(work.code for work in workloads)}

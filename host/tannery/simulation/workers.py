@@ -1,4 +1,8 @@
-"""Where ranges of frames run: the cores or GPUs of this machine."""
+"""The interface through which simulations dispatch work, and its local implementation.
+
+`counting` submits ranges of frames, and `rare` submits arbitrary tasks. `LocalWorkers` runs them
+on this machine's cores or GPUs, and `cluster.DaskWorkers` on a cluster.
+"""
 
 import queue
 import time
@@ -30,7 +34,7 @@ class Pending(Protocol):
 
 
 class Workers(ABC):
-    # How long one range should take: long beside the cost of handing it out.
+    # The time that one range should take. It must be long compared with the cost of dispatching it.
     task_seconds: float
     description: str
 
@@ -48,7 +52,7 @@ class Workers(ABC):
 
     @abstractmethod
     def call(self, job: Job, task: Callable[..., Any], *arguments: Any) -> Pending:
-        """Its result is that of task(job, backend, *arguments), and the back end's name."""
+        """Submits task(job, backend, *arguments). The result is paired with the back end's name."""
 
     @abstractmethod
     def close(self) -> None: ...
@@ -78,7 +82,7 @@ def run_task(
 
 
 def least_frames(job: Job, backend: Backend) -> int:
-    """Enough to fill the lanes."""
+    """Returns the fewest frames that fill the back end's SIMD lanes or GPU threads."""
     if backend.name == "cuda":
         return min(job.piece_size(backend), 65536)
     return min(job.batch_size(backend), 64 if job.code.n * job.code.width <= 2**17 else 1)
@@ -122,7 +126,7 @@ class LocalWorkers(Workers):
         return least_frames(job, self.backends[0])
 
     def _warm_up(self, job: Job) -> None:
-        """One frame builds the tables and kernels, and has them checked."""
+        """Runs one frame on each back end, so that its tables and kernels are built and checked."""
         try:
             for backend in dict.fromkeys(self.backends):
                 run_range(job, backend, 0, 1, None)

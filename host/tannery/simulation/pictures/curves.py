@@ -1,4 +1,9 @@
-"""Error-rate curves."""
+"""Plots points as error-rate curves, with Matplotlib.
+
+Counts are joined by solid lines, and rare-event estimates by dashed ones. Open triangles mark
+the upper limit of a point without errors, and the lower bound of an estimate that has not
+converged.
+"""
 
 import itertools
 import re
@@ -55,7 +60,7 @@ def plot_points(
     marks: Sequence[Mark] = (),
     ax: Any = None,
 ) -> Any:
-    """Channels whose noise means different things get a panel each. Returns the figure."""
+    """Draws the curves, with one panel for each kind of noise parameter. Returns the figure."""
     choice("rate", rate, list(RATES))
     shown = [point for point in points if point.frames and getattr(point, rate) is not None]
     shown = [point for point in shown if _is_plottable(point, rate)]
@@ -71,8 +76,8 @@ def plot_points(
     with figure_style():
         all_axes = _axes_for(len(panels), ax, is_saved=path is not None)
         for axes, (noise_label, curves) in zip(all_axes, panels.items(), strict=True):
-            _draw_panel(axes, curves, rate, marks, title, is_own=ax is None)
-            counts = {own[0].count for own in curves.values()}
+            _draw_panel(axes, curves, rate, marks, title, is_new_figure=ax is None)
+            counts = {curve_points[0].count for curve_points in curves.values()}
             where = f" in {COUNTED[counts.pop()]}" if len(counts) == 1 else ""
             axes.set(xlabel=noise_label, ylabel=RATES[rate] + where)
         figure = all_axes[0].figure.figure  # that of a subfigure too
@@ -111,23 +116,25 @@ def _draw_panel(
     rate: str,
     marks: Sequence[Mark],
     title: str,
-    is_own: bool,
+    is_new_figure: bool,
 ) -> None:
     from matplotlib.lines import Line2D
 
-    common, labels = _labels([own[0] for own in curves.values()], is_own)
+    common, labels = _labels([curve_points[0] for curve_points in curves.values()], is_new_figure)
     entries = []
     used = {line.get_color() for line in axes.lines if isinstance(line.get_color(), str)}
     colours = sorted(_COLOURS, key=used.__contains__)
     styles = zip(itertools.cycle(colours), itertools.cycle(_MARKERS))
-    for (curve, own), label, (colour, marker) in zip(curves.items(), labels, styles, strict=False):
-        _draw_curve(axes, sorted(own, key=lambda point: point.noise), rate, colour, marker)
+    for (curve, curve_points), label, (colour, marker) in zip(
+        curves.items(), labels, styles, strict=False
+    ):
+        _draw_curve(axes, sorted(curve_points, key=lambda point: point.noise), rate, colour, marker)
         entries.append((Line2D([], [], color=colour, marker=marker, markersize=4), label))
         for mark in marks:
             if mark.curve == curve:
                 axes.axvline(mark.noise, color=colour, linestyle=mark.dashes, linewidth=1)
 
-    points = [point for own in curves.values() for point in own]
+    points = [point for curve_points in curves.values() for point in curve_points]
     grey: dict[str, Any] = {"color": "0.35", "markerfacecolor": "white"}
     if any(not point.fer for point in points):
         entries.append(
@@ -147,7 +154,7 @@ def _draw_panel(
     levels = [point.noise for point in points]
     if 0 < 30 * min(levels) <= max(levels) <= 1:
         axes.set_xscale("log")
-    if title or is_own:
+    if title or is_new_figure:
         axes.set_title(textwrap.fill(title or common, 62), fontsize=10, parse_math=False)
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "frameon": False}
     # A user's axes keep what their legend has, from the user's own lines or an earlier call.
@@ -159,21 +166,26 @@ def _draw_panel(
     entries = [(handle, label) for label, handle in earlier.items()] + [
         e for e in entries if e[1] not in earlier
     ]
-    legend = axes.legend(*zip(*entries, strict=True), fontsize=9, **(below if is_own else {}))
+    legend = axes.legend(
+        *zip(*entries, strict=True), fontsize=9, **(below if is_new_figure else {})
+    )
     for text in legend.get_texts():
         text.set_parse_math(False)
 
 
 def _draw_curve(axes: Any, points: list[Point], rate: str, colour: str, marker: str) -> None:
     for method, line, face in (("count", "-", colour), ("rare", "--", "white")):
-        own = [point for point in points if point.method == method and getattr(point, rate)]
-        own = [point for point in own if not point.is_doubtful]
-        values = [getattr(point, rate) for point in own]
+        plotted = [point for point in points if point.method == method and getattr(point, rate)]
+        plotted = [point for point in plotted if not point.is_doubtful]
+        values = [getattr(point, rate) for point in plotted]
         # Errors in one frame are not independent, so only the frame error rate has an interval.
-        bars = [[max(p.fer - p.fer_low, 0) for p in own], [max(p.fer_high - p.fer, 0) for p in own]]
-        if own:
+        bars = [
+            [max(p.fer - p.fer_low, 0) for p in plotted],
+            [max(p.fer_high - p.fer, 0) for p in plotted],
+        ]
+        if plotted:
             axes.errorbar(
-                *([point.noise for point in own], values, bars if rate == "fer" else None),
+                *([point.noise for point in plotted], values, bars if rate == "fer" else None),
                 color=colour,
                 marker=marker,
                 markerfacecolor=face,
@@ -191,7 +203,7 @@ def _draw_curve(axes: Any, points: list[Point], rate: str, colour: str, marker: 
 
 
 def _labels(points: list[Point], has_title: bool) -> tuple[str, list[str]]:
-    """What all curves share, and what tells each apart."""
+    """Returns a title with what all curves share, and labels with what distinguishes each."""
     parts = [
         [_short(p.code), _decoder_label(p), _short(p.channel), f"in {COUNTED[p.count]}"]
         for p in points
@@ -203,7 +215,7 @@ def _labels(points: list[Point], has_title: bool) -> tuple[str, list[str]]:
     common = ", ".join(
         part for part, apart in zip(parts[0][:3], differs, strict=False) if not apart
     )
-    labels = [", ".join(itertools.compress(own, differs)) for own in parts]
+    labels = [", ".join(itertools.compress(curve_parts, differs)) for curve_parts in parts]
     return common, [
         textwrap.fill(label if labels.count(label) == 1 else f"{label} [{point.code_id[:7]}]", 76)
         for label, point in zip(labels, points, strict=True)
@@ -216,7 +228,7 @@ def _decoder_label(point: Point) -> str:
 
 
 def _short(expression: str) -> str:
-    """Without the arguments that are at their usual values."""
+    """Shortens an expression for a label, by dropping arguments that have their usual values."""
     text = _DEFAULTS.sub("", shortened(expression)).replace("(, ", "(").removesuffix("()")
     text = re.sub(r"(\w+\([^()]*\)), \1\)$", r"\1)", text)
     return text if len(text) <= 220 else text[:217] + "..."

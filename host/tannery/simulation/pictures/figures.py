@@ -1,4 +1,4 @@
-"""Figures and their files."""
+"""Creates, styles and saves the Matplotlib figures that `curves` and `stalls` draw on."""
 
 import functools
 import sys

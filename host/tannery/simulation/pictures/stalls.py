@@ -1,4 +1,4 @@
-"""Pictures of a replayed frame, and of a set of symbols that stalls a decoder."""
+"""Draws a frame that `replay` has followed, or a set of symbols that stalls a decoder."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from tannery.simulation.pictures.figures import figure_style, new_figure, save_figure
 from tannery.simulation.replay import Blocks, Replay, Stall
 
-# More edges than this are a blot when drawn as lines.
+# More edges than this are illegible as lines, so they are drawn as dots of an adjacency matrix.
 _MOST_LINES = 400
 _MOST_LABELS = 40
 

@@ -1,4 +1,8 @@
-"""The column that shows whether a row has changed, and what its noise was before any rounding."""
+"""The `check` column, which detects a changed row and recovers a noise level that was rounded.
+
+Spreadsheets round numbers when they save a file, but frames can be resumed or replayed only from
+the exact noise level. `rows` writes the check with each row, and verifies it on reading.
+"""
 
 import decimal
 import math
@@ -7,13 +11,13 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-# Sums such as 0.1 + 0.2 end so few floats away from the number that a spreadsheet shows.
+# A sum such as 0.1 + 0.2 lies within this many floats of the number that a spreadsheet shows.
 _MOST_FLOATS_AWAY = 600
 _LEAST_DIGITS_OF_A_ROUNDING = 5
 
 
 def check_of(cells: list[str]) -> str:
-    """A letter for each cell, which tells which one was damaged, and a CRC of them all."""
+    """Returns a hash letter for each cell, which shows the one that changed, and a CRC of all."""
     letters = "".join(chr(ord("a") + zlib.crc32(cell.encode()) % 26) for cell in cells)
     return f"{letters}{zlib.crc32('|'.join(cells).encode()):08x}"
 
@@ -23,7 +27,7 @@ def bits_of(noise: float) -> str:
 
 
 def exact_noise(cells: list[str], place: int, shown: str, check: str) -> float | None:
-    """The number at `place` that meets the check, and that rounds to what is `shown`."""
+    """Finds the noise, for cell number `place`, that meets the check and rounds to `shown`."""
     length = len(cells) + 8
     head, tail = (
         "|".join([*cells[:place], ""]).encode(),
@@ -42,6 +46,7 @@ def looks_rounded(shown: str) -> bool:
 
 
 def _candidates(value: float, shown: str, bits: str) -> Iterator[float]:
+    """Yields the float that the check stores in `bits`, or without one the floats near `value`."""
     if re.fullmatch("[0-9a-f]{16}", bits):
         (exact,) = struct.unpack(">d", bytes.fromhex(bits))
         half_unit = float(f"0.50001e{_decimal(shown).as_tuple().exponent}")

@@ -1,4 +1,8 @@
-"""Reads result files as programs and spreadsheets leave them."""
+"""Reads result files into rows, even after another program or a spreadsheet has saved them.
+
+The delimiter, the order of the columns and the decimal mark may all have changed. This module
+finds them, as a `Dialect`, and `rows` parses the cells.
+"""
 
 import contextlib
 import csv
@@ -72,6 +76,7 @@ def has_lines_below_header(path: str) -> bool:
 
 
 def unwrapped(line: str) -> str:
+    """Removes the quotes that a spreadsheet adds if it took the whole line for one cell."""
     match = _ONE_CELL.fullmatch(line)
     is_a_row = match and max(map(match[1].count, ",;\t")) >= len(FIRST_COLUMNS) - 1
     return match[1].replace('""', '"') if match and is_a_row else line
@@ -87,7 +92,7 @@ def is_data(line: str) -> bool:
 
 
 def scan(path: str, dialects: list[Dialect]) -> Generator[Row, None, None]:
-    """The rows. Each header that is met goes into `dialects`."""
+    """Yields the rows of a file, and appends the dialect of each header to `dialects`."""
     above = []
     for number, line in text_lines(path, trailing_zeros=True):
         line = line.replace("\ufeff", "")
@@ -111,6 +116,7 @@ def scan(path: str, dialects: list[Dialect]) -> Generator[Row, None, None]:
 
 
 def _is_torn_header(line: str) -> bool:
+    """Tells whether the line is the start of a header whose writing was interrupted."""
     headers = HEADER, _FIRST_HEADER
     return line not in headers and any(header.startswith(line) for header in headers)
 

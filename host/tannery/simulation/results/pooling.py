@@ -1,4 +1,9 @@
-"""Which rows to count, so that no frame counts twice."""
+"""Pools the rows of result files into points, so that no frame counts twice.
+
+Rows belong to one *stream* if they simulate the same sequence of frames (see `Setting.stream`).
+Within a stream only disjoint ranges may be added, while different seeds are independent.
+Reading, merging and resuming all choose their rows here.
+"""
 
 import bisect
 import functools
@@ -19,7 +24,7 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 def without_overlaps(rows: Iterable[Row]) -> list[Row]:
-    """Of the counted rows of one stream, those that cover the most frames without sharing any."""
+    """Chooses, from the counted rows of one stream, disjoint ones that cover the most frames."""
     by_range: dict[tuple[int, int], Row] = {}
     for row in rows:
         twin = by_range.setdefault((row.counts.end, row.counts.first_frame), row)
@@ -29,7 +34,11 @@ def without_overlaps(rows: Iterable[Row]) -> list[Row]:
             )
     ranges = sorted(by_range)
     ends = [end for end, _ in ranges]
-    covered = [0]  # by the best choice among the first i ranges
+    # This is weighted interval scheduling. With the ranges sorted by their ends, covered[i] is the
+    # most frames that a choice among the first i covers:
+    #     covered[i] = max(covered[i - 1], covered[j] + length of range i),
+    # where j ranges end no later than range i starts.
+    covered = [0]
     for end, first in ranges:
         covered.append(max(covered[-1], covered[bisect.bisect_right(ends, first)] + end - first))
     chosen, count = [], len(ranges)
@@ -43,6 +52,7 @@ def without_overlaps(rows: Iterable[Row]) -> list[Row]:
 
 
 def best_estimate(rows: Iterable[Row]) -> Row | None:
+    """Prefers an estimate that is up to date, then a converged one, then the most decodings."""
     ranks = {
         row: (not row.estimate.is_outdated, row.estimate.converged, row.counts.frames)
         for row in rows
@@ -52,26 +62,26 @@ def best_estimate(rows: Iterable[Row]) -> Row | None:
 
 
 def distinct_rows(rows: Iterable[Row]) -> list[list[Row]]:
-    """For each stream, the rows that count; and apart from them, its best estimate."""
+    """Returns a list of each stream's disjoint counted rows, and another for its best estimate."""
     streams: dict[tuple[int, bool], list[Row]] = {}
     for row in rows:
         streams.setdefault((row.setting.stream, bool(row.estimate)), []).append(row)
     return [
-        [best] if (best := best_estimate(own)) else without_overlaps(own)
-        for own in streams.values()
+        [best] if (best := best_estimate(stream_rows)) else without_overlaps(stream_rows)
+        for stream_rows in streams.values()
     ]
 
 
 def rows_of(paths: Paths) -> list[Row]:
-    """A run may not have written its first row yet, but one must have."""
+    """Reads all rows. A file may have none yet, as its run may be new, but not every file."""
     is_one = isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable)
     listed = [path_text("path", path) for path in ([paths] if is_one else paths)]  # type: ignore[union-attr]
     by_file = [read_rows(path) for path in listed]
-    for path in (path for path, own in zip(listed, by_file, strict=True) if not own):
+    for path in (path for path, file_rows in zip(listed, by_file, strict=True) if not file_rows):
         if has_lines_below_header(path) or not any(by_file):
             raise TanneryError(f"{path} has no usable row of results")
         warn(f"{path} has no row of results yet")
-    rows = _restored([row for own in by_file for row in own])
+    rows = _restored([row for file_rows in by_file for row in file_rows])
     for row in {row.setting.noise: row for row in reversed(rows) if row.unmet_check}.values():
         warn(
             f"{row.place}: the noise {row.setting.noise} has been rounded, as by a spreadsheet, "
@@ -118,7 +128,7 @@ def merge_files(paths: Sequence[str], target: str) -> tuple[int, int]:
 
 
 def _restored(rows: list[Row]) -> list[Row]:
-    """Where one file has a noise that was rounded in another."""
+    """Restores each rounded noise level from another row that still has it exactly."""
     exact = list({row.setting.noise for row in rows if not row.unmet_check})
     return [row.restored(exact) for row in rows]
 
@@ -132,6 +142,7 @@ def _frames(rows: list[Row]) -> int:
 
 
 def _covered(rows: list[Row]) -> int:
+    """Returns the number of distinct frames in the counted rows."""
     reached: dict[int, int] = {}
     total = 0
     for row in sorted(

@@ -1,4 +1,8 @@
-"""Gathers finished ranges into rows, so that a run of days does not write millions."""
+"""Gathers finished ranges into rows, so that a run of days does not write millions of them.
+
+A `Recorder` stands between the `Counter` of one point and the result file. It also supplies the
+ranges that the file already holds, from which the counter resumes.
+"""
 
 import time
 
@@ -9,12 +13,13 @@ from tannery.simulation.results.pooling import without_overlaps
 from tannery.simulation.results.rows import Row
 from tannery.simulation.results.writing import ResultFile
 
-# A row covers a tenth of the time spent so far, within these bounds. That is all a kill can cost.
+# A row covers a tenth of the time spent so far, within these bounds in seconds. A run that is
+# killed loses only the row that it was gathering.
 _SECONDS_A_ROW = 0.25, 30.0
 
 
 class Recorder:
-    """Without a file, it stores nothing."""
+    """Records the counts of one setting. Without a file, it stores nothing."""
 
     def __init__(self, file: ResultFile | None, setting: Setting) -> None:
         self.file, self.setting = file, setting
@@ -44,7 +49,7 @@ class Recorder:
             self.close()
 
     def close(self) -> None:
-        """Writes what is waiting. It is forgotten first, so an interruption cannot repeat it."""
+        """Writes the waiting counts. They are cleared first, so no interrupt can repeat them."""
         counts, self._waiting, self._written = self._waiting, Counts(), time.monotonic()
         if self.file and counts.frames:
             self.file.append(Row(self.setting, counts, self._backend))

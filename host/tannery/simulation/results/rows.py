@@ -1,4 +1,8 @@
-"""One row of a result file, in format 1 or 2. docs/formats.md describes the columns."""
+"""Converts between a `Row` and the cells of one line of a result file, in format 1 or 2.
+
+`file` splits lines into cells for `parse_row`, and `writing` stores what `Row.cells` returns.
+docs/formats.md describes the columns.
+"""
 
 import decimal
 import math
@@ -23,7 +27,8 @@ FIRST_COLUMNS = (
 _REPORT = ("floor", "lower_bound", "made_of", "assumes", "estimate_ber")
 LATER_COLUMNS = ("count", *_REPORT)
 COLUMNS = (*FIRST_COLUMNS[:-1], *LATER_COLUMNS, "check")
-# By format. The other numbers may be rounded, and the code reworded, without harm.
+# The columns that the check covers, by format. The other numbers may be rounded, and the code's
+# expression reworded, without harm.
 _CHECKED = {1: COLUMNS[2:19], 2: (*COLUMNS[2:19], "count")}
 # How the column `decoder` ends for a revision above 0. To an expression it is a comment.
 _REVISION = re.compile(r"(.*\)) # revision ([1-9]\d{0,8})", re.DOTALL)
@@ -74,7 +79,9 @@ class Row(NamedTuple):
         return self._replace(setting=self.setting._replace(noise=noise), unmet_check="")
 
     def restored(self, candidates: list[float]) -> "Row":
-        """With the one of them, if any, that meets an unmet check."""
+        """Returns the row with the candidate noise that meets its unmet check, or else
+        unchanged.
+        """
         near = (
             n
             for n in candidates
@@ -85,7 +92,7 @@ class Row(NamedTuple):
 
 
 def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
-    """None for a row whose end was never written."""
+    """Parses and verifies one row. Returns None if the end of the row was never written."""
     if not cells.get("backend") or "check" not in cells:
         return None
     read = _Cells(cells, place)
@@ -124,8 +131,12 @@ def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
         )
         if version > 1:
             numbers = (*_REPORT[:2], _REPORT[4])
-            floor, bound, ber = (read.number(own) if cells.get(own) else None for own in numbers)
-            made_of, assumes = (read.text(own) if cells.get(own) else "" for own in _REPORT[2:4])
+            floor, bound, ber = (
+                read.number(column) if cells.get(column) else None for column in numbers
+            )
+            made_of, assumes = (
+                read.text(column) if cells.get(column) else "" for column in _REPORT[2:4]
+            )
             is_unsound = bool(_UNSOUND_ASSUMPTION.search(assumes))
             estimate = Estimate(*estimate[:4], floor, bound, made_of, assumes, ber, is_unsound)
     row = _verified(Row(setting, counts, read.text("backend"), estimate, place), cells, version)
@@ -139,7 +150,7 @@ def parse_row(cells: Mapping[str, str], place: str) -> Row | None:
 
 
 def _verified(row: Row, cells: Mapping[str, str], version: int) -> Row:
-    """With the noise as it was written, if a spreadsheet has rounded it."""
+    """Verifies the row's check, and restores its exact noise if a spreadsheet has rounded it."""
     check, expected = cells["check"], row.cells(version)["check"]
     if expected.startswith(check):
         return row

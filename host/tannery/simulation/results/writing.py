@@ -1,4 +1,9 @@
-"""Writes result files, and appends to them safely."""
+"""Writes result files, and appends to them safely.
+
+Several processes may append to one file, and any of them may be killed while writing. So each
+append takes a lock (except on Windows), removes an incomplete last line, and writes its row
+whole or not at all. New rows follow the file's existing encoding and `Dialect`.
+"""
 
 import contextlib
 import io
@@ -21,7 +26,7 @@ from tannery.simulation.results.file import (
 )
 from tannery.simulation.results.rows import LATER_COLUMNS, Row, parse_row
 
-# Far more than a row takes, even in UTF-32.
+# The last line is looked for in this many bytes, which is far more than a row takes even in UTF-32.
 _TAIL_BYTES = 2**16
 
 
@@ -33,7 +38,7 @@ def write_rows(path: str, rows: Iterable[Row]) -> None:
 
 @contextlib.contextmanager
 def locked(path: str) -> Iterator[int]:
-    """A descriptor of the file, made if need be, that no other tannery is writing."""
+    """Opens the file, creating it if need be, and yields its descriptor under an exclusive lock."""
     require_writable(path)
     if os.path.exists(path) and not os.path.isfile(path):
         raise TanneryError(f"cannot keep results in {path}: it is not a regular file")
@@ -45,13 +50,15 @@ def locked(path: str) -> Iterator[int]:
                 import fcntl
 
                 fcntl.flock(file, fcntl.LOCK_EX)
-            if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):  # or a merge replaced it
+            # A merge may have replaced the file while this process waited for the lock. If so, the
+            # loop opens the new one.
+            if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
                 yield file.fileno()
                 return
 
 
 class ResultFile:
-    """`rows` are those that the file had when it was opened, and those appended here since."""
+    """A file to append to. `rows` holds those it had when opened, and those appended here since."""
 
     def __init__(self, path: str) -> None:
         self.path, self._has_later_columns = path, False
@@ -94,7 +101,10 @@ class ResultFile:
 
 
 def _mend_end(file: io.FileIO, dialect: Dialect, path: str) -> tuple[str, str]:
-    """Cuts off a torn last line. Returns the encoding, and a line end if the last row lacks one."""
+    """Cuts off an incomplete last line.
+
+    Returns the file's encoding, and the line end to write first if the last row lacks one.
+    """
     file.seek(0)
     start, size = file.read(4), file.seek(0, os.SEEK_END)
     encoding = _plain_encoding(start)
@@ -113,7 +123,7 @@ def _mend_end(file: io.FileIO, dialect: Dialect, path: str) -> tuple[str, str]:
 
 
 def _plain_encoding(start: bytes) -> str:
-    """One that neither writes nor drops a byte-order mark."""
+    """Returns the file's encoding, in a form that neither writes nor drops a byte-order mark."""
     encoding = encoding_of(start).removesuffix("-sig")
     if encoding in ("utf-16", "utf-32"):
         encoding += "-le" if start[0] == 0xFF else "-be"
