@@ -1,4 +1,9 @@
-"""Codes with a symbol on each edge of a graph, and a constituent code at each vertex."""
+"""Expander (Tanner) codes: a symbol on each edge of a graph, a constituent code at each vertex.
+
+`constructors` builds them. `sides` assigns the constituent codes to vertices, `bipartite` and
+`one_sided` hold the code classes, and `theorems` and `guarantees` compute the proven bounds.
+`nearly_mds` and `generalized` are constructions on top of the bipartite code.
+"""
 
 from tannery.codes.expander.bipartite import ExpanderCode
 from tannery.codes.expander.constructors import expander, product

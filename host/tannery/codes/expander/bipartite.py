@@ -1,4 +1,9 @@
-"""Expander codes on bipartite graphs, with the decoder of Roth and Skachek's Fig. 1."""
+"""Expander codes on bipartite graphs, with the decoder of Roth and Skachek's Fig. 1.
+
+`expander` and `product` return an `ExpanderCode`. It inherits iterative and Chase decoding, and
+adds generalized minimum distance (GMD) decoding and a direct encoder for product codes. Its proven
+bounds come from `guarantees`.
+"""
 
 import numpy as np
 
@@ -20,6 +25,8 @@ from tannery.graphs import Graph
 
 
 class ExpanderCode(TwoSidedCode):
+    """The words on the edges of a bipartite graph that are a codeword at every vertex."""
+
     graph: Graph
 
     def __init__(self, call: Call, graph: Graph, left: SideCodes, right: SideCodes) -> None:
@@ -59,22 +66,29 @@ class ExpanderCode(TwoSidedCode):
     ) -> Outcome:
         if isinstance(decoder, Iterative | Chase):
             return super().decode_batch(backend, decoder, words, erased)
-        # The left code is an inner code, and the nearly-MDS code the outer one.
-        decoded, doubts = self.left.decode_alone(backend, words, erased)
+        # GMD decoding treats the code as a concatenation: the left constituent is the inner code,
+        # and the nearly-MDS code, which has one symbol for each left vertex, is the outer code.
+        decoded, unreliabilities = self.left.decode_alone(backend, words, erased)
 
         def attempt(rows: Array, erased_vertices: Array) -> tuple[Outcome, Array]:
             mask = backend.take(erased_vertices, self.left.vertex_of)
-            found = self.decode_outer(backend, decoder, own := decoded[rows], mask)
-            return found, ((found.words != own) & ~mask).any(axis=1)
+            found = self.decode_outer(backend, decoder, inner_decoded := decoded[rows], mask)
+            return found, ((found.words != inner_decoded) & ~mask).any(axis=1)
 
         return search_thresholds(
-            backend, words, erased, doubts, self.left.distance, self.distance_lower, attempt
+            backend,
+            words,
+            erased,
+            unreliabilities,
+            self.left.distance,
+            self.distance_lower,
+            attempt,
         )
 
     def decode_outer(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array
     ) -> Outcome:
-        """Decodes words whose left vertices are codewords, or erased whole."""
+        """Runs the outer decoder of GMD, on words whose left vertices are codewords or all erased."""
         return backend.iterate(self.plans["right"], words, erased, DEFAULT_STEPS)
 
     @property
@@ -98,14 +112,15 @@ class ExpanderCode(TwoSidedCode):
     def make_encoder(self) -> Encoder:
         if not self.factors:
             return super().make_encoder()
-        across, down = (code.form for code in self.factors)
+        # Encode the rows that hold the message, and then every column.
+        row_form, column_form = (code.form for code in self.factors)
         builder = ProgramBuilder(self.field, self.n)
-        rows = self.graph.left_edges[down.message_positions]
-        for form, lines in ((across, rows), (down, self.graph.right_edges)):
+        rows = self.graph.left_edges[column_form.message_positions]
+        for form, lines in ((row_form, rows), (column_form, self.graph.right_edges)):
             builder.add(
                 lines[:, form.message_positions], lines[:, form.parity_positions], form.matrix
             )
-        positions = rows[:, across.message_positions].ravel()
+        positions = rows[:, row_form.message_positions].ravel()
         return Encoder(builder.build(positions, np.arange(self.n)), positions)
 
     def distance_claims(self) -> list[Claim]:
@@ -123,4 +138,5 @@ class ExpanderCode(TwoSidedCode):
         return guarantees.iterative_claims(self.graph, self.right, self.left)
 
     def in_turn(self, decoder: Iterative) -> tuple[SideCodes, SideCodes]:
+        """Returns the two sides in the order in which `decoder` decodes them."""
         return (self.right, self.left) if decoder.first == "right" else (self.left, self.right)

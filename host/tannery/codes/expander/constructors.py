@@ -1,4 +1,8 @@
-"""`expander` and `product`."""
+"""The public constructors `expander` and `product`.
+
+They check their arguments, assign constituent codes to the vertices, and return an `ExpanderCode`,
+or a `OneSidedCode` if the graph is not bipartite. Other families share the checks on graphs.
+"""
 
 from typing import Any
 
@@ -30,17 +34,24 @@ def expander(
     graph = as_graph(graph)
     replicas = integer("replicas", replicas, 1, MAX_CONSTITUENT_LENGTH)
     require_length(len(graph.edges) * replicas, "the code", 32)
-    own = SideCodes("left", graph.left, left, replicas)
+    left_side = SideCodes("left", graph.left, left, replicas)
     if not graph.bipartite:
-        if right is not None and SideCodes("right", graph.left, right, replicas).given != own.given:
+        if (
+            right is not None
+            and SideCodes("right", graph.left, right, replicas).given != left_side.given
+        ):
             raise TanneryError(
                 "a graph that is not bipartite has no right side: leave `right` out, "
                 "or use double_cover(graph)"
             )
-        return OneSidedCode(Call("expander", graph, own.given, None, replicas=replicas), graph, own)
-    other = SideCodes("right", graph.right, own.given if right is None else right, replicas)
-    call = Call("expander", graph, own.given, other.given, replicas=replicas)
-    return ExpanderCode(call, graph, own, other)
+        return OneSidedCode(
+            Call("expander", graph, left_side.given, None, replicas=replicas), graph, left_side
+        )
+    right_side = SideCodes(
+        "right", graph.right, left_side.given if right is None else right, replicas
+    )
+    call = Call("expander", graph, left_side.given, right_side.given, replicas=replicas)
+    return ExpanderCode(call, graph, left_side, right_side)
 
 
 @constructor

@@ -1,4 +1,9 @@
-"""Generalized expander codes, with two codes on the right (Skachek's thesis, Chapter 4)."""
+"""Generalized expander codes, with two codes on the right (Skachek's thesis, Chapter 4).
+
+A fraction η of the right vertices have a weak code, and the rest a strong one. The three-phase
+decoder works on a subgraph without weak vertices, and then recovers the other edges as erasures. It
+serves as the outer decoder in the GMD search of `ExpanderCode.decode_batch`.
+"""
 
 import math
 from functools import cached_property
@@ -23,11 +28,15 @@ from tannery.graphs import Graph
 
 
 class Subgraph(NamedTuple):
-    """What Section 4.3.2 keeps: the left without A', and the strong right without B'."""
+    """The subgraph of Section 4.3.2, as masks of the vertices that it keeps.
+
+    `left` omits A', the left vertices with unusually many weak neighbours. `right` omits the weak
+    vertices and B', the strong vertices with many neighbours in A'.
+    """
 
     left: np.ndarray
     right: np.ndarray
-    dropped: np.ndarray  # by edge
+    dropped: np.ndarray  # a mask of the edges that are not in the subgraph
 
 
 class Generalized(ExpanderCode):
@@ -45,7 +54,8 @@ class Generalized(ExpanderCode):
 
     def fitting_decoder(self, decoder: Decoder | str | None) -> Decoder:
         settings = self.named_decoder(decoder)
-        if settings.name in ("iterative", "gmd"):  # which need not wait for γ
+        # These two always apply. Returning early avoids computing γ, which the subgraph needs.
+        if settings.name in ("iterative", "gmd"):
             return settings
         if settings.name == "three_phase" and not self._restores_codewords:
             raise TanneryError(
@@ -56,7 +66,10 @@ class Generalized(ExpanderCode):
 
     @cached_property
     def _restores_codewords(self) -> bool:
-        """Phases B and C fill the same erasures in every word, so one trial settles them."""
+        """Whether phases B and C can fill their erasures.
+
+        They erase the same positions in every word, so one trial on the zero word decides it.
+        """
         zero, nothing = np.zeros((1, self.n), self.field.dtype), np.zeros((1, self.n), bool)
         return bool(self.decode_outer(host_backend(self.field), three_phase(), zero, nothing).ok[0])
 
@@ -65,15 +78,17 @@ class Generalized(ExpanderCode):
         (u, v), degree = self.graph.edges.T, self.inner.n
         slack = self.graph.sharp_gamma ** (2 / 3) * degree
         weak_neighbours = np.bincount(u, self.is_weak[v])
-        # With γ = 0 every vertex is exactly average, and none stands out.
-        crowded = (weak_neighbours >= self.is_weak.mean() * degree + slack / 2) & (slack > 0)
-        kept = ~self.is_weak & (np.bincount(v, crowded[u]) < max(2 * slack, 1))
-        return Subgraph(~crowded, kept, crowded[u] | ~kept[v])
+        # A' is the left vertices with at least (η + γ^(2/3) / 2) Δ weak neighbours, for degree Δ.
+        # With γ = 0 every vertex has exactly the average number, so A' is empty.
+        in_a_prime = (weak_neighbours >= self.is_weak.mean() * degree + slack / 2) & (slack > 0)
+        # B' is the strong vertices with at least 2 γ^(2/3) Δ neighbours in A'.
+        kept = ~self.is_weak & (np.bincount(v, in_a_prime[u]) < max(2 * slack, 1))
+        return Subgraph(~in_a_prime, kept, in_a_prime[u] | ~kept[v])
 
     def decode_outer(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array
     ) -> Outcome:
-        """Fig. 4.2, for one threshold."""
+        """Runs the three phases of Fig. 4.2, for one erasure threshold of GMD."""
         if decoder.name != "three_phase":
             return super().decode_outer(backend, decoder, words, erased)
         dropped = backend.to_device(self.subgraph.dropped)
@@ -103,7 +118,7 @@ class Generalized(ExpanderCode):
 
     @cached_property
     def _punctured(self) -> list[Plan]:
-        """The subgraph's right side and its left side, each by itself."""
+        """Decoding plans for the subgraph's right side alone, and for its left side alone."""
         groups = (
             Group(self.strong.kernel, self.graph.right_edges[self.subgraph.right]),
             Group(self.inner.kernel, self.graph.left_edges[self.subgraph.left]),
@@ -114,6 +129,8 @@ class Generalized(ExpanderCode):
         source, gamma = "Skachek's thesis, Theorem 4.2.3", self.graph.gamma
         left, strong, weak = (c.distance / c.n for c in (self.inner, self.strong, self.weak))
         slack, eta = gamma ** (2 / 3), self.is_weak.mean()
+        # With δ₀, δ₁, δ₂ the relative distances of the left, strong and weak codes: if η < (δ₂ - γ
+        # √(δ₂/δ₀)) / (1 - γ) - γ^(2/3), the relative distance is at least δ₀ (δ₁ - γ^(2/3) / 2).
         most = (vertex_fraction(weak, left, gamma, 1) if gamma < 1 else 0) - slack
         if eta >= most - 1e-12:
             claim = Claim(None, source, f"needs η < {most:.4f}, but η = {eta:.4f}")
@@ -130,6 +147,7 @@ class Generalized(ExpanderCode):
         source = "Skachek's thesis, Theorem 4.3.4, at this code's punctured distances"
         (u, v), (left, right, dropped) = self.graph.edges.T, self.subgraph
         n, degree, gamma = self.graph.n, self.inner.n, self.graph.gamma
+        # Puncturing lowers a vertex's distance by at most the number of its dropped edges.
         theta, delta = (
             (code.distance - np.bincount(ends, dropped)[kept].max(initial=0)) / degree * kept.any()
             for code, ends, kept in ((self.inner, u, left), (self.strong, v, right))

@@ -1,4 +1,8 @@
-"""The nearly-MDS code of Roth and Skachek (2006), Section II."""
+"""The nearly-MDS code of Roth and Skachek (2006), Section II.
+
+It is an expander code read over a larger alphabet, with one symbol for each left vertex. Every
+operation converts between those symbols and the edges, and delegates to the `ExpanderCode`.
+"""
 
 from functools import cached_property, partial
 
@@ -55,7 +59,11 @@ class NearlyMds(Code, HasSparseChecks):
         return self.edge_code.check_batch(backend, backend.to_edges(self.rows, words)[0])
 
     def sparse_checks(self) -> SparseMatrix:
-        """The right side's, with each edge as a sum of its left vertex's elements."""
+        """The checks of the right side, rewritten in terms of the left vertices' messages.
+
+        Each edge is a linear combination of its left vertex's message, by the generator matrix. The
+        checks of the left side then hold by construction.
+        """
         h = stacked(self.field, self.edge_code.n, self.edge_code.right.local_checks())
         require_entries_fit(len(h.indices) * self.width)
         vertices, places = np.divmod(h.indices.astype(np.int64), self.inner.n)
@@ -67,7 +75,7 @@ class NearlyMds(Code, HasSparseChecks):
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
-        """Fig. 1."""
+        """Encodes each symbol onto its edges, decodes those, and reads the messages (Fig. 1)."""
         edges = backend.to_edges(self.rows, words, erased)
         found = self.edge_code.decode_batch(backend, decoder, *edges)
         return Outcome(*backend.from_edges(self.rows, *found[:2]), found.ok, found.steps)

@@ -1,4 +1,9 @@
-"""Sipser-Spielman codes on graphs that are not bipartite (Skachek's thesis, Chapter 5)."""
+"""Sipser-Spielman codes on graphs that are not bipartite (Skachek's thesis, Chapter 5).
+
+`expander` returns a `OneSidedCode` for such a graph. It is decoded as an `ExpanderCode` on the
+bipartite double cover, where every symbol appears twice. The cover's bounds therefore carry over,
+divided by two.
+"""
 
 from functools import cached_property
 
@@ -36,7 +41,7 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
 
     @cached_property
     def _originals(self) -> np.ndarray:
-        """By position of the cover: the position that it copies."""
+        """For each position of the double cover, the position of this code that it copies."""
         replicas = self.codes.replicas
         return (self.graph.left.edges[:, None] * replicas + np.arange(replicas)).ravel()
 
@@ -68,11 +73,11 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
         )
         decoded = backend.take(covered.words, self._first_copies)
         agree = (backend.take(decoded, self._originals) == covered.words).all(axis=1)
-        left, beliefs = (
-            None if own is None else backend.take(own, self._first_copies)
-            for own in (covered.erased, covered.beliefs)
+        still_erased, beliefs = (
+            None if on_cover is None else backend.take(on_cover, self._first_copies)
+            for on_cover in (covered.erased, covered.beliefs)
         )
-        return Outcome(decoded, left, covered.ok & agree, covered.steps, beliefs)
+        return Outcome(decoded, still_erased, covered.ok & agree, covered.steps, beliefs)
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return self.cover.check_batch(backend, backend.take(words, self._originals))
@@ -103,6 +108,7 @@ class OneSidedCode(SystematicCode, HasSparseChecks):
 
 
 def _halved(claim: Claim, place: str, up: bool) -> Claim:
+    """Converts a bound on the double cover. A distance rounds `up`, and a radius down."""
     value = None if claim.value is None else (int(claim.value) + up) // 2
     return Claim(
         value, f"Skachek's thesis, {place}: the double cover, by {claim.source}", claim.note

@@ -1,4 +1,8 @@
-"""The constituent codes of one side of a graph."""
+"""The assignment of constituent codes to the vertices of one side of a graph.
+
+The constructors make a `SideCodes` for each side. It groups the vertices that share a code, so that
+a back end can decode each group as one batch, and it lists their checks for the encoder.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -20,7 +24,11 @@ from tannery.graphs.graph import Incidence
 
 
 class SideCodes:
-    """`given` is one code, a list with a code for each vertex, or a table from degrees to codes."""
+    """The constituent codes of one side, with `replicas` symbols on each edge.
+
+    `given` is one code, a list with a code for each vertex, or a table from degrees to codes.
+    `groups` pairs each distinct code with the vertices that have it.
+    """
 
     def __init__(self, name: str, incidence: Incidence, given: Any, replicas: int = 1) -> None:
         self.incidence, self.replicas = incidence, replicas
@@ -48,19 +56,21 @@ class SideCodes:
 
     @cached_property
     def tensors(self) -> list[np.ndarray]:
-        """For each group, the positions of the word at [vertex][position]."""
+        """For each group, a (vertices, constituent length) table of positions in the word."""
         copies = np.arange(self.replicas, dtype=np.uint32)
         edges = [self.incidence.tensor(vertices) for _, vertices in self.groups]
         if self.replicas == 1:
             return edges
-        return [(own[..., None] * self.replicas + copies).reshape(len(own), -1) for own in edges]
+        return [
+            (table[..., None] * self.replicas + copies).reshape(len(table), -1) for table in edges
+        ]
 
     @cached_property
     def vertex_of(self) -> np.ndarray:
-        """By position of the word."""
+        """For each position of the word, the vertex of this side that holds it."""
         vertices = np.empty(len(self.incidence.edges) * self.replicas, np.int32)
-        for (_, own), tensor in zip(self.groups, self.tensors, strict=True):
-            vertices[tensor] = own[:, None]
+        for (_, members), tensor in zip(self.groups, self.tensors, strict=True):
+            vertices[tensor] = members[:, None]
         return vertices
 
     @cached_property
@@ -88,15 +98,20 @@ class SideCodes:
     def decode_alone(
         self, backend: Backend, words: Array, erased: Array | None
     ) -> tuple[Array, Array]:
-        """Decodes each vertex once: the words, and the doubts of `decode_blocks` by vertex."""
+        """Decodes each vertex once, as the inner step of GMD decoding.
+
+        Returns the words, and each vertex's unreliability as `decode_blocks` defines it.
+        """
         decoded = backend.xp.empty(words.shape, words.dtype)
-        doubts = backend.xp.empty((len(words), len(self.incidence)), np.int64)
+        unreliabilities = backend.xp.empty((len(words), len(self.incidence)), np.int64)
         for (code, vertices), tensor in zip(self.groups, self.tensors, strict=True):
             mask = None if erased is None else backend.take(erased, tensor)
-            blocks, own_doubts = decode_blocks(backend, code, backend.take(words, tensor), mask)
+            blocks, group_unreliabilities = decode_blocks(
+                backend, code, backend.take(words, tensor), mask
+            )
             decoded[:, backend.to_device(tensor)] = blocks
-            doubts[:, backend.to_device(vertices)] = own_doubts
-        return decoded, doubts
+            unreliabilities[:, backend.to_device(vertices)] = group_unreliabilities
+        return decoded, unreliabilities
 
 
 def common_field(*codes: Constituent) -> Field:

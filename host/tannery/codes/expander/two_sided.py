@@ -1,4 +1,8 @@
-"""What codes have in common whose symbols each lie in one vertex of each of two sides."""
+"""The base class of codes in which every symbol belongs to one left and one right vertex.
+
+Bipartite expander codes and coupled chains derive from it. From their two `SideCodes` it builds the
+back ends' decoding plans, the parity-check matrix and a general encoder.
+"""
 
 from functools import cached_property
 
@@ -23,7 +27,7 @@ class TwoSidedCode(SystematicCode, HasSparseChecks):
 
     @cached_property
     def plans(self) -> dict[str, Plan]:
-        """By the side that goes first."""
+        """The two alternating schedules, keyed by the side that is decoded first."""
         sides = (self.right.side, self.left.side)
         return {"right": Plan(self.field, sides), "left": Plan(self.field, sides[::-1])}
 
@@ -37,6 +41,7 @@ class TwoSidedCode(SystematicCode, HasSparseChecks):
         return None
 
     def check_batch(self, backend: Backend, words: Array) -> Array:
+        # With zero steps the decoder only tests the checks.
         return backend.iterate(self.plans["right"], words, None, 0).ok
 
     def sparse_checks(self) -> SparseMatrix:
