@@ -1,4 +1,4 @@
-"""Terminated chains of coupled blocks, of which the staircase codes are the best known."""
+"""Terminated spatially coupled codes, of which staircase codes are the best known."""
 
 from tannery.codes.coupled.code import Coupled, Windowed, coupled, staircase, windowed
 

@@ -1,4 +1,10 @@
-"""`staircase`, `coupled`, and their decoder `windowed`."""
+"""Spatially coupled codes: `staircase`, `coupled`, and the sliding-window decoder `windowed`.
+
+A chain of L blocks has L + 1 positions, each a set of vertices with a component code. Block b holds
+the edges between positions b and b + 1. The first and last positions have only one block, so their
+codes are shortened (see `halves`). The back ends run the sliding window, and the other decoders
+treat the whole chain as a two-sided graph code.
+"""
 
 import math
 from functools import cached_property, partial
@@ -38,7 +44,10 @@ class Windowed(Decoder):
 
 
 class Coupled(TwoSidedCode):
-    """The left side is the even positions. `graph` is that of one block."""
+    """A terminated chain. Even positions form the left side, and odd ones the right.
+
+    `graph` joins two neighbouring positions, so its edges are one block.
+    """
 
     graph: Graph
 
@@ -46,7 +55,7 @@ class Coupled(TwoSidedCode):
         self.call, self.graph, self.component, self.blocks = call, graph, code, blocks
         self.field, self.n = code.field, blocks * len(graph.edges)
         require_length(self.n, "the chain")
-        # At the first position, and at the last.
+        # The shortened component codes of the first position and of the last.
         self.ends = Half(code, is_second=True), Half(code, is_second=False)
 
     @cached_property
@@ -65,7 +74,10 @@ class Coupled(TwoSidedCode):
         return self._side(1)
 
     def vertices_of(self, symbols: np.ndarray) -> np.ndarray:
-        """[symbol][end]: its vertices, numbered through the positions, the earlier one first."""
+        """Returns the two vertices of each symbol, as (symbols, 2), the earlier one first.
+
+        Vertex v of position p has the number p * graph.n + v.
+        """
         blocks, edges = np.divmod(symbols, len(self.graph.edges))
         return (blocks[:, None] + [0, 1]) * self.graph.n + self.graph.edges[edges]
 
@@ -96,6 +108,7 @@ class Coupled(TwoSidedCode):
 
     @cached_property
     def _stairs(self) -> Stairs | None:
+        """The direct encoder, which exists only for a staircase code (a complete graph)."""
         return Stairs(self.ends[1], self.ends[0], self.blocks) if self.graph.is_complete else None
 
     @property
@@ -122,14 +135,21 @@ class Coupled(TwoSidedCode):
 
     def other_claims(self) -> dict[str, Claim]:
         code, size = self.component, self.graph.n
+        # A minimal stall pattern has t + 1 rows and t + 1 columns, each with t + 1 errors.
         side = (code.distance + 1) // 2
         claims = {"rate_endless": Claim(2 * code.k / code.n - 1, "", "of a chain without ends")}
         if not self.graph.is_complete:
             return claims | {"stall_size_lower": Claim(side**2, "(t + 1)²", "--search finds them")}
-        each = math.comb(size, side) * (math.comb(2 * size, side) - math.comb(size, side))
+        # Choose t + 1 of a position's m vertices, and t + 1 of the 2m in its two neighbours, not
+        # all in the same given one: C(m, t + 1) (C(2m, t + 1) - C(m, t + 1)).
+        stalls_per_block = math.comb(size, side) * (
+            math.comb(2 * size, side) - math.comb(size, side)
+        )
         return claims | {
             "stall_size": Claim(side**2, "(t + 1)²", f"the least: {side} rows by {side} columns"),
-            "stalls_a_block": Claim(each, "counting", "of that size, in a chain without ends"),
+            "stalls_a_block": Claim(
+                stalls_per_block, "counting", "of that size, in a chain without ends"
+            ),
         }
 
     @property
@@ -137,6 +157,7 @@ class Coupled(TwoSidedCode):
         return (self.blocks + 1) * self.graph.n * (self.component.n - self.component.k)
 
     def _side(self, parity: int) -> SideCodes:
+        """Builds the side of the even (`parity` 0) or the odd (`parity` 1) positions."""
         require_length(
             self.n, "decoding the whole chain at once, unlike windowed(),", BYTES_PER_EDGE
         )

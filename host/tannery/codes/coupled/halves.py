@@ -1,4 +1,8 @@
-"""The codes at the ends of a chain, where one half of a vertex is known to be zero."""
+"""The shortened component codes at the two ends of a coupled chain.
+
+Termination fixes the blocks beyond the ends to zero, so half of each vertex there is known.
+`Coupled` puts a `Half` at those vertices, and the staircase encoder uses their systematic forms.
+"""
 
 from dataclasses import replace
 from functools import cached_property
@@ -25,6 +29,7 @@ class Half(Constituent):
         super().__init__(Call("half", whole, is_second), whole.field, half, half - checks)
         self.whole, self.kept = whole, slice(half, None) if is_second else slice(half)
         self.checks = whole.parity_check[:, self.kept]
+        # Pivots are taken from the right, so that the message comes first where it can.
         reduced, pivots = row_reduce(self.field, self.checks[:, ::-1])
         if len(pivots) < checks:
             raise TanneryError(
