@@ -1,4 +1,8 @@
-"""Triangulates the checks of a graph code a vertex at a time."""
+"""Triangulates the checks of a graph code one vertex at a time.
+
+Expander and coupled codes use this when they have no direct encoder. The result is a
+`TriangularSystem`, which `gap` turns into an encoder.
+"""
 
 import heapq
 
@@ -19,6 +23,8 @@ def triangulate_by_vertex(field: Field, n: int, vertices: list[Vertex]) -> Trian
     require_dense_part_fits(field, least_gap)
     system, known = TriangularSystem(field, n), np.zeros(n, bool)
     for edges, matrix in (vertices[vertex] for vertex in order):
+        # Eliminate on the unknown edges only. Rows with a pivot solve for one edge each. The
+        # remaining rows involve no unknown edge, and add to the gap.
         unknown = ~known[edges]
         columns = np.concatenate([np.flatnonzero(unknown)[::-1], np.flatnonzero(~unknown)])
         reduced, pivots = row_reduce(field, matrix[:, columns], int(unknown.sum()))
@@ -35,29 +41,30 @@ def triangulate_by_vertex(field: Field, n: int, vertices: list[Vertex]) -> Trian
 
 
 def _vertex_order(n: int, vertices: list[Vertex]) -> tuple[list[int], int]:
-    """An order in which few checks go unused, and their number.
+    """Returns an order of the vertices that keeps the gap small, and a lower bound on that gap.
 
     A vertex uses all its checks if that many of its edges go to later vertices. So the order is
     built from its end, always adding the vertex that lacks the fewest such edges.
     """
-    ends = np.zeros(n, np.int64)  # the sum of the two vertices of each edge
+    # Subtracting one endpoint of an edge from this sum gives the other.
+    endpoint_sums = np.zeros(n, np.int64)
     for vertex, (edges, _) in enumerate(vertices):
-        ends[edges] += vertex
+        endpoint_sums[edges] += vertex
     most = max(len(matrix) for _, matrix in vertices)
-    lacking = [len(matrix) for _, matrix in vertices]
+    deficits = [len(matrix) for _, matrix in vertices]
     placed = [False] * len(vertices)
-    waiting = [(lack, vertex) for vertex, lack in enumerate(lacking)]
-    heapq.heapify(waiting)
+    heap = [(deficit, vertex) for vertex, deficit in enumerate(deficits)]
+    heapq.heapify(heap)
     order, gap = [], 0
-    while waiting:
-        lack, vertex = heapq.heappop(waiting)
+    while heap:
+        deficit, vertex = heapq.heappop(heap)
         if placed[vertex]:
             continue
         placed[vertex] = True
         order.append(vertex)
-        gap += max(lack, 0)
-        for other in (ends[vertices[vertex][0]] - vertex).tolist():
-            if not placed[other] and lacking[other] > -most:
-                lacking[other] -= 1
-                heapq.heappush(waiting, (lacking[other], other))
+        gap += max(deficit, 0)
+        for other in (endpoint_sums[vertices[vertex][0]] - vertex).tolist():
+            if not placed[other] and deficits[other] > -most:
+                deficits[other] -= 1
+                heapq.heappush(heap, (deficits[other], other))
     return order[::-1], gap

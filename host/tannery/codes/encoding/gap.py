@@ -1,8 +1,9 @@
-"""From an approximately triangular system of checks to a systematic encoder.
+"""Turns an approximately triangular system of checks into a systematic encoder.
 
-Substitution satisfies all checks but `gap` of them. What is left of those is a dense linear
-function of the free symbols, the Schur complement. Its pivot columns give the paper's φ, and the
-other free symbols are the message.
+Substitution satisfies all but `gap` of the checks. The syndrome of the remaining ones is a dense
+linear function of the free symbols, the Schur complement. Its pivot columns form the matrix φ of
+Richardson and Urbanke, and the other free symbols are the message. The encoder is a straight-line
+`Program`, which any back end can run.
 """
 
 from collections.abc import Iterator
@@ -21,8 +22,9 @@ from tannery.fields import Field, invert_in_place, row_reduce
 
 # This many columns more than rows make a singular φ unlikely even over GF(2).
 _SPARE_COLUMNS = 64
-# What the slabs of the elimination take beside the matrix.
+# The working memory of the blocked elimination, counted as extra columns of the matrix.
 _WORKING_COLUMNS = 6000
+# Sets how many rows go through a program in one batch (a slab); see `_slab_rows`.
 _SLAB_BYTES = 2**26
 
 
@@ -40,18 +42,22 @@ class TriangularSystem:
         return self._builder.slot_count - self.n
 
     def solve(self, sources: np.ndarray, targets: np.ndarray, matrix: np.ndarray) -> None:
-        """Checks that give targets = matrix @ sources, from free or solved symbols, row by row."""
+        """Adds checks that determine targets = matrix @ sources.
+
+        The sources must be free or already solved. With two axes, each row of `sources` and
+        `targets` is one use of the same matrix.
+        """
         self._builder.add(sources, targets, matrix)
         self._solved[targets] = True
         self._is_solving += [True] * (len(targets) if targets.ndim == 2 else 1)
 
     def leave(self, sources: np.ndarray, matrix: np.ndarray) -> None:
-        """Checks that are left to the dense part. Their sources must be free or solved by now."""
+        """Adds checks matrix @ sources = 0 to the gap. The sources must be free or solved."""
         self._builder.add(sources, self._builder.new_slots(len(matrix)), matrix)
         self._is_solving.append(False)
 
     def encoder(self, preferred: np.ndarray | None = None) -> Encoder:
-        """φ is taken from the `preferred` free columns, in their order, as far as they reach."""
+        """Builds the encoder. φ takes its columns from `preferred`, in order, where it can."""
         free = np.flatnonzero(~self._solved)
         residues = np.arange(self.n, self.n + self.gap)
         require_dense_part_fits(self.field, self.gap)
@@ -65,7 +71,9 @@ class TriangularSystem:
         columns, checks = _solve_dense_part(forward, candidates, coefficients[used:])
         positions, rank, slot = np.setdiff1d(free, columns), len(columns), len(forward.slots)
         program = forward.with_ports(positions, np.arange(self.n))
-        if rank:  # substitute, cancel what is left of the other checks, substitute again
+        # The program has three stages: substitute with the columns of φ set to zero, solve for
+        # those columns from the syndrome of the gap checks, and substitute again.
+        if rank:
             dense = slot, rank, slot + rank, rank, used, 1, rank
             program = replace(
                 program,
@@ -92,9 +100,10 @@ def require_dense_part_fits(field: Field, gap: int) -> None:
 def _solve_dense_part(
     forward: Program, candidates: np.ndarray, room: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Free columns that span the Schur complement, and as many independent checks.
+    """Finds and inverts φ. Returns its free columns, and as many independent gap checks.
 
-    `room` is left with the [check][column] matrix from those checks' residues to the columns.
+    On return `room` holds the matrix that maps the syndrome of those checks to the values of the
+    columns, indexed [check][column].
     """
     field, gap = forward.field, len(forward.outputs)
     if gap == 0:
@@ -102,12 +111,15 @@ def _solve_dense_part(
     backend, backward = host_backend(field), forward.transposed()
     while True:
         dense = room[: len(candidates) * gap].reshape(len(candidates), gap)
-        program, size = backward.with_ports(backward.inputs, candidates), _slab(backward)
+        program, size = backward.with_ports(backward.inputs, candidates), _slab_rows(backward)
+        # The transposed program maps unit vector i to row i of the Schur complement.
         for start in range(0, gap, size):
             units = np.eye(min(size, gap - start), gap, start, field.dtype)
             dense[:, start : start + size] = backend.transform(program, units).T
         pivots, order = invert_in_place(field, dense, partial(backend.product, field))
-        extra = _missing_columns(backend, backward, _vanishing(dense, pivots, order, size))
+        # The candidates may have a lower rank than the whole Schur complement. If so, add columns
+        # that raise it, and try again.
+        extra = _missing_columns(backend, backward, _null_combinations(dense, pivots, order, size))
         if not len(extra):
             break
         candidates = np.concatenate([candidates[pivots], extra])
@@ -117,23 +129,29 @@ def _solve_dense_part(
     return candidates[pivots], order[:rank]
 
 
-def _vanishing(
+def _null_combinations(
     dense: np.ndarray, pivots: np.ndarray, order: np.ndarray, size: int
 ) -> Iterator[tuple[int, np.ndarray]]:
-    """The combinations of checks that vanish on φ, in slabs, each with the number of its first."""
+    """Yields the combinations of checks that are zero on φ, in batches of `size`.
+
+    Each batch comes with the index of its first combination.
+    """
     rank = len(pivots)
     for start in range(rank, len(order), size):
-        own = order[start : start + size]
-        combinations = np.zeros((len(own), len(order)), dense.dtype)
+        dependent_checks = order[start : start + size]
+        combinations = np.zeros((len(dependent_checks), len(order)), dense.dtype)
         combinations[:, order[:rank]] = dense[pivots, start : start + size].T
-        combinations[np.arange(len(own)), own] = 1
+        combinations[np.arange(len(dependent_checks)), dependent_checks] = 1
         yield start - rank, combinations
 
 
 def _missing_columns(
     backend: Backend, backward: Program, vanishing: Iterator[tuple[int, np.ndarray]]
 ) -> np.ndarray:
-    """Columns on which combinations of checks that vanish on φ do not. None: they are redundant."""
+    """Returns free columns on which the `vanishing` combinations of checks are not zero.
+
+    If there are none, those combinations are redundant checks, and φ has the full rank.
+    """
     field, found = backward.field, [np.empty(0, np.int64)]
     for start, combinations in vanishing:
         rows = backend.transform(backward, combinations)
@@ -143,5 +161,5 @@ def _missing_columns(
     return np.unique(np.concatenate(found))
 
 
-def _slab(program: Program) -> int:
+def _slab_rows(program: Program) -> int:
     return min(1024, max(64, _SLAB_BYTES // program.slot_count // 64 * 64))

@@ -1,14 +1,19 @@
-"""Which rows greedy algorithm B should select (Richardson and Urbanke, Corollaries 3 and 4)."""
+"""Which rows greedy algorithm B should select (Richardson and Urbanke, Corollaries 3 and 4).
+
+`triangulation` calls this for the methods BH and BHT. A linear program chooses, for each row
+degree, the fraction of rows to select.
+"""
 
 import numpy as np
 
+# The points of (0, 1] at which the condition of Lemma 2 is imposed, spaced more finely near 0.
 _GRID = np.concatenate([np.geomspace(1e-5, 1e-2, 100, endpoint=False), np.linspace(1e-2, 1, 2000)])
 
 
 def selected_shares(columns: dict[int, float], rows: dict[int, float]) -> dict[int, float]:
-    """The paper's ω for these tables from a degree to its fraction of the edges.
+    """Returns the paper's ω, given the edge-perspective degree distributions of columns and rows.
 
-    Of all that let the diagonal reach its full length, it declares the fewest edges known. Both
+    Of all ω that let the diagonal reach its full length, it declares the fewest edges known. Both
     that number and the condition of Lemma 2 are linear in ω.
     """
     from scipy.optimize import linprog
@@ -18,6 +23,8 @@ def selected_shares(columns: dict[int, float], rows: dict[int, float]) -> dict[i
     is_open = parts * (
         1 - (1 - np.minimum(unknown / sum(columns.values()), 1))[:, None] ** (degrees - 1)
     )
+    # The variables are 1 - ω. With λ and ρ the distributions of columns and rows, the constraint at
+    # each x is Σ_d (1 - ω_d) ρ_d (1 - (1 - λ(x))^(d-1)) <= x.
     kept = linprog(
         -parts * (1 - 1 / degrees), is_open / _GRID[:, None], np.ones(len(_GRID)), bounds=(0, 1)
     ).x

@@ -1,6 +1,8 @@
-"""The greedy algorithms of Richardson and Urbanke (2001), Section III.
+"""The greedy triangulation algorithms of Richardson and Urbanke (2001), Section III.
 
-Encoded words depend on the triangulation, so the practical method must never change.
+They permute a sparse H into approximately lower triangular form, from which `gap` builds the
+encoder of an LDPC code. Encoded words depend on the triangulation, so the result of the practical
+method must never change.
 """
 
 from collections import Counter
@@ -37,10 +39,12 @@ class Triangulation:
         return cls(len(other_rows), np.append(rows, other_rows), np.append(other_columns, columns))
 
     def system(self, h: SparseMatrix) -> TriangularSystem:
+        """Lists the checks for substitution: the rows of T solve, and the rest form the gap."""
         field, size = h.field, h.rows - self.gap
         pivot_of = np.full(h.rows, -1)
         pivot_of[self.rows[:size]] = self.columns[h.columns - size :]
         is_pivot = h.indices == pivot_of[h.row_of]
+        # A row of T with pivot p gives x_p = -(1 / h_p) Σ h_j x_j, over its other columns j.
         scales = np.ones(h.rows, field.dtype)
         scales[h.row_of[is_pivot]] = field.negative(field.inverse(h.entries[is_pivot]))
         factors = field.multiply(h.entries, scales[h.row_of])[None, ~is_pivot]
@@ -49,11 +53,11 @@ class Triangulation:
 
         system = TriangularSystem(field, h.columns)
         for place, row in enumerate(self.rows.tolist()):
-            own = slice(starts[row], starts[row + 1])
+            row_entries = slice(starts[row], starts[row + 1])
             if place < size:
-                system.solve(sources[own], pivot_of[row : row + 1], factors[:, own])
+                system.solve(sources[row_entries], pivot_of[row : row + 1], factors[:, row_entries])
             elif h.degrees[row]:
-                system.leave(sources[own], factors[:, own])
+                system.leave(sources[row_entries], factors[:, row_entries])
         return system
 
 
@@ -77,16 +81,17 @@ def find_triangulation(
 
 
 class _Residual:
-    """The rows of a matrix, without the columns that are known."""
+    """The residual matrix: what remains after deleting the columns that are known."""
 
     def __init__(
         self, rows: list[list[int]], columns: list[list[int]], source: RandomSource
     ) -> None:
         self.rows, self.columns = rows, columns
-        self.known = [not own for own in columns]
+        self.known = [not column_rows for column_rows in columns]
         self.unknown = self.known.count(False)
         self.degrees = [len(row) for row in rows]
-        # Rows by their degree when they were filed; those that have lost more are passed over.
+        # A bucket queue of rows by residual degree. A row is added again whenever its degree falls,
+        # and its stale entries are skipped when they are popped.
         self.by_degree: list[list[int]] = [[] for _ in range(max(self.degrees, default=0) + 2)]
         for row in source.permutation(len(rows)).tolist():
             self.by_degree[self.degrees[row]].append(row)
@@ -96,7 +101,7 @@ class _Residual:
         return [column for column in self.rows[row] if not self.known[column]]
 
     def declare(self, columns: list[int]) -> None:
-        """Declares these known, and then extends the diagonal as far as it goes."""
+        """Declares these columns known, then extends the diagonal by rows of residual degree 1."""
         for column in columns:
             self._remove(column)
         while self.by_degree[1]:
@@ -106,12 +111,12 @@ class _Residual:
                 self._remove(column)
 
     def lightest_row(self, chance: float) -> int:
-        """One of least degree, picked by a `chance` between 0 and 1."""
+        """Returns a row of least residual degree, chosen by the uniform `chance` in [0, 1)."""
         for degree, rows in enumerate(self.by_degree[2:], start=2):
             while rows:
                 place = int(chance * len(rows))
                 rows[place], rows[-1] = rows[-1], rows[place]
-                chance = chance * 7919 % 1  # another, in case this row is stale
+                chance = chance * 7919 % 1  # a new pseudo-random value, in case this row is stale
                 if self.degrees[row := rows.pop()] == degree:
                     return row
         raise AssertionError("an unknown column is in no row")
@@ -132,9 +137,9 @@ def _greedy(
     start = _initial_columns(rows, columns, algorithm, source) if algorithm in "AB" else []
     residual = _Residual(rows, columns, source)
     residual.declare(start)
-    chances = iter(source.uniform(len(columns)).tolist())
+    uniforms = iter(source.uniform(len(columns)).tolist())
     while residual.unknown:  # algorithm C, which also clears up what A and B leave
-        row = residual.lightest_row(next(chances))
+        row = residual.lightest_row(next(uniforms))
         residual.declare(residual.open_columns(row)[1:])
     return residual.diagonal
 
@@ -142,10 +147,10 @@ def _greedy(
 def _initial_columns(
     rows: list[list[int]], columns: list[list[int]], algorithm: str, source: RandomSource
 ) -> list[int]:
-    """Random columns (A), or all but one of each of some random rows (B).
+    """The columns first declared known: random ones (A), or all but one of some random rows (B).
 
-    The paper takes as few as its threshold allows. Here a trial run finds how many it takes to
-    leave under 1% of this very matrix.
+    The paper takes as few as its threshold allows. Here a trial run on the given matrix finds how
+    many are needed to leave at most 1% of its columns unknown.
     """
     if algorithm == "A":
         choices = [[column] for column in source.permutation(len(columns)).tolist()]
@@ -170,8 +175,8 @@ def _in_order_of_choice(
     """A random order, whose first rows have each degree in the share that the paper chooses."""
     order = source.permutation(len(rows))
     by_column, by_row = (
-        {d: float(d * count) for d, count in Counter(map(len, own)).items() if d}
-        for own in (columns, rows)
+        {d: float(d * count) for d, count in Counter(map(len, adjacency)).items() if d}
+        for adjacency in (columns, rows)
     )
     shares = selected_shares(by_column, by_row) if by_row else {}
     rates = np.array([max(shares.get(len(rows[row]), 0), 1e-9) for row in order])
