@@ -1,4 +1,8 @@
-"""The code, its decoder's schedule, and its radius."""
+"""The Barg-Zémor code: its constructor, its decoder's schedule, and its proven radius.
+
+It is a concatenation of an outer expander code with the binary left code. Decoding begins with the
+two soft rounds of `rounds`, and then runs the outer code's iterative decoder.
+"""
 
 import bisect
 
@@ -38,10 +42,10 @@ class BargZemor(Concatenation):
     ) -> Outcome:
         xp, count, right_edges = backend.xp, len(words), self.graph.right_edges
         mask = None if erased is None else erased.reshape(-1, self.inner.n)
-        # Round 1: for each edge and symbol, the nearest left codeword that has it there.
+        # Round 1: a symbol's metric is the distance to the nearest left codeword that has it.
         costs = self.rounds.weigh(backend, words.reshape(-1, self.inner.n), mask)
         costs = costs.reshape(count, self.outer.n, self.outer.q)
-        # Round 2: at each right vertex, the codeword of least total weight.
+        # Round 2: maximum-likelihood decoding of each right vertex, by the sum of those metrics.
         gathered = xp.take(costs, backend.to_device(right_edges), axis=1)
         chosen, is_tie = self.rounds.pick(
             backend, gathered.reshape(-1, self._right.n, self.outer.q)
@@ -68,7 +72,11 @@ class BargZemor(Concatenation):
         ]
 
     def radius_claim(self, decoder: Decoder) -> Claim:
-        """docs/guarantees.md has the argument."""
+        """The largest errata weight after which the soft rounds leave a correctable word.
+
+        Lemma 4.2 of Roth and Skachek bounds the right vertices that are wrong after round 2, and
+        Theorem 4.1 says how many the later steps correct. docs/guarantees.md has the argument.
+        """
         assert isinstance(decoder, Iterative)
         n, gamma, d0, d1 = self.graph.n, self.graph.gamma, self.inner.distance, self._right.distance
         steps = max(0, decoder.most_steps - (decoder.first == "right"))
@@ -76,12 +84,12 @@ class BargZemor(Concatenation):
         zero = np.zeros((1, self.inner.n), np.uint8)
         cap = d0 + int(self.rounds.weigh(host_backend(self.field), zero, None).max())
 
-        def is_too_much(cost: int) -> bool:
-            sigma = cost / (cap * n)
+        def exceeds_radius(errata_weight: int) -> bool:
+            sigma = errata_weight / (cap * n)
             margin = d0 * d1 / (cap * self._right.n) - (1 - gamma) * sigma
             return margin <= 1e-9 or n * sigma * (gamma / margin) ** 2 >= errors_within(later) + 1
 
-        radius = max(d0 * d1, bisect.bisect_left(range(2 * self.n), True, key=is_too_much)) - 1
+        radius = max(d0 * d1, bisect.bisect_left(range(2 * self.n), True, key=exceeds_radius)) - 1
         return Claim(radius, "Roth-Skachek Lemma 4.2 on the weighted rounds, then Theorem 4.1")
 
 

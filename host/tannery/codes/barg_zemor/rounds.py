@@ -1,8 +1,11 @@
-"""The two weighted rounds, over all codewords of short codes or else over syndromes.
+"""The two soft rounds with which the Barg-Zémor decoder begins.
 
-`weigh` takes [vertex][bit] to [vertex][edge][symbol]: the distance to the nearest left codeword
-that has the symbol on the edge. `pick` takes the weights at right vertices to their codewords of
-least total, and says which are tied. Both ways give the same.
+`weigh` computes symbol metrics. It maps received bits, [vertex][bit], to [vertex][edge][symbol]:
+the distance to the nearest left codeword that has this symbol on this edge. `pick` is
+maximum-likelihood decoding. It finds the codeword of least total metric at each right vertex, and
+reports ties.
+
+Short codes are searched exhaustively, and others on a syndrome trellis. The results are the same.
 """
 
 from functools import cached_property
@@ -17,11 +20,15 @@ from tannery.codes.digits import from_digits
 from tannery.core.arrays import Array
 from tannery.core.errors import TanneryError, brief
 
+# The largest dimension and length of a left code that is searched exhaustively.
 _MOST_MESSAGE_BITS, _MOST_LISTED_LENGTH = 16, 1024
+# The largest trellis, and the most entries in the binary image of a parity-check matrix.
 _MOST_BRANCHES, _MOST_CHECK_BITS = 2**26, 2**23
 
 
 class OverCodewords:
+    """Both rounds by exhaustive search over the lists of codewords."""
+
     def __init__(self, left: Constituent, right: Constituent) -> None:
         self._codes = left, right
 
@@ -37,6 +44,8 @@ class OverCodewords:
 
 
 class OverSyndromes:
+    """Both rounds by the min-sum BCJR algorithm on the syndrome trellises."""
+
     def __init__(self, left: Constituent, right: Constituent) -> None:
         self._fields, self._degree, bits = (right.field, left.field), right.n, right.field.degree
         self._order = np.concatenate(left.form[:2])
@@ -68,14 +77,16 @@ class OverSyndromes:
         is_least = totals == _least(backend, totals)
         chosen = is_least.argmax(axis=2).astype(self._fields[0].dtype)
         flat = is_least.reshape(len(totals), self._degree * self._right.values)
+        # A unique best codeword gives exactly one best symbol at each edge. More mean a tie.
         return chosen, backend.count_true(flat) > self._degree
 
     @cached_property
     def _ones(self) -> np.ndarray:
+        """The Hamming weight of each symbol value."""
         return np.bitwise_count(np.arange(self._left.values)).astype(np.uint16)
 
     def _symbols(self, backend: Backend, bits: Array) -> Array:
-        """[vertex][section][1]"""
+        """Packs bits into one symbol for each trellis section, as (vertices, sections, 1)."""
         padded = backend.xp.zeros((len(bits), self._left.sections * self._left.bits), np.uint8)
         padded[:, : len(self._order)] = backend.take(bits, self._order)
         return from_digits(backend, padded, *self._fields)[:, :, None]
@@ -87,14 +98,14 @@ def rounds_for(left: Constituent, right: Constituent) -> OverCodewords | OverSyn
 
 
 def _least(backend: Backend, costs: Array) -> Array:
-    """Over the last axis, by halves, as NumPy is slow to reduce short rows."""
+    """The minimum over the last axis, by repeated halving, as NumPy is slow on short rows."""
     while half := costs.shape[2] // 2:
         costs = backend.xp.minimum(costs[:, :, :half], costs[:, :, half:])
     return costs
 
 
 def _binary_checks(code: Constituent) -> np.ndarray:
-    """The checks on the bits of its symbols, the highest first."""
+    """The binary image of the parity-check matrix, with each symbol's highest bit first."""
     places = np.arange(code.field.degree)[::-1]
     products = code.field.multiply(code.parity_check[:, :, None], 1 << places)
     bits = products[:, None] >> places[:, None, None].astype(products.dtype) & 1
