@@ -88,7 +88,7 @@ class ExpanderCode(TwoSidedCode):
     def decode_outer(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array
     ) -> Outcome:
-        """Runs the outer decoder of GMD, on words whose left vertices are codewords or all erased."""
+        """Runs GMD's outer decoder, on words whose left vertices are codewords or all erased."""
         return backend.iterate(self.plans["right"], words, erased, DEFAULT_STEPS)
 
     @property
