@@ -1,4 +1,8 @@
-"""Short codes that a back end decodes directly. Each is also a code by itself."""
+"""Constituent (component) codes: the short codes at the vertices of graph codes.
+
+A back end decodes them directly, algebraically or by a syndrome table. Each can also be used as a
+code by itself.
+"""
 
 from tannery.codes.constituents.base import Constituent, as_constituent
 from tannery.codes.constituents.bch import bch, ebch, hamming

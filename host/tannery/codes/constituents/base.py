@@ -1,4 +1,9 @@
-"""What the constituent codes have in common."""
+"""The base class of the constituent codes.
+
+A subclass supplies its distance, its systematic form and its `kernel`, the description from which a
+back end decodes it. Graph codes use those directly. From the same three this class derives the
+encoder and the decoders that make a constituent a complete code, as a graph of one vertex.
+"""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -23,11 +28,12 @@ from tannery.core.expressions import Call
 from tannery.core.parsing import coerce
 from tannery.fields import Field
 
+# The most syndromes of an algebraic decoder, which is the designed distance minus one.
 MAX_CHECKS = 1024
 
 
 class SystematicForm(NamedTuple):
-    """word[parity_positions] = matrix @ word[message_positions]"""
+    """A systematic encoding rule: word[parity_positions] = matrix @ word[message_positions]."""
 
     message_positions: np.ndarray
     parity_positions: np.ndarray
@@ -40,6 +46,8 @@ class SystematicForm(NamedTuple):
 
 
 class Constituent(SystematicCode):
+    """A short linear code that a back end decodes in one step."""
+
     # Where `distance` comes from.
     distance_source: str
 
@@ -58,7 +66,7 @@ class Constituent(SystematicCode):
     @property
     @abstractmethod
     def kernel(self) -> AlgebraicCode | SyndromeTable:
-        """The code as a back end takes it."""
+        """The description from which a back end decodes the code's hard decisions."""
 
     @property
     @abstractmethod
@@ -80,11 +88,13 @@ class Constituent(SystematicCode):
 
     @cached_property
     def plan(self) -> Plan:
+        """The decoding plan of the code by itself: one vertex that holds every position."""
         vertex = Group(self.kernel, np.arange(self.n, dtype=np.uint32)[None, :])
         return Plan(self.field, (Side(self.n, (vertex,)),))
 
     @property
     def why_no_chase(self) -> str | None:
+        """The reason why Chase decoding does not support this code, or None if it does."""
         if self.q != 2:
             return f"it takes only binary constituents, and {brief(self)} is over {self.field}"
         if self.n > MAX_BINARY_LENGTH:
@@ -107,7 +117,7 @@ class Constituent(SystematicCode):
 
     @cached_property
     def binary(self) -> BinaryCode:
-        """The code as `chase` takes it, if it does."""
+        """The description that Chase decoding uses. It exists only if `takes_chase`."""
         raise NotImplementedError
 
     @cached_property
@@ -116,7 +126,7 @@ class Constituent(SystematicCode):
         return SoftPlan(((SoftGroup(self.binary, edges),),))
 
     def all_codewords(self) -> np.ndarray:
-        """In the order of their messages as numbers, the first symbol highest."""
+        """Lists the codewords in the lexicographic order of their messages."""
         messages = np.arange(self.q**self.k)[:, None] // self.q ** np.arange(self.k)[::-1] % self.q
         return self.encode_batch(host_backend(self.field), messages.astype(self.field.dtype))
 
@@ -130,6 +140,7 @@ class Constituent(SystematicCode):
         return [iterative(), *[chase()] * self.takes_chase]
 
     def iteration(self, decoder: Decoder) -> tuple[Plan, int] | None:
+        """Returns the plan and the number of steps. A single vertex needs at most one step."""
         return None if decoder.soft else (self.plan, int(decoder.settings["steps"] != 0))
 
     def check_batch(self, backend: Backend, words: Array) -> Array:

@@ -1,4 +1,9 @@
-"""Binary narrow-sense BCH codes, their extensions, and Hamming codes."""
+"""Binary narrow-sense BCH codes, their extensions, and Hamming codes.
+
+The generator polynomial has the roots α, α², ..., α^(d-1) and their conjugates, for a designed
+distance d. Codes with few checks are decoded by a syndrome table, and the others by
+Berlekamp-Massey. Both are bounded-distance decoders.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -72,17 +77,19 @@ class Bch(Constituent):
         return BinaryCode((inner if self.extended else self).kernel, self.n, self.extended)
 
     def algebraic_kernel(self) -> AlgebraicCode:
+        """The code for Berlekamp-Massey decoding, with the locators α^i in descending order."""
         field = self.locator_field
         locators = field.generator_power(np.arange(self.n - self.extended)[::-1])
         if not self.extended:
             return AlgebraicCode(field, locators, locators, self.distance - 1, binary=True)
-        # The overall parity is check 0, in which the locator 0 takes part alone.
+        # The overall parity is syndrome 0. The extension bit has the locator 0, so it takes part in
+        # no other syndrome.
         ones = np.ones(self.n, field.dtype)
         return AlgebraicCode(field, np.pad(locators, (0, 1)), ones, self.distance - 1, binary=True)
 
     @cached_property
     def generator_polynomial(self) -> np.ndarray:
-        """Its coefficients, the highest first. That of `ebch` is without the overall parity."""
+        """The coefficients of g(x), the highest first. For `ebch` it omits the overall parity."""
         field = self.locator_field
         return frozen(field.with_roots(field.generator_power(self._roots)).astype(np.uint8))
 
@@ -90,25 +97,34 @@ class Bch(Constituent):
     def form(self) -> SystematicForm:
         redundancy = len(self._roots)
         require_memory(4 * redundancy * self.n, "the encoder")
+        # The parity of the message bit at x^(r+i) is x^(r+i) mod g(x), for r = deg g. Polynomials
+        # are held as integers, and each remainder follows from the last by one shift.
         generator = int("".join(map(str, self.generator_polynomial.tolist())), 2)
         remainder, size = generator ^ 1 << redundancy, -(-redundancy // 8)
         remainders = []
         for _ in range(self.k):
             remainders.append(remainder.to_bytes(size))
+            # Adding g(x) gives the smaller number exactly when the shift has reached degree r.
             remainder = min(remainder << 1, remainder << 1 ^ generator)
         packed = np.frombuffer(b"".join(reversed(remainders)), np.uint8).reshape(self.k, size)
         matrix = np.unpackbits(packed, axis=1)[:, -redundancy:].T
         if self.extended:
+            # The overall parity covers the message bit itself and its parity bits.
             matrix = np.vstack([matrix, 1 ^ np.bitwise_xor.reduce(matrix)])
         return SystematicForm.message_first(matrix)
 
 
 def designs(field: Field, n: int, enough: int = MAX_CHECKS) -> dict[int, tuple[int, np.ndarray]]:
-    """By redundancy: the largest designed distance, and the exponents of the generator's roots."""
+    """Lists the BCH codes of length `n` over this locator field, keyed by their redundancy.
+
+    Each value is the largest designed distance, and the exponents of the generator's roots. The
+    search stops once the designed distance reaches `enough`.
+    """
     period = field.order - 1
     is_root = np.zeros(period + 1, bool)
     found, distance = {}, 1
     while distance < min(period, enough):
+        # Add the cyclotomic coset of the first exponent that is not yet a root.
         is_root[(distance << np.arange(field.degree)) % period] = True
         while is_root[distance]:
             distance += 1

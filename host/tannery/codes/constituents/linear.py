@@ -1,4 +1,8 @@
-"""Any small linear code, with complete maximum-likelihood decoding."""
+"""Arbitrary short linear codes: `linear`, `random_linear`, `parity` and `repetition`.
+
+They are decoded by a table of coset leaders, which is complete maximum-likelihood decoding. Only a
+repetition code that is too long for a table is decoded algebraically.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -19,6 +23,8 @@ from tannery.fields import Field, binary_field_for, finite_field, row_reduce
 
 
 class Linear(Constituent):
+    """A code that is given by its systematic form, and decoded by a syndrome table."""
+
     distance_source = "its table of syndromes (exact)"
 
     def __init__(self, call: Call, field: Field, form: SystematicForm) -> None:
@@ -48,7 +54,11 @@ class Linear(Constituent):
 
 
 class LongRepetition(Linear):
-    """Too long for a table, it is decoded as the Reed-Solomon code that holds the word of ones."""
+    """A repetition code that is too long for a syndrome table.
+
+    It is decoded as the generalized Reed-Solomon code of dimension 1 that contains the all-ones
+    word.
+    """
 
     distance_source = "its construction"
 
@@ -79,6 +89,8 @@ def linear(H: Any, q: int | None = None, *, poly: int | None = None) -> Linear:
     field.require_own("H", H)
     matrix = integer_table("H", H, 2, field.order)
     n = integer("the number of columns of H", matrix.shape[1], 2, MAX_CONSTITUENT_LENGTH)
+    # The rank of the first rows bounds the redundancy from below, so a code that is far too large
+    # is refused before the whole matrix is reduced.
     if len(matrix) > 64:
         require_table_fits(field, n, len(row_reduce(field, matrix[:64])[1]))
     # Pivots are taken from the right, so that the message comes first where it can.

@@ -1,4 +1,8 @@
-"""Reed-Solomon codes and generalized ones."""
+"""Reed-Solomon and generalized Reed-Solomon (GRS) codes.
+
+Both are defined by their code locators and column multipliers, from which the back ends decode
+errors and erasures. `rs` chooses those so that the code is cyclic, or a shortened cyclic code.
+"""
 
 import math
 from functools import cached_property
@@ -44,7 +48,17 @@ class ReedSolomon(Constituent):
 
     @cached_property
     def form(self) -> SystematicForm:
-        """A check holds for each polynomial of low degree, so for those of Lagrange."""
+        """The systematic form, in closed form by Lagrange interpolation.
+
+        With locators x and multipliers v, a codeword c satisfies Σ c_i v_i f(x_i) = 0 for every
+        polynomial f of degree below n - k. Take the f that vanishes at all parity locators but x_p.
+        Then parity symbol p is
+
+            c_p = Σ_i c_i s_i / ((x_p - x_i) s_p),
+
+        over the message positions i, where s_i is v_i times the product of (x_i - X) over the
+        parity locators X other than x_i.
+        """
         field, k = self.field, self.k
         locators, weights = self.kernel.locators, field.logarithms[self.kernel.multipliers]
         # Logarithms of the product of (x - X) over the parity locators X other than x itself.
@@ -84,7 +98,8 @@ class CyclicReedSolomon(ReedSolomon):
     @cached_property
     def generator_polynomial(self) -> np.ndarray:
         """The n - k + 1 coefficients, the highest first."""
-        # Each check is the word's value at a root, which so stands beside the last symbol but one.
+        # Check j is the word's value at root j. The last symbol but one is the coefficient of x, so
+        # its entry in that check, multiplier * locator^j, is the root itself.
         locator, multiplier = self.kernel.locators[-2], self.kernel.multipliers[-2]
         first, step = self.field.logarithms[[multiplier, locator]].tolist()
         roots = self.field.generator_power(first + step * np.arange(self.n - self.k))
