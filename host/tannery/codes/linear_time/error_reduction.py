@@ -1,4 +1,9 @@
-"""The error-reduction codes of which a Spielman code is made."""
+"""The error-reduction codes from which a Spielman code is built.
+
+Such a code need not correct every error: it reduces the errors in the message, given check symbols
+that may have errors too. Each level of `spielman` has two of them, and `reduction_bounds` bounds
+the errors that they leave.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -28,7 +33,10 @@ class ErrorReduction:
 
     @cached_property
     def positions(self) -> np.ndarray:
-        """[side][vertex][place]: its edges and then its checks. The right side is first."""
+        """The positions of each vertex's codeword, as (2, vertices, length), right side first.
+
+        A vertex has its edges, which are message symbols, followed by its check symbols.
+        """
         checks = np.arange(self.k, self.k * 3 // 2, dtype=np.uint32).reshape(2, self.vertices, -1)
         return np.dstack([[self.graph.right_edges, self.graph.left_edges], checks])
 
@@ -43,70 +51,88 @@ class ErrorReduction:
 
     @cached_property
     def _plan(self) -> Plan:
-        groups = (Group(self.vertex_code.kernel, own) for own in self.positions)
+        groups = (
+            Group(self.vertex_code.kernel, side_positions) for side_positions in self.positions
+        )
         return Plan(
             self.vertex_code.field, tuple(Side(self.k * 3 // 2, (group,)) for group in groups)
         )
 
 
 class ProvenReduction(ErrorReduction):
-    """With the decoder of docs/guarantees.md, which leaves the checks as they were received."""
+    """An error-reduction code with the decoder that docs/guarantees.md analyses.
+
+    It corrects only the message, and leaves the check symbols as they were received.
+    """
 
     def reduce(self, backend: Backend, words: Array, erased: Array, steps: int) -> Outcome:
         xp, shape = backend.xp, (2, len(words) * self.vertices)
-        words, erased, last = words.copy(), erased.copy(), xp.zeros(len(words), np.int32)
-        is_due, has_failed = xp.ones(shape, bool), xp.zeros(shape, bool)
+        words, erased, last_step = words.copy(), erased.copy(), xp.zeros(len(words), np.int32)
+        # A vertex is pending until it is decoded, and again when a neighbour changes their edge.
+        is_pending, has_failed = xp.ones(shape, bool), xp.zeros(shape, bool)
         for step in range(steps):
             side = step % 2
-            if not len(due := xp.flatnonzero(is_due[side])):
+            if not len(pending := xp.flatnonzero(is_pending[side])):
                 break
-            is_ok, changes = self._decode(backend, side, due, words, erased)
-            is_due[side], has_failed[side, due] = False, ~is_ok
-            is_due[1 - side, changes.other], last[changes.frames] = True, step + 1
+            is_ok, changes = self._decode(backend, side, pending, words, erased)
+            is_pending[side], has_failed[side, pending] = False, ~is_ok
+            is_pending[1 - side, changes.neighbour], last_step[changes.frames] = True, step + 1
             if step and step == steps - 1:
-                changes = _settled(backend, changes, has_failed[1 - side])
+                changes = _resolve_conflicts(backend, changes, has_failed[1 - side])
             places = changes.frames, changes.edges
             words[places], erased[places] = changes.values, False
+        # A word succeeds only if every vertex decodes and would change no edge.
         for side in (0, 1):
-            due = xp.flatnonzero(is_due[side])
-            is_ok, changes = self._decode(backend, side, due, words, erased)
-            has_failed[side, due] = ~is_ok
-            has_failed[side, changes.own] = True
+            pending = xp.flatnonzero(is_pending[side])
+            is_ok, changes = self._decode(backend, side, pending, words, erased)
+            has_failed[side, pending] = ~is_ok
+            has_failed[side, changes.vertex] = True
         ok = ~has_failed.reshape(2, len(words), self.vertices).any(axis=(0, 2))
-        return Outcome(words, erased, ok, last)
+        return Outcome(words, erased, ok, last_step)
 
     def _decode(
-        self, backend: Backend, side: int, due: Array, words: Array, erased: Array
+        self, backend: Backend, side: int, pending: Array, words: Array, erased: Array
     ) -> tuple[Array, "_Changes"]:
-        """Which of these vertices decode, and how they would change their edges."""
-        frames = due // self.vertices
-        positions = backend.to_device(self.positions[side])[due % self.vertices]
-        before, unknown = (own[frames[:, None], positions] for own in (words, erased))
+        """Decodes the `pending` vertices of a side. Returns which succeed, and their changes."""
+        frames = pending // self.vertices
+        positions = backend.to_device(self.positions[side])[pending % self.vertices]
+        before, unknown = (array[frames[:, None], positions] for array in (words, erased))
         found = backend.iterate(self.vertex_code.plan, before, unknown, 1)
         differs = ((found.words != before) | unknown) & found.ok[:, None]
         at = backend.xp.nonzero(differs[:, : self.degree])
         frames, edges = frames[at[0]], positions[at]
-        other = frames * self.vertices + backend.to_device(self.graph.edges)[edges, side]
-        return found.ok, _Changes(frames, edges, found.words[at], unknown[at], due[at[0]], other)
+        neighbours = frames * self.vertices + backend.to_device(self.graph.edges)[edges, side]
+        return found.ok, _Changes(
+            frames, edges, found.words[at], unknown[at], pending[at[0]], neighbours
+        )
 
 
 class _Changes(NamedTuple):
+    """The changes that one decoding step proposes, with an entry for each changed edge."""
+
     frames: Array
     edges: Array
     values: Array
     was_erased: Array
-    # The two ends, numbered through all frames.
-    own: Array
-    other: Array
+    # The vertex that proposes the change, and the other endpoint of the edge. Vertex v of frame f
+    # has the number f * vertices + v.
+    vertex: Array
+    neighbour: Array
 
 
-def _settled(backend: Backend, changes: _Changes, has_failed: Array) -> _Changes:
-    """Where an edge's two ends still disagree at the last step, the one in fewer disputes wins."""
-    is_disputed = ~changes.was_erased
+def _resolve_conflicts(backend: Backend, changes: _Changes, has_failed: Array) -> _Changes:
+    """Selects the changes to apply in the last step, when endpoints still disagree on an edge.
 
-    def disputes(ends: Array) -> Array:
-        counts = np.bincount(backend.to_host(ends[is_disputed]), minlength=len(has_failed))
+    A change is kept if its vertex is in no more conflicts than the neighbour, if the neighbour
+    failed to decode, or if it fills an erasure.
+    """
+    is_conflict = ~changes.was_erased
+
+    def conflicts(ends: Array) -> Array:
+        counts = np.bincount(backend.to_host(ends[is_conflict]), minlength=len(has_failed))
         return backend.to_device(counts)[ends]
 
-    wins = (disputes(changes.own) <= disputes(changes.other)) | has_failed[changes.other]
+    wins = (conflicts(changes.vertex) <= conflicts(changes.neighbour)) | has_failed[
+        changes.neighbour
+    ]
     return _Changes(*(part[wins | changes.was_erased] for part in changes))

@@ -1,4 +1,8 @@
-"""Reed-Solomon codewords side by side."""
+"""Interleaved Reed-Solomon codes, whose codewords are decoded independently.
+
+They end the recursion of a Spielman code, and are the middle code of `linear_time` with
+`middle="rs"`.
+"""
 
 from tannery.backends import Backend, Outcome
 from tannery.codes.base import Code
@@ -24,7 +28,7 @@ class Interleaved(Code):
         return [iterative()]
 
     def encode_batch(self, backend: Backend, messages: Array) -> Array:
-        return self._woven(self.row.encode_batch(backend, self._rows(messages)))
+        return self._interleave(self.row.encode_batch(backend, self._deinterleave(messages)))
 
     def message_batch(self, backend: Backend, words: Array) -> Array:
         return words[:, : self.k]
@@ -33,11 +37,16 @@ class Interleaved(Code):
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
         rows = backend.iterate(
-            self.row.plan, self._rows(words), None if erased is None else self._rows(erased), 1
+            self.row.plan,
+            self._deinterleave(words),
+            None if erased is None else self._deinterleave(erased),
+            1,
         )
         ok, steps = (part.reshape(len(words), self.depth) for part in (rows.ok, rows.steps))
-        left = None if rows.erased is None else self._woven(rows.erased)
-        return Outcome(self._woven(rows.words), left, ok.all(axis=1), steps.max(axis=1))
+        still_erased = None if rows.erased is None else self._interleave(rows.erased)
+        return Outcome(
+            self._interleave(rows.words), still_erased, ok.all(axis=1), steps.max(axis=1)
+        )
 
     def distance_claims(self) -> list[Claim]:
         return self.row.distance_claims()
@@ -45,9 +54,9 @@ class Interleaved(Code):
     def radius_claim(self, decoder: Decoder) -> Claim:
         return self.row.radius_claim(iterative())
 
-    def _rows(self, words: Array) -> Array:
+    def _deinterleave(self, words: Array) -> Array:
         length = words.shape[1] // self.depth
         return words.reshape(len(words), length, self.depth).swapaxes(1, 2).reshape(-1, length)
 
-    def _woven(self, rows: Array) -> Array:
+    def _interleave(self, rows: Array) -> Array:
         return rows.reshape(-1, self.depth, self.row.n).swapaxes(1, 2).reshape(-1, self.n)

@@ -1,4 +1,10 @@
-"""The linear-time nearly-MDS code of Roth and Skachek (2006), Section V."""
+"""The linear-time nearly-MDS code of Roth and Skachek (2006), Section V.
+
+The message is encoded at the right vertices of the main graph. The left vertices then hold
+arbitrary words, so their syndromes are sent too, protected by a middle code and spread over a
+second graph. The decoder recovers the syndromes first, and then decodes the main graph in those
+cosets. The labels E1 to E4 and D1 to D4 are the steps of the paper's Figs. 2 and 4.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -52,6 +58,7 @@ class LinearTime(Code):
             SideCodes("coset", self.graph.left, self.coset),
             SideCodes("main", self.graph.right, self.main),
         )
+        # This is built only to check that the code's length matches the graph's degree.
         SideCodes("side", self.side_graph.right, self.side)
         self.shifted = ExpanderCode(
             Call("expander", self.graph, self.coset, self.main), self.graph, *sides
@@ -65,7 +72,7 @@ class LinearTime(Code):
         return [iterative()]
 
     def encode_batch(self, backend: Backend, messages: Array) -> Array:
-        """Fig. 2."""
+        """Encodes as in Fig. 2: main codewords c, syndromes s, middle codeword w, side words d."""
         count = len(messages)
         c = self._spread(backend, self.main, messages, self._places[0])  # E1
         s = self.coset.syndrome_batch(backend, c.reshape(-1, self.main.n))  # E2
@@ -79,7 +86,7 @@ class LinearTime(Code):
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
     ) -> Outcome:
-        """Fig. 4. A side vertex that fails goes to the middle code as an erasure."""
+        """Decodes as in Fig. 4. A side vertex that fails is an erasure for the middle code."""
         assert isinstance(decoder, Iterative)
         xp, count, side = backend.xp, len(words), self.side
         c, d = self._split(words)
@@ -89,11 +96,11 @@ class LinearTime(Code):
             if erased is None
             else backend.take(erased, side_edges // side.n).reshape(-1, side.n)
         )
-        near = backend.iterate(
+        side_decoded = backend.iterate(
             side.plan, backend.take(d, side_edges).reshape(-1, side.n), unknown, 1
         )  # D2
-        w = near.words[:, : side.k].reshape(count, self.middle.n)
-        failed = xp.repeat(~near.ok.reshape(count, self.n), side.k, axis=1)
+        w = side_decoded.words[:, : side.k].reshape(count, self.middle.n)
+        failed = xp.repeat(~side_decoded.ok.reshape(count, self.n), side.k, axis=1)
         s = decode_message(self.middle, backend, iterative(), w, failed)  # D3
         assert s.erased is not None
         cosets = s.words.reshape(count, self.n, self.coset.n - self.coset.k)
@@ -110,7 +117,7 @@ class LinearTime(Code):
         return [Claim(radius.value + 1, f"the radius, by {radius.source}")]
 
     def radius_claim(self, decoder: Decoder) -> Claim:
-        """D4 must correct the damage, and D2 must leave no more than the middle code corrects."""
+        """The smaller of two radii: step D4 must succeed, and so must the middle code after D2."""
         assert isinstance(decoder, Iterative)
         terms = guarantees.expansion(self.graph, self.shifted.left, self.shifted.right)
         theorem = terms.radius(decoder.most_steps)
@@ -131,7 +138,7 @@ class LinearTime(Code):
 
     @cached_property
     def _places(self) -> list[np.ndarray]:
-        """For each graph, where the edges of [left vertex][position] stand among the right's."""
+        """For each graph, the permutation from edges by right vertex to edges by left vertex."""
         graphs = self.graph, self.side_graph
         return [np.argsort(graph.right_edges.ravel()).reshape(self.n, -1) for graph in graphs]
 
@@ -154,9 +161,11 @@ class LinearTime(Code):
 
 
 def side_radius(n: int, degree: int, distance: Any, gamma: float, allowed: Any) -> Any:
-    """The most damage after which step D2 leaves at most `allowed` vertices wrong. Takes arrays.
+    """The largest errata weight after which step D2 leaves at most `allowed` vertices wrong.
 
-    By Lemma 5.1, damage 2 x² leaves at most (γ x / (δ / 2 - (1 - γ) x² / n))² of them.
+    By Lemma 5.1, an errata weight of 2 x² leaves at most (γ x / (δ / 2 - (1 - γ) x² / n))² wrong
+    vertices. Setting that to `allowed` + 1 gives a quadratic in x. `distance` and `allowed` may be
+    arrays.
     """
     slope = gamma / np.sqrt(allowed + 1)
     x = distance / degree / (slope + np.sqrt(slope**2 + 2 * (1 - gamma) * distance / (degree * n)))
@@ -214,7 +223,7 @@ def linear_time(
 def _middle_code(
     kind: str, n: int, coset: ReedSolomon, side: ReedSolomon, seed: int, degree: int
 ) -> Code:
-    """It maps the n syndromes of `coset` to n messages of `side`."""
+    """Builds the code that maps the n syndromes of `coset` to n messages of `side`."""
     checks = coset.n - coset.k
     if kind == "rs":
         if n > side.q or checks >= side.k or n * checks % side.k:

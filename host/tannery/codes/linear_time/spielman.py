@@ -1,4 +1,9 @@
-"""Spielman's codes of rate 1/4 (1996), with Reed-Solomon codes at the vertices of their graphs."""
+"""Spielman's codes of rate 1/4 (1996), with Reed-Solomon codes at the vertices of their graphs.
+
+The construction is recursive. A code of dimension k consists of two error-reduction codes (see
+`error_reduction`) around a code of dimension k / 2, and interleaved Reed-Solomon codes end the
+recursion. It is a code by itself, and the default middle code of `linear_time`.
+"""
 
 import bisect
 
@@ -22,14 +27,19 @@ _MOST_BASE_DIMENSION = 256
 
 
 class Spielman(Code):
-    """The word is (m, z, v): z encodes the checks x of the message m, and v is the checks of z."""
+    """One level of the recursion. Its codeword is (m, z, v), of lengths k, 2k and k.
+
+    The message m has k / 2 error-reduction checks x. The next level encodes x as z, and v is the
+    error-reduction checks of z.
+    """
 
     takes_genie = False
 
     def __init__(self, call: Call, k: int, field: Field, seed: int, degree: int) -> None:
         self.call, self.field, self.n, self._k, self.degree = call, field, 4 * k, k, degree
         vertex_code = grs_over(field, degree * 5 // 4, degree)
-        # The default degree is too small for the proof, so there the decoder corrects more freely.
+        # The default degree is too small for a proven radius, so it uses the decoder that also
+        # corrects the check symbols.
         kind = ErrorReduction if degree == DEFAULT_DEGREE else ProvenReduction
         self._first, self._second = kind(k, vertex_code, seed), kind(2 * k, vertex_code, seed ^ 1)
         self._middle = _code_of_rate_quarter(call, k // 2, field, seed, degree)
@@ -75,27 +85,34 @@ class Spielman(Code):
         return [Claim(self.degree // 2 + 1, "the codes at an edge's two vertices"), *by_radius]
 
     def radius_claim(self, decoder: Decoder) -> Claim:
-        """The damage that is left in z must be within the radius of the code of half the size."""
+        """The largest errata weight for which both error-reduction steps are proven to work.
+
+        The errata left in z must be within the radius of the next level, and m must then be
+        recovered from the correct checks x.
+        """
         assert isinstance(decoder, Iterative)
         if self.degree == DEFAULT_DEGREE:
             return Claim(None, "", "needs a larger degree, such as degree=256")
         steps, inner = decoder.most_steps, self._middle.radius_claim(decoder).value
         first, second = (
-            Reduction(own.vertices, self.degree, own.graph.gamma)
-            for own in (self._first, self._second)
+            Reduction(reduction.vertices, self.degree, reduction.graph.gamma)
+            for reduction in (self._first, self._second)
         )
 
-        def is_too_much(damage: int) -> bool:
-            return not first.clears(damage, steps) or second.leaves(damage, steps) > inner
+        def exceeds_radius(errata_weight: int) -> bool:
+            return (
+                not first.clears(errata_weight, steps)
+                or second.leaves(errata_weight, steps) > inner
+            )
 
-        radius = max(0, bisect.bisect_left(range(self.k), True, key=is_too_much) - 1)
+        radius = max(0, bisect.bisect_left(range(self.k), True, key=exceeds_radius) - 1)
         return Claim(radius, "the mixing of each level's graphs, as in Roth-Skachek Theorem 4.1")
 
 
 def decode_message(
     code: Code, backend: Backend, decoder: Decoder, words: Array, erased: Array
 ) -> Outcome:
-    """The best guess at the message of a code whose message comes first, even if it fails."""
+    """Estimates the message of a code whose message comes first, even if decoding fails."""
     if isinstance(code, Spielman):
         return code.decode_message(backend, decoder, words, erased)
     return _front(code.decode_batch(backend, decoder, words, erased), code.k)
@@ -129,7 +146,7 @@ def _code_of_rate_quarter(call: Call, k: int, field: Field, seed: int, degree: i
 
 
 def fitting_dimension(k: int, degree: int) -> int:
-    """The least dimension from k on that can be halved down to the end of the recursion."""
+    """The least dimension of at least k that halves evenly down to the end of the recursion."""
     unit = degree << max(0, (k // degree**2).bit_length() - 1)
     return max(degree**2, -(-k // unit) * unit)
 
@@ -141,7 +158,7 @@ def checked_degree(degree: int) -> int:
 
 
 def least_field(degree: int) -> int:
-    """The default q."""
+    """The default q: a power of 2 that is at least 256 and the length of the vertex code."""
     return max(256, 1 << (degree * 5 // 4 - 1).bit_length())
 
 
