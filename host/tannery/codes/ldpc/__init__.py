@@ -1,4 +1,9 @@
-"""Low-density parity-check codes."""
+"""Low-density parity-check codes.
+
+A matrix comes from a file or an array (`constructors`), a random ensemble (`ensembles`) or a
+standard (`standards`). `code` holds the class that encodes and decodes it, and `decoders` the
+decoders' settings. The back ends do the message passing.
+"""
 
 from tannery.codes.ldpc.code import Ldpc
 from tannery.codes.ldpc.constructors import (

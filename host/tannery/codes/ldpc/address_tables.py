@@ -1,4 +1,9 @@
-"""The tables of parity-bit addresses in the DVB standards (ETSI EN 302 307, Annexes B and C)."""
+"""Reads the DVB standards' tables of parity-bit addresses (ETSI EN 302 307, Annexes B and C).
+
+`matrix_files` asks `is_table` whether a text file is one, and `read` expands it to H. A table
+states neither n nor k, so both are inferred. A copy from a document may hold captions and page
+numbers, or may have lost a row, so the reader warns if the result is unlike the standards' codes.
+"""
 
 import re
 from fractions import Fraction
@@ -40,32 +45,42 @@ _ADDRESS = re.compile(r"\d{1,5}(\.0*)?|\d\.\d+[eE]\+?0?[0-4]")
 
 
 def is_table(rows: list[Row]) -> bool:
-    """No binary matrix in another format has such numbers, in so few rows."""
+    """Whether the rows look like an address table.
+
+    No binary matrix in another format has such large numbers in so few rows.
+    """
     is_too_large = len(rows) > 2 * _MOST_ROWS or len(rows[len(rows) // 2].fields) > _GROUP
-    if is_too_large or quasi_cyclic.has_header(rows):  # twice, as captions are still among them
+    # The limit on the rows is doubled above because captions have not been removed yet.
+    if is_too_large or quasi_cyclic.has_header(rows):
         return False
     rows = _address_rows(rows)[0]
-    whole = [row for row in rows if all(map(_is_address, row.fields))]
+    intact = [row for row in rows if all(map(_is_address, row.fields))]
     # Over 3/4 of the rows must be intact. The rest are allowed so that an error can name them.
-    if len(rows) >= _MOST_ROWS or 4 * len(whole) <= 3 * len(rows):
+    if len(rows) >= _MOST_ROWS or 4 * len(intact) <= 3 * len(rows):
         return False
-    widths = [len(row.fields) for row in whole]
+    widths = [len(row.fields) for row in intact]
     if len(rows[0].fields) <= _LEAST_DEGREE:  # as the first line of an alist or qc file is
-        return 4 * widths.count(_LEAST_DEGREE) > 3 * len(rows) and _length(rows, whole) is not None
-    is_ragged = len(set(widths)) > 1 and len(whole) == len(rows)
+        return (
+            4 * widths.count(_LEAST_DEGREE) > 3 * len(rows)
+            and _infer_length(rows, intact) is not None
+        )
+    is_ragged = len(set(widths)) > 1 and len(intact) == len(rows)
     # Such a number is too large for the shift of a circulant.
-    is_large = max(max(row.integers()) for row in whole) > 2 * _GROUP
-    return (is_ragged and is_large) or _length(rows, whole) is not None
+    is_large = max(max(row.integers()) for row in intact) > 2 * _GROUP
+    return (is_ragged and is_large) or _infer_length(rows, intact) is not None
 
 
 def read(rows: list[Row]) -> Entries:
-    """Bit i of a row's 360 is in the checks (address + i q) mod (n - k), for q = (n - k) / 360."""
+    """Expands the table to H. Each row describes 360 consecutive message bits.
+
+    Bit i of a row is in the checks (address + i q) mod (n - k), for q = (n - k) / 360.
+    """
     last, (rows, page_numbers) = rows[-1], _address_rows(rows)
     for row in rows:
         addresses = row.integers()
         if min(addresses) < 0 or len(set(addresses)) < len(addresses):
             raise row.error("the addresses of a row must be different, and not negative")
-    if not rows or not (n := _length(rows, rows)):
+    if not rows or not (n := _infer_length(rows, rows)):
         raise last.error(
             f"{len(rows)} rows of these addresses fit no DVB code of length 16,200, 32,400 or "
             "64,800: is a row missing, broken in two, or beside another? If the file is a matrix "
@@ -77,6 +92,7 @@ def read(rows: list[Row]) -> Entries:
             "addresses, join it to that row, and if not, delete it"
         )
     k, places = _GROUP * len(rows), np.arange(_GROUP)
+    # The parity part is an accumulator: parity bit j is in the checks j and j + 1.
     checks, columns = (
         [np.arange(n - k), np.arange(1, n - k)],
         [np.arange(k, n), np.arange(k, n - 1)],
@@ -84,20 +100,20 @@ def read(rows: list[Row]) -> Entries:
     for group, row in enumerate(rows):
         checks += [(address + places * (n - k) // _GROUP) % (n - k) for address in row.integers()]
         columns += [group * _GROUP + places] * len(row.fields)
-    every = np.concatenate(checks)
-    if doubt := _doubt(rows, n, np.bincount(every)):
+    all_checks = np.concatenate(checks)
+    if anomaly := _anomaly(rows, n, np.bincount(all_checks)):
         warn(
-            f"{last.path} is read as a DVB table with n = {n:,} and k = {k:,}, but {doubt}: is a "
+            f"{last.path} is read as a DVB table with n = {n:,} and k = {k:,}, but {anomaly}: is a "
             "row missing, or broken in two?"
         )
     _warn_of_blank_cells(rows)
     _warn_of_row_numbers(rows)
-    entries = Entries((n - k, n), every, np.concatenate(columns), np.ones_like(every), 2)
+    entries = Entries((n - k, n), all_checks, np.concatenate(columns), np.ones_like(all_checks), 2)
     return entries._replace(message="first")
 
 
-def _doubt(rows: list[Row], n: int, check_degrees: np.ndarray) -> str | None:
-    """What sets the table apart from those of the standards."""
+def _anomaly(rows: list[Row], n: int, check_degrees: np.ndarray) -> str | None:
+    """Describes how the table differs from those of the standards, or returns None."""
     k = _GROUP * len(rows)
     if k not in _DIMENSIONS_BY_LENGTH[n]:
         nearest = min(
@@ -117,7 +133,7 @@ def _doubt(rows: list[Row], n: int, check_degrees: np.ndarray) -> str | None:
 
 
 def _warn_of_blank_cells(rows: list[Row]) -> None:
-    """Rows may have any length, so nothing else shows that a spreadsheet has lost an address."""
+    """Warns of a blank cell. Rows vary in length, so nothing else reveals a lost address."""
     margin = min(len(row.text) - len(row.text.lstrip(",;\t")) for row in rows)
     for row in rows:
         if re.search(r"(^|[,;])\s*[,;]\s*\d", row.text[margin:]):
@@ -126,7 +142,10 @@ def _warn_of_blank_cells(rows: list[Row]) -> None:
 
 
 def _warn_of_row_numbers(rows: list[Row]) -> None:
-    """The first addresses of a real table may count up too, but its last rows have only three."""
+    """Warns if the first column seems to number the rows.
+
+    The first addresses of a real table may count up too, but its last rows have only three.
+    """
     firsts = [row.integers()[0] for row in rows]
     counts_up = firsts[0] <= 1 and (np.diff(firsts) == 1).all()
     if counts_up and min(len(row.fields) for row in rows) > _LEAST_DEGREE:
@@ -141,13 +160,13 @@ def _is_address(field: str) -> bool:
 
 
 def _is_caption(row: Row) -> bool:
-    """If only the first field is letters and the rest are addresses, it is a damaged row."""
-    is_damaged = len(row.fields) >= _LEAST_DEGREE and all(map(_is_address, row.fields[1:]))
-    return row.is_prose or (row.fields[0].isalpha() and not is_damaged)
+    """Whether the row is text. A word followed only by addresses is a corrupted row instead."""
+    is_corrupted = len(row.fields) >= _LEAST_DEGREE and all(map(_is_address, row.fields[1:]))
+    return row.is_prose or (row.fields[0].isalpha() and not is_corrupted)
 
 
 def _address_rows(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """The rows without captions, page headings and padding; and the page numbers among them."""
+    """Returns the rows of addresses without text and padding, and the page numbers found."""
     is_text = list(map(_is_caption, rows))
     kept, page_numbers = list[Row](), list[Row]()
     for place, row in enumerate(rows):
@@ -158,7 +177,7 @@ def _address_rows(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def _without_padding(rows: list[Row]) -> list[Row]:
-    """Arrays fill short rows with -1, NaN or 0, and programs may put the degree first."""
+    """Removes the -1, NaN or 0 that pads an array's short rows, and any leading degree column."""
     if len({len(row.fields) for row in rows}) != 1:
         return rows
     padding = r"-1(\.0*(e\+00)?)?|nan?"
@@ -177,9 +196,12 @@ def _without_padding(rows: list[Row]) -> list[Row]:
     return trimmed
 
 
-def _length(rows: list[Row], whole: list[Row]) -> int | None:
-    """Every table has addresses near its last check. Those are taken from the `whole` rows."""
-    most = max(max(row.integers()) for row in whole)
+def _infer_length(rows: list[Row], intact: list[Row]) -> int | None:
+    """Infers n from the largest address in the `intact` rows, or returns None.
+
+    Every table has addresses near its last check, so n - k must be just above the largest one.
+    """
+    most = max(max(row.integers()) for row in intact)
     return next(
         (n for n in _DIMENSIONS_BY_LENGTH if most < n - _GROUP * len(rows) < 1.25 * most), None
     )

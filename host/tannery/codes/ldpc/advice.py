@@ -1,4 +1,8 @@
-"""The warnings for a decoder that does not suit an LDPC code, or the words that it gets."""
+"""Warnings for a decoder that does not suit an LDPC code, or the words that it is given.
+
+`Ldpc.decoder_advice` calls `advice_for`, which judges by the fractions of columns of degree 1 and
+2.
+"""
 
 import numpy as np
 
@@ -39,6 +43,6 @@ def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
 
 
 def peeling_advice(q: int) -> str:
-    """For words with errors."""
+    """The warning for the peeling decoder on words that have errors."""
     others = "use sum_product()" if q == 2 else "a non-binary LDPC code has only peeling()"
     return f"peeling() only fills erasures, so every word with an error fails: {others}"

@@ -1,4 +1,9 @@
-"""MacKay's alist format, binary and not."""
+"""Reads and writes MacKay's alist format, for binary and non-binary matrices.
+
+A file has the sizes, the largest degrees, the column degrees, the row degrees, and then the entries
+of each column and of each row, counted from 1. `matrix_files` calls `read`, and `Ldpc.write_alist`
+calls `lines`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,21 +18,25 @@ from tannery.core.errors import warn
 from tannery.core.formats.market import require_sizes
 from tannery.core.formats.rows import Row
 
-# By (column, row), from 0: the value as written, and the line that has it.
+# Maps (column, row), counted from 0, to the value as written and the line that has it.
 Listed = dict[tuple[int, int], tuple[int, Row]]
 
 
-# A last line says what the format cannot, but only if there is any such thing to say.
+# Starts a last comment line with what the format cannot express, such as punctured columns. It is
+# written only when needed.
 _NOTE = "# tannery:"
 _COUNT = re.compile(r"[0-9]{1,10}")
 
 
 def read(rows: list[Row], remarks: list[str], values: str | None, guesses_side: bool) -> Entries:
-    """With `guesses_side`, a matrix with more rows than columns is taken to be transposed."""
+    """Reads an alist file, with the settings in its note, if it has one.
+
+    With `guesses_side`, a matrix with more rows than columns is taken to be transposed.
+    """
     note = " ".join(line for line in remarks if line.startswith(_NOTE))
-    said = dict(re.findall(r"(\w+)=(\S+)", note))
-    entries = _read_lists(rows, values or ("integers" if said.get("values") else None))
-    if guesses_side and entries.shape[0] > entries.shape[1] and "transposed" not in said:
+    note_fields = dict(re.findall(r"(\w+)=(\S+)", note))
+    entries = _read_lists(rows, values or ("integers" if note_fields.get("values") else None))
+    if guesses_side and entries.shape[0] > entries.shape[1] and "transposed" not in note_fields:
         warn(
             f"{rows[0].path} has more rows than columns, so it is read transposed: pass "
             "transposed=False to keep it as it is, or transposed=True"
@@ -35,14 +44,16 @@ def read(rows: list[Row], remarks: list[str], values: str | None, guesses_side: 
         entries = entries.transposed()
 
     def numbers(name: str) -> Any:
-        if name not in said:
+        if name not in note_fields:
             return None
-        return np.array(Row(rows[0].path, rows[-1].line + 1, said[name].split(",")).integers())
+        return np.array(
+            Row(rows[0].path, rows[-1].line + 1, note_fields[name].split(",")).integers()
+        )
 
     return entries._replace(
         punctured=numbers("punctured"),
-        poly=int(numbers("poly")[0]) if "poly" in said else None,
-        message="first" if said.get("message") == "first" else numbers("message"),
+        poly=int(numbers("poly")[0]) if "poly" in note_fields else None,
+        message="first" if note_fields.get("message") == "first" else numbers("message"),
     )
 
 
@@ -80,6 +91,7 @@ def _read_lists(rows: list[Row], values: str | None) -> Entries:
         reader.numbers(2, "the two largest degrees")
     column_degrees, column_line = reader.numbers(n, "the column degrees"), reader.last
     row_degrees, row_line = reader.numbers(m, "the row degrees"), reader.last
+    # A file may list only the rows, only the columns, or the columns and then the rows.
     if reader.remaining_lines_match(row_degrees) and not reader.remaining_lines_match(
         column_degrees
     ):
@@ -119,7 +131,7 @@ def _require_degrees(
 def lines(
     h: SparseMatrix, punctured: np.ndarray, message: str | np.ndarray | None
 ) -> Iterator[str]:
-    """Lists are padded with zeros. Values are integers in the polynomial basis."""
+    """Yields the lines of the file. Lists are zero-padded, and values in the polynomial basis."""
     sides, is_binary = (h.transpose, h), h.field.order == 2
     yield f"{h.columns} {h.rows}" + ("" if is_binary else f" {h.field.order}")
     yield " ".join(str(side.degrees.max()) for side in sides)
@@ -132,18 +144,22 @@ def lines(
         padding = ["0" if is_binary else "0 0"] * side.degrees.max()
         for start, degree in zip(side.starts.tolist(), side.degrees.tolist(), strict=False):
             yield " ".join(items[start : start + degree] + padding[degree:])
-    said = {
+    note_fields = {
         "transposed": "no" * (h.rows > h.columns),
         "values": "integers" * (h.field.order - 1 not in h.entries),
         "poly": str(int(h.field.keywords.get("poly", 0)) or ""),
         "punctured": ",".join(map(str, punctured)),
         "message": ",".join(map(str, message)) if isinstance(message, np.ndarray) else message,
     }
-    if any(said.values()):
-        yield " ".join([_NOTE, *(f"{name}={value}" for name, value in said.items() if value)])
+    if any(note_fields.values()):
+        yield " ".join(
+            [_NOTE, *(f"{name}={value}" for name, value in note_fields.items() if value)]
+        )
 
 
 class _Reader:
+    """A cursor over the lines. `rest` holds the unread ones in reverse, `last` the latest read."""
+
     def __init__(self, rows: list[Row], has_values: bool) -> None:
         self.last, self.rest, self.has_values = rows[0], rows[:0:-1], has_values
 
@@ -203,6 +219,7 @@ class _Reader:
 
 
 def _are_exponents(header: Row, q: int, listed: Listed, reading: str | None) -> bool:
+    """Whether the values are exponents of α or integers. It also checks their range."""
     if reading is None:
         # No entry is the integer 0, and no exponent is q - 1.
         written = {value for value, _ in listed.values()}

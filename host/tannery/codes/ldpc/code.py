@@ -1,4 +1,9 @@
-"""The LDPC code type."""
+"""`Ldpc`, the code of a sparse parity-check matrix H, with optional puncturing.
+
+Every LDPC constructor returns this class or a subclass. It takes its encoder from `encoders`. To
+decode, it puts the punctured columns back as erasures, runs a back end's message passing or peeling
+on all of H, and removes them again.
+"""
 
 import os
 from functools import cached_property, partial
@@ -37,6 +42,7 @@ from tannery.core.files import path_text, replacing
 from tannery.core.limits import thread_limit
 from tannery.graphs import Graph
 
+# Finding k means building the encoder, which counts as cheap up to this many checks.
 _MOST_CHEAP_CHECKS = 20_000
 _BINARY_DECODERS = (sum_product(), min_sum(), gallager_b(), bit_flip(), peeling())
 
@@ -44,7 +50,7 @@ _BINARY_DECODERS = (sum_product(), min_sum(), gallager_b(), bit_flip(), peeling(
 class Ldpc(SystematicCode, HasSparseChecks):
     """A word holds the columns of H that are not punctured."""
 
-    # Whether it holds them in another order or more than once, or some are known to be zero.
+    # Whether a word has the columns in another order or more than once, or some are known zeros.
     is_rearranged = False
 
     def __init__(
@@ -95,10 +101,15 @@ class Ldpc(SystematicCode, HasSparseChecks):
 
     def syndrome(self, words: Array, backend: str = "auto", threads: int | None = None) -> Array:
         """(..., n) -> (..., rows of H): the words times the transpose of `parity_check`."""
+        # This call refuses a punctured code, whose words have no syndrome.
         self.coset_checks()
         program, request = self._syndrome_program, Request(backend, threads)
         return request.map(
-            self, lambda own, rows: own.transform(program, rows), "words", words, (self.n,)
+            self,
+            lambda chosen_backend, rows: chosen_backend.transform(program, rows),
+            "words",
+            words,
+            (self.n,),
         )
 
     def sparse_checks(self) -> SparseMatrix:
@@ -162,7 +173,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return self._punctured(backend, found)
 
     def _llrs(self, decoder: Decoder, words: Array, erased: Array | None) -> Array:
-        """A hard bit is worth 1."""
+        """Returns the decoder's input LLRs. A hard bit becomes ±1, and an erasure 0."""
         has_erasures = len(self.punctured) or (erased is not None and bool(erased.any()))
         if decoder.name == "bit_flip" and has_erasures:
             raise TanneryError(
@@ -240,6 +251,10 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return {"erasures_peeled": Claim(count, "Tanner's tree bound, on stopping sets")}
 
     def _stopping_bound(self) -> int:
+        """Tanner's tree bound on the size of a stopping set, and so on the minimum distance.
+
+        A check that touches a stopping set touches it at least twice, hence the degree 2.
+        """
         least = int(self.h.transpose.degrees.min())
         return vertices_in_tree(self.graph.girth, least, 2) if least and self.graph else 1
 
@@ -249,7 +264,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return frozen(np.setdiff1d(np.arange(self.h.columns), self.punctured))
 
     def _unpunctured(self, backend: Backend, words: Array, filling: bool = False) -> Array:
-        """With `filling` in the punctured columns."""
+        """Extends words to all columns of H, with `filling` in the punctured ones."""
         if not len(self.punctured):
             return words
         whole = backend.xp.full((len(words), self.h.columns), filling, words.dtype)
@@ -257,6 +272,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return whole
 
     def _punctured(self, backend: Backend, outcome: Outcome) -> Outcome:
+        """Restricts an outcome on all columns of H to the columns that are sent."""
         if not len(self.punctured):
             return outcome
         words, erased = (backend.take(part, self.sent_columns) for part in outcome[:2])
@@ -268,8 +284,10 @@ class Ldpc(SystematicCode, HasSparseChecks):
         if self.hides_message:
             symbols, unknown = (backend.take(part, self.message_positions) for part in outcome[:2])
             message = backend.xp.where(unknown, np.int32(-1), symbols.astype(np.int32))
-            if len(late := backend.xp.flatnonzero(ok & ~outcome.ok)):
-                message[late] = self.message_batch(backend, words[late])
+            # Where the sent symbols are a codeword but the decoder did not finish, solve for the
+            # message from them.
+            if len(unresolved := backend.xp.flatnonzero(ok & ~outcome.ok)):
+                message[unresolved] = self.message_batch(backend, words[unresolved])
         return Outcome(words, erased, ok, outcome.steps, beliefs, message)
 
     @cached_property
@@ -279,6 +297,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
 
     @property
     def _determines_punctured(self) -> bool:
+        """Whether the symbols that are sent determine every punctured one."""
         return len(self._elimination.pivots) == len(self.punctured)
 
     @cached_property
@@ -286,7 +305,10 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return self._elimination.recovery(self.sent_columns, self.message_positions)
 
     def _warn_if_message_moved(self) -> None:
-        """Once, and only for a user's own matrix, since only that takes `message`."""
+        """Warns once if the message could be in the first columns, but is not.
+
+        Only a user's matrix gets the warning, since only its constructors take `message`.
+        """
         if not self._is_advised and self.message is None and self.call.name == "ldpc_from_entries":
             self._is_advised = True
             is_moved = (self.message_positions != np.arange(self.k)).any()

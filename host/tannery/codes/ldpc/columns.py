@@ -1,4 +1,8 @@
-"""The arguments that choose columns of H, as a list of their numbers or as a mask."""
+"""Parses the arguments `punctured` and `message`, which choose columns of H.
+
+Either may be a list of column numbers, or a mask over the columns or the block columns. The
+constructors pass the results to `Ldpc`.
+"""
 
 from typing import Any
 
@@ -10,7 +14,7 @@ from tannery.core.errors import TanneryError, brief, warn
 
 
 def punctured_columns(value: Any, matrix: Entries) -> np.ndarray:
-    """In ascending order. Without a `value`, those that the matrix's file marks."""
+    """Returns the punctured columns, sorted. Without a `value`, those that the file marks."""
     checks, length = matrix.shape
     is_given = value is not None
     value = value if is_given else matrix.punctured
@@ -43,7 +47,7 @@ def punctured_columns(value: Any, matrix: Entries) -> np.ndarray:
 
 
 def message_columns(value: Any, matrix: Entries) -> str | np.ndarray | None:
-    """In the order of the message, or "first". Without a `value`, as the matrix's file says."""
+    """Returns the message's columns in its order, "first", or None. The file gives the default."""
     value = matrix.message if value is None else value
     if value is None or isinstance(value, str):
         if value not in (None, "first"):
@@ -58,7 +62,7 @@ def message_columns(value: Any, matrix: Entries) -> str | np.ndarray | None:
 
 
 def _vector(name: str, value: Any) -> np.ndarray:
-    """MATLAB's vectors have two axes, and so has the tuple that `np.where` returns."""
+    """Returns one axis. MATLAB's vectors have two, as has the tuple that `np.where` returns."""
     array = on_host(name, value)
     if array.ndim == 2 and 1 in array.shape:
         return array.ravel()
@@ -68,7 +72,7 @@ def _vector(name: str, value: Any) -> np.ndarray:
 
 
 def _is_mask(array: np.ndarray) -> bool:
-    """Three or more of the numbers 0 and 1 would name a column twice, so they are no list."""
+    """Whether this is a mask. As a list, three or more 0s and 1s would name a column twice."""
     if array.ndim != 1 or array.dtype.kind not in "biuf" or not array.size:
         return False
     return array.dtype.kind == "b" or (len(array) > 2 and bool(np.isin(array, (0, 1)).all()))
@@ -89,6 +93,9 @@ def _chosen_columns(name: str, array: np.ndarray, matrix: Entries) -> np.ndarray
 
 
 def _may_be_block_columns(columns: np.ndarray, matrix: Entries) -> bool:
-    """Protograph codes puncture whole blocks, and papers number those as the base matrix does."""
+    """Whether the numbers may have been meant as block columns.
+
+    Protograph codes puncture whole blocks, and papers number those as the base matrix does.
+    """
     block_columns = matrix.shape[1] // matrix.block_size
     return 0 < len(columns) < matrix.block_size and int(columns[-1]) < block_columns

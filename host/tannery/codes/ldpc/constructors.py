@@ -1,4 +1,8 @@
-"""LDPC codes from matrices and files."""
+"""The public constructors of LDPC codes from matrices and files, and `triangulate`.
+
+Every source is first read into `Entries`. `_from_entries` then fixes the field, the punctured
+columns and the place of the message, and builds the `Ldpc`.
+"""
 
 import os
 from typing import Any
@@ -135,7 +139,7 @@ def triangulate(H: Any, method: str = "practical", seed: int = 0) -> Triangulati
 def _from_entries(
     entries: Entries, q: int | None, punctured: Any, message: Any = None, poly: Any = None
 ) -> Ldpc:
-    """An argument overrides what the source says."""
+    """Builds the code. An explicit argument overrides what the file or array says."""
     field = finite_field(entries.q if q is None else q, entries.poly if poly is None else poly)
     if entries.q not in (None, field.order):
         raise TanneryError(f"the matrix is over GF({entries.q}), so q cannot be {field.order}")

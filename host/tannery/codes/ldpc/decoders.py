@@ -1,4 +1,8 @@
-"""The decoders of LDPC codes."""
+"""The decoders of LDPC codes.
+
+The constructors only check and record settings. `rule_for` translates them, for a given matrix,
+into the `Rule` that a back end's message passing runs.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -18,17 +22,19 @@ from tannery.core.errors import TanneryError, amount, choice, flag, integer, rea
 from tannery.core.expressions import constructor
 from tannery.core.limits import MAX_STEPS
 
-# An 8-bit LLR counts in quarters.
+# An 8-bit LLR is a fixed-point number in units of 1/4.
 BYTE_GAIN = 4
 # In 8 bits, channel values and messages are normally limited to ±31. With a column of degree up to
 # `_FEW_CHECKS`, one message must be able to overturn the channel, so messages get a seventh bit.
 _WIDE_MESSAGE_LIMIT = 63
-# Above rate 1/2 such a code works at an SNR where most LLRs exceed 31 quarters, and its light
-# codewords need them to be told apart. This limit still lets a message overturn the channel.
+# Above rate 1/2 such a code works at an SNR where most LLRs exceed 31/4, and clipping them there
+# would hide the differences that its low-weight codewords depend on. This limit is still below that
+# of the messages, so one message can overturn the channel.
 _WIDE_CHANNEL_LIMIT = 55
 _FEW_CHECKS = 2
-# Finite messages keep an infinite LLR from meeting its opposite.
+# Messages are kept finite, so that infinite LLRs of opposite signs are never added.
 FLOAT_MESSAGE_LIMIT = 1024
+# The largest column degree for the hard-decision decoders. A sum of votes then fits in an int8.
 _MOST_VOTES = 120
 
 
@@ -154,6 +160,7 @@ def has_wide_messages(decoder: Decoder, h: SparseMatrix) -> bool:
 
 
 def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:
+    """Translates a decoder's settings into the back ends' update rule for the matrix `h`."""
     settings = decoder.settings
     iterations = settings["iterations"]
     if decoder.soft:
@@ -164,6 +171,7 @@ def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:
         scale, offset = settings["scale"], settings["offset"]
         if settings["bits"] == 32:
             return Rule(RuleKind.MIN_SUM, *common, 0, scale, offset, FLOAT_MESSAGE_LIMIT)
+        # In fixed point the scale is a multiple of 1/256, and the offset is in the LLRs' units.
         rounded = round(256 * scale) / 256, round(BYTE_GAIN * offset)
         rule = Rule(RuleKind.MIN_SUM, *common, BYTE_GAIN, *rounded, BYTE_LIMIT)
         if not has_wide_messages(decoder, h):
@@ -183,7 +191,8 @@ def rule_for(decoder: Decoder, h: SparseMatrix) -> Rule:
         )
     if decoder.name == "bit_flip":
         return Rule(RuleKind.FLIPPING, iterations, gain=1)
-    # `threshold` votes against, of degree - 1, leave the sum of the votes this far below 0.
+    # Each of a bit's other degree - 1 checks votes ±1. If `threshold` of them are against the
+    # channel, the sum of the votes is 2 threshold - (degree - 1) below 0.
     margins = 2 * (settings["threshold"] or degrees // 2 + 1) - (degrees - 1)
     return Rule(
         RuleKind.GALLAGER, iterations, gain=1, margins=np.minimum(margins, 127).astype(np.int8)

@@ -1,4 +1,8 @@
-"""Degree distributions: tables from a degree to the fraction of edges at such vertices."""
+"""Edge-perspective degree distributions, λ and ρ, for the random ensembles.
+
+A distribution is a table from each degree to the fraction of edges at vertices of that degree. This
+module checks one, and rounds it to the degrees of a finite graph for `ensembles`.
+"""
 
 import math
 from typing import Any
@@ -31,11 +35,14 @@ def distribution(name: str, value: Any) -> Distribution:
 
 
 def vertices_an_edge(table: Distribution) -> float:
+    """Returns Σ λ_d / d, the number of vertices per edge, or one over the average degree."""
     return math.fsum(part / degree for degree, part in table.items()) / math.fsum(table.values())
 
 
 def degree_sequence(table: Distribution, count: int, edges: int | None = None) -> np.ndarray:
     """Descending degrees of `count` vertices. A few are off by one, if `edges` needs that."""
+    # The fraction of vertices with degree d is proportional to λ_d / d. The counts are rounded by
+    # the largest remainder method.
     shares = np.array([part / degree for degree, part in table.items()])
     exact = shares * count / math.fsum(shares)
     counts = np.floor(exact).astype(np.int64)

@@ -1,4 +1,8 @@
-"""Encoders of a sparse matrix: with the message where it is cheap, or where it is asked for."""
+"""Chooses the information set of an LDPC code, and builds its systematic encoder.
+
+The encoder itself comes from `codes.encoding`. `Ldpc` calls `encoder_with_message` if the user has
+chosen the message's columns, and `default_encoder` otherwise.
+"""
 
 import numpy as np
 
@@ -9,7 +13,7 @@ from tannery.core.errors import TanneryError
 
 # The largest gap that is worth paying to have the message at the front of the word.
 _MOST_GAP_FOR_ORDER = 1024
-# And to find out, for a warning, whether it could be there.
+# The largest gap at which an encoder is built only to decide whether to warn.
 _MOST_GAP_FOR_ADVICE = 4096
 
 
@@ -25,10 +29,10 @@ def default_encoder(h: SparseMatrix) -> Encoder:
 def encoder_with_message(h: SparseMatrix, message: str | np.ndarray) -> Encoder:
     """`message` is "first", or the columns in the order of the message."""
     positions = np.arange(max(0, h.columns - h.rows)) if isinstance(message, str) else message
-    encoder = _attempt(h, positions)
+    encoder = _encoder_preferring(h, positions)
     k = len(encoder.message_positions)
     if isinstance(message, str) and k > len(positions):  # some rows are dependent
-        encoder = _attempt(h, positions := np.arange(k))
+        encoder = _encoder_preferring(h, positions := np.arange(k))
     if k != len(positions):
         raise TanneryError(f"message must list k = {k:,} columns, not {len(positions):,}")
     if (encoder.message_positions != positions).any():
@@ -42,20 +46,21 @@ def encoder_with_message(h: SparseMatrix, message: str | np.ndarray) -> Encoder:
 
 
 def may_stand_first(h: SparseMatrix, k: int) -> bool:
-    """Whether a message of k symbols can, or it would take too long to find out."""
+    """Whether the first k columns are an information set, or it is too costly to find out."""
     if find_triangulation(h, first_column=k).gap > _MOST_GAP_FOR_ADVICE:
         return True
-    return np.array_equal(_attempt(h, np.arange(k)).message_positions, np.arange(k))
+    return np.array_equal(_encoder_preferring(h, np.arange(k)).message_positions, np.arange(k))
 
 
 def free_columns(triangulation: Triangulation) -> np.ndarray:
-    """Those that are not on the diagonal."""
+    """Returns the columns that are not on the triangulation's diagonal."""
     size = len(triangulation.rows) - triangulation.gap
     return triangulation.columns[: len(triangulation.columns) - size]
 
 
-def _attempt(h: SparseMatrix, positions: np.ndarray) -> Encoder:
-    """Its message is in `positions`, if it can be."""
+def _encoder_preferring(h: SparseMatrix, positions: np.ndarray) -> Encoder:
+    """Builds an encoder whose message is in `positions`, as far as the checks allow."""
+    # Move those columns to the front, and take the parity symbols only from the others.
     order = np.append(positions, np.setdiff1d(np.arange(h.columns), positions))
     places = np.argsort(order)
     moved = SparseMatrix.from_entries(

@@ -1,4 +1,8 @@
-"""Random binary LDPC codes."""
+"""Random binary LDPC codes: regular, irregular, and by progressive edge growth (PEG).
+
+Each constructor finds the degrees of the bits and of the checks, has `tannery.graphs` draw a Tanner
+graph with those degrees, and returns its `Ldpc`.
+"""
 
 import numpy as np
 
@@ -61,8 +65,10 @@ def peg_ldpc(n: int, dv: int | dict[int, float], dc: int | dict[int, float], see
     n, seed = amount("n", n, 2, _MOST_GROWN_EDGES), seed_value(seed)
     if isinstance(dv, dict) or isinstance(dc, dict):
         lam, rho = (
-            distribution(name, own if isinstance(own, dict) else {integer(name, own, 1): 1})
-            for name, own in (("dv", dv), ("dc", dc))
+            distribution(
+                name, degrees if isinstance(degrees, dict) else {integer(name, degrees, 1): 1}
+            )
+            for name, degrees in (("dv", dv), ("dc", dc))
         )
         call, (bits, checks) = Call("peg_ldpc", n, lam, rho, seed=seed), _irregular(n, lam, rho)
     else:
@@ -94,6 +100,7 @@ def _regular(n: int, dv: int, dc: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _irregular(n: int, lam: Distribution, rho: Distribution) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the degrees of the bits and of the checks, with the same number of edges."""
     require_length(int(n / vertices_an_edge(lam)), "the matrix", BYTES_PER_ENTRY)
     bits = degree_sequence(lam, n)
     edges = int(bits.sum())

@@ -1,4 +1,7 @@
-"""A matrix as a reader found it, before its field is settled."""
+"""`Entries`, a sparse matrix as it was read, before its field is known.
+
+Every reader of files and arrays returns one, and `constructors` turns it into a code.
+"""
 
 import sys
 from typing import Any, NamedTuple
@@ -17,7 +20,7 @@ class Entries(NamedTuple):
     rows: np.ndarray
     columns: np.ndarray
     values: np.ndarray
-    # The rest is what the source says, if it does.
+    # The remaining fields are set only if the file or array states them.
     q: int | None = None
     punctured: np.ndarray | None = None
     are_exponents: bool = False  # of α, with -1 for the element 0
@@ -33,7 +36,7 @@ class Entries(NamedTuple):
 
     @classmethod
     def of(cls, matrix: Any, are_exponents: bool = False) -> "Entries":
-        """Of an array or a SciPy matrix."""
+        """Returns the entries of an array or a SciPy sparse matrix."""
         sparse = sys.modules.get("scipy.sparse")
         if sparse and sparse.issparse(matrix) and matrix.ndim == 2:
             require_length(max(matrix.shape), "the matrix", BYTES_PER_ENTRY)
@@ -55,6 +58,7 @@ class Entries(NamedTuple):
         )
 
     def elements(self, field: Field) -> np.ndarray:
+        """Returns the values as elements of `field`, and refuses any that are out of range."""
         if not self.are_exponents:
             for value in self.values[(self.values < 0) | (self.values >= field.order)][:1]:
                 least = 1 << int(self.values.max()).bit_length()
@@ -72,7 +76,7 @@ BASE_MATRIX_HINT = "for a base matrix of shifts, pass the size of its blocks as 
 
 
 def shifts_of(matrix: Any) -> np.ndarray:
-    """A dense matrix of integers from -1 on."""
+    """Checks a dense matrix of shifts or exponents, in which -1 stands for zero."""
     array = on_host("H", matrix)
     if array.dtype.kind not in "iuf" or array.ndim != 2:
         raise TanneryError("a matrix of shifts or exponents must be a dense one of integers")

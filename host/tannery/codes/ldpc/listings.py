@@ -1,4 +1,8 @@
-"""Tables as the source code of Python, C and MATLAB spells them. Nothing is evaluated."""
+"""Extracts a matrix from a source listing in Python, C or MATLAB. Nothing is evaluated.
+
+`matrix_files` runs this on a text file before it chooses a format, so that the readers see only
+rows of numbers.
+"""
 
 import re
 from collections.abc import Iterator
@@ -47,8 +51,8 @@ def warn_if_transposed(last: Row) -> None:
 
 
 def _without_comments(rows: list[Row]) -> Iterator[Row]:
-    """Those that `data_rows` leaves: C's /* */, and C's and MATLAB's at the end of a line."""
-    # A comment that is never closed is none, and must not hide the rest of the table.
+    """Removes the comments that `data_rows` leaves: /* */, and // or % at the end of a line."""
+    # A /* that is never closed is not treated as a comment, or it would hide the rest of the table.
     last_end = max((row.line for row in rows if "*/" in row.text), default=0)
     is_in_comment = False
     for row in rows:
@@ -64,7 +68,7 @@ def _without_comments(rows: list[Row]) -> Iterator[Row]:
 
 
 def _bare(row: Row) -> Row:
-    """With only the numbers and the brackets, if the line is one of a listing."""
+    """Strips declarations and calls from a line, leaving its numbers and brackets."""
     text = _DECLARATION.sub("", row.text.strip())
     if _TUPLES.fullmatch(text) and "(" in text:
         text = text.replace("(", "[").replace(")", "]")
@@ -78,6 +82,7 @@ def _is_remark(row: Row) -> bool:
 
 
 def _bracketed_rows(lines: list[Row], is_nested: bool) -> list[Row]:
+    """Splits at ], } and ;. The end of a line also ends a row, unless brackets are nested."""
     found, fields = [], list[str]()
     for line in lines:
         if _is_remark(line):

@@ -1,4 +1,9 @@
-"""Finds the format of a file with a parity-check matrix, and reads it. See docs/formats.md."""
+"""Detects the format of a file with a parity-check matrix, and calls its reader.
+
+`ldpc` calls `read_matrix`, which returns `Entries`. Binary formats are recognized by their first
+bytes, and text formats by their banner, their suffix or the shape of their rows. docs/formats.md
+describes the formats.
+"""
 
 import re
 from typing import Any, NamedTuple
@@ -21,7 +26,7 @@ FORMATS = (*_TEXT_FORMATS, *_ARRAY_READERS)
 
 
 class Reading(NamedTuple):
-    """What the user says of a file. None leaves it to the file."""
+    """The user's options for reading a file. None means that the file decides."""
 
     format: str | None
     values: str | None
@@ -89,6 +94,7 @@ def _read_text(path: str, reading: Reading) -> Entries:
 
 
 def _format_of(path: str, rows: list[Row]) -> str:
+    """Tells "dense", "qc" and "alist" apart by the first row and the lengths of the rows."""
     widths = [len(row.fields) for row in rows]
     is_table = len(set(widths)) == 1
     if widths[0] not in (2, 3) or not rows[0].fields[0].isdigit() or len(rows) == 1:
@@ -104,7 +110,7 @@ def _format_of(path: str, rows: list[Row]) -> str:
 
 
 def _read_market(rows: list[Row], remarks: list[str], reading: Reading) -> Entries:
-    """The format knows no finite fields, but a comment may name one."""
+    """Reads Matrix Market. The format has no finite fields, but a comment may name one."""
     listed = read_market(rows, banner_of(remarks))
     named = re.search(r"\bGF\((\d{1,5})(?:\^(\d\d?))?\)", "\n".join(remarks))
     q = reading.q

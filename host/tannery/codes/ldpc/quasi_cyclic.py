@@ -1,4 +1,8 @@
-"""Base matrices, in which shift s joins row i of a block to its column (i + s) mod Z."""
+"""Reads the base matrices of quasi-cyclic codes, and lifts them to H.
+
+An entry s becomes a Z x Z circulant permutation matrix, whose row i has its 1 in column (i + s) mod
+Z. Both the file readers and the codes of standards use `lifted`.
+"""
 
 import re
 
@@ -12,7 +16,7 @@ from tannery.core.pasted import DASHES
 
 
 def lifted(shifts: np.ndarray, size: int) -> Entries:
-    """A shift of -1 is a zero block."""
+    """Replaces each shift by a circulant of this `size`, and each -1 by a zero block."""
     block_rows, block_columns = np.nonzero(shifts >= 0)
     require_length(max(*shifts.shape, len(block_rows)) * size, "the matrix", BYTES_PER_ENTRY)
     offsets = np.arange(size)
@@ -32,7 +36,7 @@ def has_header(rows: list[Row]) -> bool:
 
 
 def read(rows: list[Row], z: int | None) -> Entries:
-    # Above three columns of shifts, a header shows only by its Z.
+    # With three block columns a header looks like a row of shifts, so it must also state this Z.
     if z and not (has_header(rows) and (len(rows[1].fields) != 3 or rows[0].integers()[2] == z)):
         return lifted(np.array([shifts_in(row, len(rows[0].fields)) for row in rows]), z)
     if len(rows[0].fields) != 3:
@@ -58,7 +62,7 @@ def read(rows: list[Row], z: int | None) -> Entries:
 
 
 def is_dash(field: str) -> bool:
-    """As standards print a zero block."""
+    """Whether the field is a dash, which is how standards print a zero block."""
     return bool(re.fullmatch(f"[-{DASHES}]+", field))
 
 

@@ -1,4 +1,8 @@
-"""Matrices that are written out in full, as spreadsheets, MATLAB, NumPy and pandas write them."""
+"""Reads dense matrices, as spreadsheets, MATLAB, NumPy and pandas write them.
+
+`matrix_files` also uses this module to remove headings and to split rows for the other text
+formats.
+"""
 
 import re
 from collections.abc import Iterator
@@ -32,7 +36,10 @@ def _pieces(row: Row, is_alone: bool) -> Iterator[Row]:
 
 
 def without_heading(rows: list[Row], header: bool | None, order: int) -> list[Row]:
-    """Entries are below `order`, which may show that a row 0, 1, 2, ... is none of the matrix."""
+    """Removes titles, a heading and an index column.
+
+    Entries are below `order`, so a row 0, 1, 2, ... that is longer than that must be a heading.
+    """
     if header is False:
         return rows
     titles = 0
@@ -56,7 +63,7 @@ def without_heading(rows: list[Row], header: bool | None, order: int) -> list[Ro
 
 
 def _is_title(row: Row, last: Row) -> bool:
-    """A line of words and numbers that is as long as a row may be a damaged one, so it stays."""
+    """Whether to skip the line. Words and numbers as long as a row may be a corrupted row."""
     if row.is_title:
         return not is_dash(row.fields[0])
     return row.is_prose and (len(row.fields) != len(last.fields) or row.fields[0].isalpha())
@@ -111,5 +118,6 @@ def read(rows: list[Row], are_exponents: bool) -> Entries:
 
 
 def _unpacked(row: Row) -> list[str]:
+    """Returns the row's entries. A single string of 0s and 1s has one in each character."""
     is_packed = len(row.fields) == 1 and re.fullmatch("[01]+", row.fields[0])
     return list(row.fields[0]) if is_packed else row.fields

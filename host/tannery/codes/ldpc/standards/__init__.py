@@ -1,4 +1,4 @@
-"""The LDPC codes of standards: each a base matrix, and a list of the columns that are sent."""
+"""The LDPC codes of standards. Each is a base matrix and a list of the columns that are sent."""
 
 from tannery.codes.ldpc.standards.code import StandardLdpc
 from tannery.codes.ldpc.standards.nr import nr_ldpc

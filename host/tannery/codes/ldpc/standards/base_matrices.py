@@ -1,4 +1,8 @@
-"""The standards' tables, and the encoder that their double diagonal allows."""
+"""Loads the standards' base matrices, and builds the encoder for their dual-diagonal parity.
+
+`nr` and `wifi` read their tables through `base_matrices`. `StandardLdpc` encodes with
+`encoding_program`, which needs only substitution.
+"""
 
 from collections import Counter
 from functools import cache
@@ -13,7 +17,7 @@ from tannery.fields import finite_field
 
 @cache
 def base_matrices(name: str) -> dict[str, np.ndarray]:
-    """By section of a data file: [set][row][column] of shifts, with -1 for a zero block."""
+    """Reads a data file. Each section is an array [set][row][column] of shifts, -1 for zero."""
     sections: dict[str, list[dict[str, str]]] = {}
     for line in resources.files(__package__).joinpath(name).read_text("utf-8").splitlines():
         if line.startswith("["):
@@ -33,21 +37,23 @@ def _matrix(rows: list[dict[str, str]]) -> np.ndarray:
 
 
 def encoding_program(shifts: np.ndarray, size: int, core: int, k: int) -> Program:
-    """From a message to all columns. The columns between it and the parity stay zero.
+    """Builds the program from a message to all columns of H. Filler bits stay zero.
 
-    The sum of the first `core` rows has only the first block of parity. Then each row in turn has
-    at most one block that is not known yet.
+    In the sum of the first `core` block rows, all parity blocks but the first cancel, so that sum
+    determines the first. After that each row in turn has at most one unknown block.
     """
     rows = [
-        [(column, own) for column, own in enumerate(row) if own >= 0] for row in shifts.tolist()
+        [(column, shift) for column, shift in enumerate(row) if shift >= 0]
+        for row in shifts.tolist()
     ]
-    times = Counter(entry for row in rows[:core] for entry in row)
+    occurrences = Counter(entry for row in rows[:core] for entry in row)
     known = shifts.shape[1] - len(shifts)
     builder = ProgramBuilder(finite_field(2), shifts.shape[1] * size)
-    for row in [sorted(entry for entry in times if times[entry] % 2), *rows]:
-        columns, own = np.array(row).T
+    # Equal circulants cancel in pairs, so the sum keeps those that occur an odd number of times.
+    for row in [sorted(entry for entry in occurrences if occurrences[entry] % 2), *rows]:
+        columns, row_shifts = np.array(row).T
         if columns[-1] == known:
-            slots = columns * size + (own + np.arange(size)[:, None]) % size
+            slots = columns * size + (row_shifts + np.arange(size)[:, None]) % size
             builder.add(slots[:, :-1], slots[:, -1:], np.ones((1, len(row) - 1), np.uint8))
             known += 1
     assert known == shifts.shape[1]

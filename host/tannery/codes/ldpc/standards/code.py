@@ -1,4 +1,9 @@
-"""An LDPC code whose word is any list of the columns of its matrix."""
+"""`StandardLdpc`, a quasi-cyclic LDPC code with rate matching.
+
+`nr_ldpc` and `wifi_ldpc` return it. A word is any list of columns of H, so bits may be punctured,
+repeated or reordered. Before decoding, rate recovery (a `Placement`) adds the LLRs of a column's
+copies, and gives filler bits an infinite LLR.
+"""
 
 import os
 from functools import cached_property, partial
@@ -22,12 +27,12 @@ from tannery.core.errors import TanneryError, brief, warn
 from tannery.core.expressions import Call, frozen
 from tannery.fields import finite_field
 
-# Copies of a bit that are sure of opposite values cancel.
-_SUREST_COPY = np.float32(1e30)
+# LLRs of repeated bits are clipped to this, so that opposite infinite ones sum to 0 and not NaN.
+_REPEATED_LLR_LIMIT = np.float32(1e30)
 
 
 class StandardLdpc(Ldpc):
-    """The message is first. What follows it in its last block is filler, which is zero."""
+    """The message comes first. Filler bits, which are zero, complete its last block."""
 
     def __init__(
         self, call: Call, shifts: np.ndarray, size: int, core: int, k: int, sent: np.ndarray
@@ -97,7 +102,11 @@ class StandardLdpc(Ldpc):
         self._require_decodable()
         xp = backend.xp
         llrs = self._llrs(decoder, words, erased)
-        llrs = llrs.clip(-_SUREST_COPY, _SUREST_COPY) if self._placement.has_repeats else llrs
+        llrs = (
+            llrs.clip(-_REPEATED_LLR_LIMIT, _REPEATED_LLR_LIMIT)
+            if self._placement.has_repeats
+            else llrs
+        )
         llrs = backend.combine(self._placement, llrs)
         if decoder.name == "peeling":
             found = backend.peel(self.h, (llrs < 0).view(np.uint8), llrs == 0)
@@ -143,6 +152,7 @@ class StandardLdpc(Ldpc):
 
     @cached_property
     def _is_decodable(self) -> bool:
+        """Whether peeling recovers all columns that are not sent, from a word without noise."""
         assert self._placement
         backend = host_backend(self.field)
         erased = backend.combine(self._placement, np.ones((1, self.n), np.float32)) == 0

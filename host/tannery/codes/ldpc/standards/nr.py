@@ -1,4 +1,8 @@
-"""5G NR: sections 5.3.2, 5.4.2 and 7.2.2 of 3GPP TS 38.212."""
+"""The LDPC codes of 5G NR: sections 5.3.2, 5.4.2 and 7.2.2 of 3GPP TS 38.212.
+
+`nr_ldpc` selects the base graph and the lifting size, and works out rate matching as a list of the
+columns that are sent. `StandardLdpc` does the encoding and decoding.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -58,17 +62,24 @@ def nr_ldpc(
         raise TanneryError(f"n must be a multiple of bits_per_symbol = {width}, not {n}")
     number = _base_graph(k, n, base_graph)
     graph = _GRAPHS[number]
-    used = 22 if number == 1 else 6 + 2 * (k > 192) + (k > 560) + (k > 640)
-    size = min(size for size in _LIFTINGS if used * size >= k)
+    # The standard's K_b. The lifting size Z is the least one with K_b Z >= k.
+    information_blocks = 22 if number == 1 else 6 + 2 * (k > 192) + (k > 560) + (k > 640)
+    size = min(size for size in _LIFTINGS if information_blocks * size >= k)
     shifts = base_matrices("nr.txt")[f"base graph {number}"][_LIFTINGS[size]]
 
+    # Bit selection: the circular buffer omits the first two block columns and the filler bits. Each
+    # transmission reads n bits from its redundancy version's starting position.
     columns = np.arange(_PUNCTURED_BLOCKS * size, shifts.shape[1] * size)
     buffer = columns[(columns < k) | (columns >= graph.message_blocks * size)]
-    starts = np.searchsorted(buffer, columns[[graph.starts[own] * size for own in versions]])
+    starts = np.searchsorted(
+        buffer, columns[[graph.starts[version] * size for version in versions]]
+    )
     selected = buffer[(starts[:, None] + np.arange(n)) % len(buffer)]
+    # Bit interleaving: write a transmission into `width` rows, and read it by columns.
     blocks, places = np.divmod(selected.reshape(-1, width, n // width).mT.ravel(), size)
 
-    # Blocks of filler say nothing, and nor does a row whose own parity is not sent.
+    # Drop block columns that hold only filler bits. Beyond the core, also drop each parity block
+    # that is not sent, with its row: a check on an erased bit of degree 1 gives no information.
     is_kept = np.arange(shifts.shape[1]) * size < k
     is_kept[graph.message_blocks : graph.message_blocks + _CORE_ROWS] = is_kept[blocks] = True
     shifts = np.where(shifts < 0, -1, shifts % size)[is_kept[graph.message_blocks :]][:, is_kept]
@@ -82,10 +93,11 @@ def _versions(rv: Any) -> list[int]:
     listed = rv.tolist() if isinstance(rv, np.ndarray) else rv
     listed = listed if isinstance(listed, list | tuple) else [listed]
     integer("the number of redundancy versions", len(listed), 1, _MOST_TRANSMISSIONS)
-    return [integer("rv", own, 0, 3) for own in listed]
+    return [integer("rv", version, 0, 3) for version in listed]
 
 
 def _base_graph(k: int, n: int, wanted: int | None) -> int:
+    """Returns `wanted`, or else the base graph that section 7.2.2 selects for k and the rate."""
     is_second = k <= 292 or (k <= 3824 and 100 * k <= 67 * n) or 4 * k <= n
     number = 1 + is_second if wanted is None else integer("base_graph", wanted, 1, 2)
     if k > (most := _GRAPHS[number].message_blocks * _LARGEST_LIFTING):

@@ -1,4 +1,8 @@
-"""Wi-Fi: the codes of IEEE 802.11n."""
+"""The LDPC codes of Wi-Fi (IEEE 802.11n).
+
+Each length and rate has a base matrix of 24 block columns in wifi.txt. Every column is sent, so the
+`StandardLdpc` needs no rate matching.
+"""
 
 import numpy as np
 
@@ -7,6 +11,7 @@ from tannery.codes.ldpc.standards.code import StandardLdpc
 from tannery.core.errors import TanneryError, integer
 from tannery.core.expressions import Call, constructor
 
+# The code lengths, and the rates 1/2, 2/3, 3/4 and 5/6 in twelfths.
 _LENGTHS, _TWELFTHS = (648, 1296, 1944), (6, 8, 9, 10)
 
 
