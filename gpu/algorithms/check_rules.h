@@ -24,9 +24,9 @@ template <int fixed, class Body> TN_FN void repeat(u32 count, Body body) {
 }
 
 // Every rule has an `update`, which calls receive(entry) and then send(entry, incoming, outgoing)
-// once for each entry of a row. Its Memory is called with an index, and has `held_an_entry` values
-// for each entry. `sign` is negative where the check's syndrome bit is 1: the check then asks for
-// odd parity, and negates all its messages.
+// once for each entry of a row. Its Memory is called with an index, and has `scratch_per_edge`
+// values for each entry. `sign` is negative where the check's syndrome bit is 1: the check then
+// asks for odd parity, and negates all its messages.
 //
 // Min-sum turns the incoming messages Q into
 //
@@ -36,7 +36,7 @@ template <int fixed, class Body> TN_FN void repeat(u32 count, Body body) {
 // least magnitude of all, except at the entry that has it, where it is the second least.
 template <class L> struct MinSum {
     using Value = typename L::Value;
-    static constexpr int held_an_entry = 1;
+    static constexpr int scratch_per_edge = 1;
     typename L::Shrink shrink;
 
     template <int fixed, class Memory, class Receive, class Send>
@@ -134,7 +134,7 @@ template <class L> struct FixedSizes {
 // it with those after it. Sizes is Odds or FixedSizes.
 template <class L, class Sizes> struct SumProduct {
     using Value = typename L::Value;
-    static constexpr int held_an_entry = 4;
+    static constexpr int scratch_per_edge = 4;
 
     // The loops are kept separate so that the steps of each overlap in the processor.
     template <int fixed, class Memory, class Receive, class Send>
@@ -142,7 +142,9 @@ template <class L, class Sizes> struct SumProduct {
         // The values held for each entry. `magnitude` is first that of the incoming message, and
         // later that of the outgoing one.
         enum : u32 { incoming, magnitude, before, after };
-        const auto at = [&](u32 i, u32 what) -> Value & { return held(held_an_entry * i + what); };
+        const auto at = [&](u32 i, u32 what) -> Value & {
+            return held(scratch_per_edge * i + what);
+        };
         const u32 last = (fixed ? fixed : degree) - 1;
         repeat<fixed>(degree, [&](u32 i) {
             sign = L::sign_product(sign, at(i, incoming) = receive(i));

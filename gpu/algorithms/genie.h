@@ -12,7 +12,7 @@
 namespace tannery {
 
 // What a wrong or erased edge adds to the errata weight of each of its vertices.
-TN_FN u32 load_of(bool is_erased) { return is_erased ? 1 : 2; }
+TN_FN u32 errata_weight_of(bool is_erased) { return is_erased ? 1 : 2; }
 
 TN_FN bool is_corrected(u32 load, u32 distance) { return load < distance; }
 

@@ -41,8 +41,8 @@ TN_FN u32 erased_bit_syndrome(const TableCode &code, const u16 *erased, int bit)
 // Tries every value of the first `bits` erased bits. Returns weight << 32 | syndrome for the
 // lightest coset leader that remains, and packs what to add to the erased symbols into `filling`.
 // Ties go to the smaller syndrome, a choice that does not depend on the word that was sent.
-TN_FN u64 lightest_filling(const TableCode &code, u32 syndrome, const u16 *erased, int bits,
-                           u32 &filling) {
+TN_FN u64 best_erasure_values(const TableCode &code, u32 syndrome, const u16 *erased, int bits,
+                              u32 &filling) {
     u64 best = u64(code.weights[syndrome]) << 32 | syndrome;
     filling = 0;
     TN_ROLLED for (u32 trial = 1; trial < 1u << bits; ++trial) {
@@ -58,8 +58,8 @@ TN_FN u64 lightest_filling(const TableCode &code, u32 syndrome, const u16 *erase
     return best;
 }
 
-// Takes the result of lightest_filling for a word with `erasures` < distance. Returns its syndrome
-// if 2 errors + erasures < distance or the decoder is complete, and otherwise no_syndrome.
+// Takes the result of best_erasure_values for a word with `erasures` < distance. Returns its
+// syndrome if 2 errors + erasures < distance or the decoder is complete, and otherwise no_syndrome.
 TN_FN u32 accepted_syndrome(const TableCode &code, u64 lightest, int erasures) {
     const int weight = int(lightest >> 32);
     const bool accepted = code.complete || 2 * weight + erasures < code.distance;

@@ -1,5 +1,5 @@
 // Draws the channel LLRs of modulated frames, as [frame][bit], with a thread for each modulation
-// symbol. A symbol has TN_AXES axes of TN_BITS_AN_AXIS bits, and its bits alternate between the
+// symbol. A symbol has TN_AXES axes of TN_BITS_PER_AXIS bits, and its bits alternate between the
 // axes. TN_EXACT selects the exact demapper instead of max-log. algorithms/modulation.h has the
 // arithmetic.
 #include "variates.cuh"
@@ -29,7 +29,7 @@ struct ThreadSymbol {
 };
 
 TN_KERNEL(128) draw_symbols(const Parameters p) {
-    constexpr u32 size = TN_AXES * TN_BITS_AN_AXIS;
+    constexpr u32 size = TN_AXES * TN_BITS_PER_AXIS;
     const u32 symbols = u32((u64(p.bits) + size - 1) / size);
     const u32 symbol = u32(thread_index(p) % symbols);
     const u64 row = thread_index(p) / symbols;
@@ -42,7 +42,7 @@ TN_KERNEL(128) draw_symbols(const Parameters p) {
     M::draw_normals(u32(words.word[0]), u32(words.word[1]), angle, normals);
     TN_ROLLED for (u32 axis = 0; axis < TN_AXES; ++axis) {
         const float normal = axis ? normals[1] : normals[0];
-        M::demap<TN_BITS_AN_AXIS, TN_EXACT>(spacing, normal, angle, axis, [&](u32 bit, float llr) {
+        M::demap<TN_BITS_PER_AXIS, TN_EXACT>(spacing, normal, angle, axis, [&](u32 bit, float llr) {
             const u64 place = u64(symbol) * size + bit * TN_AXES + axis;
             if (place < p.bits) p.llrs[row * p.bits + place] = llr;
         });

@@ -69,7 +69,7 @@ struct GaussianNoise {
 // See ModulatedNoise in backends/noise.py.
 struct ModulatedNoise {
     u64 key;
-    u32 bits, axes, bits_an_axis;
+    u32 bits, axes, bits_per_axis;
     float spacing;
     bool fades, is_exact;
 };
@@ -184,11 +184,11 @@ bool decode_by_chase(const SoftPlan &plan, const ChaseRule &rule, size_t words, 
 
 // See RowSlices in backends/slices.py.
 struct RowSlices {
-    u32 columns, longest_row, rows_a_slice, run_count;
+    u32 columns, longest_row, rows_per_slice, run_count;
     size_t entries;
     const u32 *runs;    // [run]: a degree, and its number of slices
     const u32 *indices; // [slice][entry][row]
-    size_t slots;       // slices times rows_a_slice
+    size_t slots;       // slices times rows_per_slice
     const u32 *numbers; // [slice][row]: which row of the matrix it is. Only syndromes need these.
 };
 
@@ -221,7 +221,7 @@ bool decode_hard(const SparseRows &h, const SparseRows &by_bit, const Rule &rule
 
 // Rate matching: transmitted bit i is a copy of column sources[i], and a column's LLR is its prior
 // plus the LLRs of its copies. If `sources` is null, every column is sent once, in order. The
-// tables come from backends/placement.py.
+// tables come from backends/rate_matching.py.
 struct RateMatching {
     const u32 *sources;
     const float *priors;

@@ -12,7 +12,7 @@ LENGTHS = (1, 7, 16, 18, 32, 33, 64, 65, 200)
 
 
 @pytest.mark.parametrize("order", [4, 1024])
-def test_separation(order, backend, rng):
+def test_errata_distance(order, backend, rng):
     field = finite_field(order)
     engine = select_backend(backend, field)
     for rows, length in [(0, 5), *((70, own) for own in LENGTHS)]:
@@ -24,7 +24,7 @@ def test_separation(order, backend, rng):
                 for row in zip(a, b, unknown, strict=True)
             ]
             arrays = (None if own is None else engine.to_device(own) for own in (a, b, erased))
-            assert engine.separation(*arrays).tolist() == expected
+            assert engine.errata_distance(*arrays).tolist() == expected
 
 
 @pytest.mark.parametrize("bits", [3, 8, 10, 16])

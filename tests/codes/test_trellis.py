@@ -25,7 +25,7 @@ def test_totals_are_those_of_the_best_codewords(text, bits, most, backend, rng):
     has_value = symbols[:, :, None] == np.arange(2**bits)
     expected = np.where(has_value, totals[:, :, None, None], UNREACHABLE).min(axis=1)
     with engine.active():
-        found = engine.to_host(engine.weigh_paths(trellis, engine.to_device(costs)))
+        found = engine.to_host(engine.min_sum_bcjr(trellis, engine.to_device(costs)))
     np.testing.assert_array_equal(found, expected.clip(0, UNREACHABLE))
 
 

@@ -80,7 +80,7 @@ def test_overlapping_sets_count_once(text, monkeypatch):
     erased = (np.arange(2**code.n)[:, None] >> np.arange(code.n) & 1).astype(bool)
     decoder = "peeling" if "ldpc" in text else None
     sizes = erased[~code.decode(np.zeros(erased.shape, int), erased, decoder).ok].sum(axis=1)
-    monkeypatch.setattr(estimator, "_WORTH_OF_A_COUNT", math.inf)
+    monkeypatch.setattr(estimator, "_FAILURES_FOR_PLAIN_COUNT", math.inf)
     monkeypatch.setattr(stalls, "_TOO_COMMON", math.inf)
     point = estimate(text, "erasure", p, decoder)
     truth = (p**sizes * (1 - p) ** (code.n - sizes)).sum()

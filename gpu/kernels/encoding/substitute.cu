@@ -13,7 +13,7 @@ using Cells = Slice<TN_BITS, TN_POLYNOMIAL>;
 
 struct Level {
     u32 first_target, targets;
-    u32 targets_a_warp; // a power of 2
+    u32 targets_per_warp; // a power of 2
 };
 
 struct Target {
@@ -29,7 +29,7 @@ struct Parameters {
     const Level *levels;
     const Target *targets;
     u32 first_level, end_level;
-    u32 blocks_a_bundle; // 1, unless there is only one level
+    u32 blocks_per_bundle; // 1, unless there is only one level
     u32 accumulates;
 };
 
@@ -59,14 +59,14 @@ TN_FN void compute_target(const Parameters &p, u32 *memory, bool is_active, u32 
 
 TN_KERNEL(512) substitute(const Parameters p) {
     u32 *const memory =
-        p.memory + block_index(p) / p.blocks_a_bundle * p.slot_count * Cells::stored;
+        p.memory + block_index(p) / p.blocks_per_bundle * p.slot_count * Cells::stored;
     const u32 warps = blockDim.x / 32,
-              warp_in_bundle = block_index(p) % p.blocks_a_bundle * warps + warp();
+              warp_in_bundle = block_index(p) % p.blocks_per_bundle * warps + warp();
     TN_ROLLED for (u32 number = p.first_level; number < p.end_level; ++number) {
         const Level level = p.levels[number];
-        const u32 targets_per_warp = level.targets_a_warp;
+        const u32 targets_per_warp = level.targets_per_warp;
         TN_ROLLED for (u32 first = warp_in_bundle * targets_per_warp; first < level.targets;
-                       first += p.blocks_a_bundle * warps * targets_per_warp) {
+                       first += p.blocks_per_bundle * warps * targets_per_warp) {
             const u32 target = first + lane() % targets_per_warp;
             compute_target(p, memory, target < level.targets, level.first_target + target,
                            targets_per_warp);

@@ -41,8 +41,8 @@ struct Word {
         if (!is_erased && !symbols[edge]) return;
         list[atomicAdd(&count, 1)] = edge | (is_erased ? erased_flag : 0);
         const uint2 vertices = ends(edge);
-        atomicAdd(loads + vertices.x, load_of(is_erased));
-        if (TN_SIDES == 2) atomicAdd(loads + vertices.y, load_of(is_erased));
+        atomicAdd(loads + vertices.x, errata_weight_of(is_erased));
+        if (TN_SIDES == 2) atomicAdd(loads + vertices.y, errata_weight_of(is_erased));
     }
 
     // Nearly all of a word is zero, so it is read 16 bytes at a time where rows are aligned and
@@ -86,7 +86,8 @@ struct Word {
             if (!is_corrected(loads[vertex], __ldg(p.distances + vertex))) continue;
             list[i] = no_edge, symbols[edge] = 0, has_changed = true;
             if (TN_ERASURES) erased[edge] = 0;
-            if (TN_SIDES == 2) atomicAdd(loads + other_vertex, 0 - load_of(entry & erased_flag));
+            if (TN_SIDES == 2)
+                atomicAdd(loads + other_vertex, 0 - errata_weight_of(entry & erased_flag));
         }
         return has_changed;
     }

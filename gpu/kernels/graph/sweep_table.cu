@@ -21,12 +21,13 @@ constexpr u32 most_bits_for_one_lane = 8;
 
 using Erased = u16[most_erased_bits];
 
-// Does what lightest_filling does, for each lane's word. The whole warp calls it. A long search is
-// shared among the 32 lanes, each of which fixes the top 5 erased bits to its own number.
+// Does what best_erasure_values does, for each lane's word. The whole warp calls it. A long search
+// is shared among the 32 lanes, each of which fixes the top 5 erased bits to its own number.
 TN_FN u64 search_fillings(const TableCode &code, u32 syndrome, const Erased *warp_erased, u32 bits,
                           u32 &filling) {
     const bool is_long = bits > most_bits_for_one_lane;
-    u64 best = lightest_filling(code, syndrome, warp_erased[lane()], is_long ? 0 : bits, filling);
+    u64 best =
+        best_erasure_values(code, syndrome, warp_erased[lane()], is_long ? 0 : bits, filling);
     TN_ROLLED for (u32 rest = lanes_where(is_long); rest; rest &= rest - 1) {
         const u32 owner = __ffs(rest) - 1, low_bits = from_lane(owner, bits) - 5;
         u32 start = from_lane(owner, syndrome), low_filling;
@@ -35,7 +36,7 @@ TN_FN u64 search_fillings(const TableCode &code, u32 syndrome, const Erased *war
                      spread_bit(lane(), bit);
         }
         const u64 lane_best =
-            lightest_filling(code, start, warp_erased[owner], low_bits, low_filling);
+            best_erasure_values(code, start, warp_erased[owner], low_bits, low_filling);
         const u64 least = Team{32}.least(lane_best);
         const u32 winner = __ffs(lanes_where(lane_best == least)) - 1;
         const u32 found = from_lane(winner, lane() << low_bits | low_filling);

@@ -170,7 +170,7 @@ template <class L = tannery::L> struct Iterations {
                 };
                 if constexpr (fixed) {
                     rule.template update<fixed>(fixed,
-                                                Registers<Value, Check::held_an_entry * fixed>(),
+                                                Registers<Value, Check::scratch_per_edge * fixed>(),
                                                 sign, receive, send);
                 } else {
                     rule.template update<0>(row.degree, scratch, sign, receive, send);

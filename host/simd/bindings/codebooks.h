@@ -6,8 +6,8 @@
 
 namespace tannery::bindings {
 
-inline void weigh_symbols(nb::handle source, nb::handle words, nb::handle erased,
-                          nb::handle costs) {
+inline void symbol_metrics(nb::handle source, nb::handle words, nb::handle erased,
+                           nb::handle costs) {
     TableReader tables;
     const BinaryCodebook book = {
         number<u32>(source, "length"), number<u32>(source.attr("field"), "degree"),
@@ -20,8 +20,7 @@ inline void weigh_symbols(nb::handle source, nb::handle words, nb::handle erased
     compute_symbol_metrics(book, count, in, mask, out);
 }
 
-inline void pick_cheapest(nb::handle source, nb::handle costs, nb::handle chosen,
-                          nb::handle is_tie) {
+inline void decode_ml(nb::handle source, nb::handle costs, nb::handle chosen, nb::handle is_tie) {
     TableReader tables;
     const PackedCodebook book = {u32(rows(source, "packed")),
                                  number<u32>(source.attr("field"), "degree"),

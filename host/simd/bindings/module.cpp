@@ -37,10 +37,10 @@ static void bind(nb::module_ &module) {
     module.def("peel", peel, any, any, any, any, any, any);
     module.def("peeling_trials", peeling_trials);
     module.def("transform", transform);
-    module.def("weigh_symbols", weigh_symbols, any, any, any, any);
-    module.def("pick_cheapest", pick_cheapest);
-    module.def("weigh_paths", trellis_metrics);
-    module.def("separation", separation, any, any, any, any);
+    module.def("symbol_metrics", symbol_metrics, any, any, any, any);
+    module.def("decode_ml", decode_ml);
+    module.def("min_sum_bcjr", trellis_metrics);
+    module.def("errata_distance", errata_distance, any, any, any, any);
     module.def("join_digits", join_digits);
     module.def("table_rows", table_rows);
 }

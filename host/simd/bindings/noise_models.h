@@ -25,7 +25,7 @@ template <class Run> void with_soft_noise(nb::handle noise, Run run) {
         return run(GaussianNoise{key, bits, number<double>(noise, "mean"),
                                  number<double>(noise, "deviation")});
     }
-    run(ModulatedNoise{key, bits, number<u32>(noise, "axes"), number<u32>(noise, "bits_an_axis"),
+    run(ModulatedNoise{key, bits, number<u32>(noise, "axes"), number<u32>(noise, "bits_per_axis"),
                        number<float>(noise, "spacing"), number<bool>(noise, "fades"),
                        number<bool>(noise, "is_exact")});
 }

@@ -11,7 +11,8 @@ inline Shape shape_of(nb::handle matrix) {
     return {nb::cast<size_t>(shape[0]), nb::cast<size_t>(shape[1])};
 }
 
-inline void separation(nb::handle first, nb::handle second, nb::handle erased, nb::handle result) {
+inline void errata_distance(nb::handle first, nb::handle second, nb::handle erased,
+                            nb::handle result) {
     const Shape shape = shape_of(first);
     const auto *const mask = reinterpret_cast<const u8 *>(data<const bool>(erased));
     i64 *const out = data<i64>(result);

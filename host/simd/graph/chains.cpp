@@ -56,7 +56,8 @@ template <class Symbol> struct ReceivedWordsIo {
     void write(u32 block, const List<Erratum> &errata) const {
         for (const Erratum &erratum : errata) {
             out.symbols[offset(block, 0) + erratum.edge] = Symbol(erratum.value);
-            if (erratum.weight == load_of(true)) out.erased[offset(block, 0) + erratum.edge] = 1;
+            if (erratum.weight == errata_weight_of(true))
+                out.erased[offset(block, 0) + erratum.edge] = 1;
         }
     }
 };
@@ -102,8 +103,9 @@ struct SimulationIo {
     void write(u32, const List<Erratum> &errata) const {
         out.wrong_symbols[first] += errata.size();
         for (const Erratum &erratum : errata) {
-            out.wrong_bits[first] +=
-                erratum.weight == load_of(true) ? chain.bits : __builtin_popcount(erratum.value);
+            out.wrong_bits[first] += erratum.weight == errata_weight_of(true)
+                                         ? chain.bits
+                                         : __builtin_popcount(erratum.value);
         }
     }
 };

@@ -22,7 +22,7 @@ class Genie {
             {u32(plan.ends[2 * size_t(edge)] + 1), u32(plan.ends[2 * size_t(edge) + 1] + 1)},
             edge,
             u16(value),
-            u16(load_of(is_erased))};
+            u16(errata_weight_of(is_erased))};
         errata_weights[erratum.ends[0]] += erratum.weight,
             errata_weights[erratum.ends[1]] += erratum.weight;
         errata.push(erratum);
@@ -52,7 +52,7 @@ class Genie {
         const int last = decode();
         for (const Erratum &erratum : errata) {
             symbols[erratum.edge] = Symbol(erratum.value);
-            if (erratum.weight == load_of(true)) erased[erratum.edge] = 1;
+            if (erratum.weight == errata_weight_of(true)) erased[erratum.edge] = 1;
         }
         return last;
     }

@@ -253,7 +253,7 @@ template <class Symbol> class TableGroup final : public Group<Symbol> {
         this->for_each_erased(node, [&](u32 position) { positions[count++] = u16(position); });
         u32 filling;
         const u64 best =
-            lightest_filling(code, syndromes[node], positions, count * code.bits, filling);
+            best_erasure_values(code, syndromes[node], positions, count * code.bits, filling);
         const u32 syndrome = accepted_syndrome(code, best, count);
         if (syndrome == no_syndrome) return false;
         wiring.visit([&](auto wires) {

@@ -38,7 +38,7 @@ template <class Io> class WindowGenie {
                                       later + edges_per_vertex.quotient(slots[edge])},
                                      edge,
                                      u16(value),
-                                     u16(load_of(is_erased))};
+                                     u16(errata_weight_of(is_erased))};
             all[erratum.ends[0]] += erratum.weight, all[erratum.ends[1]] += erratum.weight;
             *out++ = erratum;
         });

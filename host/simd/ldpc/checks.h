@@ -19,7 +19,8 @@ template <class Value> struct Row {
 template <class Check, bool is_layered, int fixed = 8, class Run>
 TN_FN void by_degree(u32 degree, Run run) {
     if constexpr (fixed < 4 ||
-                  (Check::held_an_entry > 1 && sizeof(typename Check::Value) != 2 * vector_bytes) ||
+                  (Check::scratch_per_edge > 1 &&
+                   sizeof(typename Check::Value) != 2 * vector_bytes) ||
                   !is_layered) {
         run(std::integral_constant<int, 0>());
     } else if (degree == fixed) {
@@ -70,8 +71,8 @@ TN_FN void update_row(const Check &check, u32 degree, void *scratch, const Part 
             send(i, part_index, part(incoming, part_index), part(outgoing, part_index));
     };
     if constexpr (fixed)
-        check.template update<fixed>(fixed, Registers<Value, Check::held_an_entry * fixed>(), sign,
-                                     receive_all, send_all);
+        check.template update<fixed>(fixed, Registers<Value, Check::scratch_per_edge * fixed>(),
+                                     sign, receive_all, send_all);
     else
         check.template update<0>(degree, Row<Value>{static_cast<Value *>(scratch)}, sign,
                                  receive_all, send_all);

@@ -19,7 +19,7 @@ bool run_sum_product(const SoftDecoder &decoder, Words<typename L::Element> &wor
     using Check = SumProduct<Bundled<L>, Sizes<Bundled<L>>>;
     using Single = SumProduct<L, Sizes<L>>;
     if (decoder.circulants.size) return RowLanes<L, Check>(decoder, {}, words).run();
-    if (decoder.slices.rows_a_slice > 1) return WordLanes<L, Check>(decoder, {}, words).run();
+    if (decoder.slices.rows_per_slice > 1) return WordLanes<L, Check>(decoder, {}, words).run();
     return WordLanes<L, Single>(decoder, {}, words).run();
 }
 

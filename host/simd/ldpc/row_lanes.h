@@ -92,7 +92,7 @@ template <class L, class Check> class RowLanes {
           posterior(h.columns, size, reinterpret_cast<T *>(messages + message_count)),
           next(h.columns, size, reinterpret_cast<T *>(messages + message_count) + by_column),
           row(size_t(h.columns) * size + vector_bytes),
-          scratch(Check::held_an_entry * parts * h.longest_row), entries(h.longest_row),
+          scratch(Check::scratch_per_edge * parts * h.longest_row), entries(h.longest_row),
           syndrome(words.syndromes.symbols ? h.rows * padded / L::width : 0) {}
 
     TN_APART bool run() {

@@ -21,7 +21,7 @@ template <class L, class Check> class WordLanes {
     TN_COLD WordLanes(const SoftDecoder &decoder, const Check &check, Words<T> &words)
         : h(decoder.slices), rule(decoder.rule), check(check), words(words),
           length(h.columns + h.slots), stride(round_up(length, 64) + lanes) {
-        const size_t held = Check::held_an_entry * parts * h.longest_row, n = h.columns;
+        const size_t held = Check::scratch_per_edge * parts * h.longest_row, n = h.columns;
         scratch =
             thread_memory<Value>(held + h.entries + stride + length + n * (rule.layered ? 0 : 2));
         messages = scratch + held;

@@ -50,7 +50,7 @@ class WordReader {
 // where E is a standard exponential variate.
 class BernoulliProcess {
   public:
-    static constexpr u32 most_a_piece = 2 * Blocks::most;
+    static constexpr u32 most_per_piece = 2 * Blocks::most;
 
     BernoulliProcess(const Stream &stream, double scale, u64 trials)
         : stream(stream), scale(scale), trials(scale < 0 ? 0 : trials),
@@ -110,7 +110,7 @@ class BernoulliProcess {
     const double scale;
     const u64 trials;
     const RoughGaps approximation;
-    u64 passed = 0, distances[most_a_piece];
+    u64 passed = 0, distances[most_per_piece];
     u32 next_block = 0;
 };
 
@@ -124,7 +124,7 @@ constexpr u64 whole_frame = 1ull << 40;
 template <class T, class Make>
 TN_FN void list_successes(BernoulliProcess &successes, u64 until, List<T> &list, Make make) {
     while (successes.are_left(until)) {
-        T *out = list.room_for(BernoulliProcess::most_a_piece);
+        T *out = list.room_for(BernoulliProcess::most_per_piece);
         successes.take_piece([&](u64 position) { make(out++, position); });
         list.end_at(out);
     }

@@ -108,7 +108,7 @@ void draw_llrs(const ModulatedNoise &noise, u64 frame, float *llrs) {
     static constexpr decltype(&interleave_bits<1>) interleavers[] = {
         interleave_bits<1>, interleave_bits<2>, interleave_bits<4>, interleave_bits<6>,
         interleave_bits<8>};
-    const u32 size = noise.axes * noise.bits_an_axis, piece_bits = size * Blocks::most;
+    const u32 size = noise.axes * noise.bits_per_axis, piece_bits = size * Blocks::most;
     Blocks blocks;
     Symbols symbols;
     BitPlanes planes = {};
@@ -118,7 +118,7 @@ void draw_llrs(const ModulatedNoise &noise, u64 frame, float *llrs) {
         const u32 count = u32(round_up((bits + size - 1) / size, WidestSymbols::width));
         blocks.make({noise.key, frame, for_symbols}, u32(first / size), count);
         draw_symbols(noise, blocks, count, symbols);
-        demappers[noise.bits_an_axis - 1 + 3 * noise.is_exact](noise.axes, symbols, count, planes);
+        demappers[noise.bits_per_axis - 1 + 3 * noise.is_exact](noise.axes, symbols, count, planes);
         interleavers[size / 2](planes, bits == piece_bits ? llrs + first : last);
         if (bits < piece_bits) std::memcpy(llrs + first, last, bits * sizeof(float));
     }

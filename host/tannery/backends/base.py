@@ -19,8 +19,8 @@ from tannery.backends.chains import Chain, Window
 from tannery.backends.chase import ChaseRule, SoftPlan
 from tannery.backends.codebooks import Codebook
 from tannery.backends.noise import Noise, SoftNoise
-from tannery.backends.placement import Placement
 from tannery.backends.programs import Program, matrix_program
+from tannery.backends.rate_matching import RateMatching
 from tannery.backends.row_symbols import RowSymbols
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
@@ -203,7 +203,7 @@ class Backend(ABC):
         """Draws channel LLRs for the all-zero codeword, as float32 [frame][bit]."""
 
     @abstractmethod
-    def weigh_symbols(self, book: Codebook, words: Array, erased: Array | None) -> Array:
+    def symbol_metrics(self, book: Codebook, words: Array, erased: Array | None) -> Array:
         """Computes symbol metrics for a short binary code, by trying every codeword.
 
         Returns uint16 [word][symbol][value]: the Hamming distance, outside the erasures, to the
@@ -211,7 +211,7 @@ class Backend(ABC):
         """
 
     @abstractmethod
-    def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
+    def decode_ml(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
         """Maximum-likelihood decoding, by trying every codeword.
 
         `costs` is [word][position][value], and a codeword's metric is the sum of its symbols'
@@ -220,7 +220,7 @@ class Backend(ABC):
         """
 
     @abstractmethod
-    def weigh_paths(self, trellis: Trellis, costs: Array) -> Array:
+    def min_sum_bcjr(self, trellis: Trellis, costs: Array) -> Array:
         """The min-sum BCJR algorithm on a syndrome trellis.
 
         `costs` holds the branch metrics as uint16 [word][section][value]. The result has the same
@@ -311,23 +311,25 @@ class Backend(ABC):
         self,
         h: SparseMatrix,
         rule: Rule,
-        placement: Placement | None,
+        rate_matching: RateMatching | None,
         noise: SoftNoise,
         first: int,
         frames: int,
     ) -> Tally:
         """Draws LLRs, decodes them with `pass_messages`, and counts the errors that remain.
 
-        With rate matching (`placement`), errors are counted in the transmitted bits only.
+        With `rate_matching`, errors are counted in the transmitted bits only.
         """
         llrs = self.draw_llrs(noise, first, frames)
-        outcome = self.pass_messages(h, rule, self.combine(placement, llrs) if placement else llrs)
-        if placement:
-            bits, erased = (self.take(part, placement.sources) for part in outcome[:2])
+        outcome = self.pass_messages(
+            h, rule, self.combine(rate_matching, llrs) if rate_matching else llrs
+        )
+        if rate_matching:
+            bits, erased = (self.take(part, rate_matching.sources) for part in outcome[:2])
             outcome = Outcome(bits, erased, outcome.ok, outcome.steps)
         return self.count_errors(h.field, 1, None, outcome)
 
-    def combine(self, placement: Placement, llrs: Array) -> Array:
+    def combine(self, rate_matching: RateMatching, llrs: Array) -> Array:
         """Undoes rate matching, from LLRs [word][sent bit] to LLRs [word][column].
 
         The LLRs of repeated bits add, and a column that was not sent keeps its prior.
@@ -335,8 +337,8 @@ class Backend(ABC):
         # The extra LLR of 0 at the end stands for a copy that a column does not have.
         padded = self.xp.zeros((len(llrs), llrs.shape[1] + 1), np.float32)
         padded[:, :-1] = llrs
-        sums = self.to_device(placement.priors)
-        for copy in placement.copies:
+        sums = self.to_device(rate_matching.priors)
+        for copy in rate_matching.copies:
             sums = sums + self.take(padded, copy)
         return sums
 
@@ -376,7 +378,7 @@ class Backend(ABC):
             return np.einsum("ij->i", mask.view(np.uint8)).astype(np.int64)
         return np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.int64)
 
-    def separation(self, a: Array, b: Array, erased: Array | None) -> Array:
+    def errata_distance(self, a: Array, b: Array, erased: Array | None) -> Array:
         """Returns the errors-and-erasures distance between each row of `a` and that of `b`.
 
         distance = 2 * (differences outside the erasures) + erasures

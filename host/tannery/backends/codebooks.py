@@ -1,6 +1,6 @@
 """The codeword list of a short code, for decoding by exhaustive search.
 
-`Backend.weigh_symbols` (symbol metrics) and `Backend.pick_cheapest` (maximum-likelihood decoding)
+`Backend.symbol_metrics` (symbol metrics) and `Backend.decode_ml` (maximum-likelihood decoding)
 take a `Codebook`. The compiled search is in gpu/algorithms/codebook.h.
 """
 
@@ -16,8 +16,8 @@ from tannery.fields import Field
 class Codebook:
     """All codewords of a linear code, in lexicographic order of their messages.
 
-    For `weigh_symbols` the codewords are binary, and the bits of a message are grouped into symbols
-    of `field`. For `pick_cheapest` they are over `field`, and have at most 16 bits each.
+    For `symbol_metrics` the codewords are binary, and the bits of a message are grouped into
+    symbols of `field`. For `decode_ml` they are over `field`, and have at most 16 bits each.
     """
 
     field: Field

@@ -22,8 +22,8 @@ from tannery.backends.chase import ChaseRule, SoftPlan
 from tannery.backends.codebooks import Codebook
 from tannery.backends.cpu_layout import layout_for
 from tannery.backends.noise import Noise, SoftNoise
-from tannery.backends.placement import Placement
 from tannery.backends.programs import Program
+from tannery.backends.rate_matching import RateMatching
 from tannery.backends.row_symbols import RowSymbols
 from tannery.backends.sparse import NAN_MESSAGE, Rule, SparseMatrix
 from tannery.backends.tables import Plan
@@ -213,34 +213,34 @@ class CpuBackend(Backend):
         self._in_pieces(run, count, h.columns, lanes)
         return outcome
 
-    @nvtx.annotate("weigh_symbols", domain="tannery")
-    def weigh_symbols(
+    @nvtx.annotate("symbol_metrics", domain="tannery")
+    def symbol_metrics(
         self, book: Codebook, words: np.ndarray, erased: np.ndarray | None
     ) -> np.ndarray:
         costs = np.empty((len(words), book.symbols, book.field.order), np.uint16)
 
         def run(rows: slice) -> None:
-            self._kernels.weigh_symbols(book, *_rows(rows, words, erased, costs))
+            self._kernels.symbol_metrics(book, *_rows(rows, words, erased, costs))
 
         self._in_pieces(run, len(words), len(book.codewords) // 8)
         return costs
 
-    @nvtx.annotate("pick_cheapest", domain="tannery")
-    def pick_cheapest(self, book: Codebook, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    @nvtx.annotate("decode_ml", domain="tannery")
+    def decode_ml(self, book: Codebook, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         chosen, is_tie = np.empty((len(costs), book.length), np.uint8), np.empty(len(costs), bool)
 
         def run(rows: slice) -> None:
-            self._kernels.pick_cheapest(book, *_rows(rows, costs, chosen, is_tie))
+            self._kernels.decode_ml(book, *_rows(rows, costs, chosen, is_tie))
 
         self._in_pieces(run, len(costs), len(book.codewords))
         return chosen, is_tie
 
-    @nvtx.annotate("weigh_paths", domain="tannery")
-    def weigh_paths(self, trellis: Trellis, costs: np.ndarray) -> np.ndarray:
+    @nvtx.annotate("min_sum_bcjr", domain="tannery")
+    def min_sum_bcjr(self, trellis: Trellis, costs: np.ndarray) -> np.ndarray:
         totals = np.empty(costs.shape, np.uint16)
 
         def run(rows: slice) -> None:
-            self._kernels.weigh_paths(trellis, *_rows(rows, costs, totals))
+            self._kernels.min_sum_bcjr(trellis, *_rows(rows, costs, totals))
 
         self._in_pieces(run, len(costs), trellis.branches // 4, lanes=16)
         return totals
@@ -293,7 +293,7 @@ class CpuBackend(Backend):
         self,
         h: SparseMatrix,
         rule: Rule,
-        placement: Placement | None,
+        rate_matching: RateMatching | None,
         noise: SoftNoise,
         first: int,
         frames: int,
@@ -302,7 +302,7 @@ class CpuBackend(Backend):
             _empty_tally(frames),
             layout_for(h, rule, frames, self._kernels.vector_bytes),
         )
-        self._kernels.soft_trials(h, layout, rule, placement, noise, first, tally)
+        self._kernels.soft_trials(h, layout, rule, rate_matching, noise, first, tally)
         return tally
 
     @nvtx.annotate("peeling_trials", domain="tannery")
@@ -313,9 +313,11 @@ class CpuBackend(Backend):
         self._kernels.peeling_trials(h, noise, first, tally)
         return tally
 
-    def separation(self, a: np.ndarray, b: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+    def errata_distance(
+        self, a: np.ndarray, b: np.ndarray, erased: np.ndarray | None
+    ) -> np.ndarray:
         sums = np.empty(len(a), np.int64)
-        self._kernels.separation(*_rows(_ALL, a, b, erased), sums)
+        self._kernels.errata_distance(*_rows(_ALL, a, b, erased), sums)
         return sums
 
     def join_digits(self, field: Field, digits: np.ndarray, positions: np.ndarray) -> np.ndarray:

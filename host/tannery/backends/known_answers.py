@@ -69,17 +69,17 @@ def _results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:
     yield "short rows", _row_results(backend, bits)
     yield "peeling", backend.peel(h, bits, llrs < 1)
     book = Codebook(h.field, np.unpackbits(np.arange(64, dtype=np.uint8)[:, None], axis=1))
-    costs = backend.weigh_symbols(book, bits[:, :8], None)
+    costs = backend.symbol_metrics(book, bits[:, :8], None)
     book = Codebook(h.field, book.codewords[::4, :6])
-    yield "exhaustive decoding", (costs, *backend.pick_cheapest(book, costs))
+    yield "exhaustive decoding", (costs, *backend.decode_ml(book, costs))
     trellis = Trellis.of(backend.to_host(bits)[:4, :6], 1)
-    yield "trellis", (backend.weigh_paths(trellis, costs[:4]),)
+    yield "trellis", (backend.min_sum_bcjr(trellis, costs[:4]),)
 
 
 def _row_results(backend: Backend, bits: Array) -> tuple[Array, ...]:
     joined = backend.join_digits(finite_field(256), bits, np.arange(144).reshape(18, 8))
     rows = backend.table_rows(np.arange(768).astype(np.uint8).reshape(256, 3), joined)
-    return joined, rows, backend.separation(bits[:20], bits[20:], None)
+    return joined, rows, backend.errata_distance(bits[:20], bits[20:], None)
 
 
 def _table_results(backend: Backend) -> Iterator[tuple[str, tuple[Array, ...]]]:

@@ -70,13 +70,14 @@ class GaussianNoise:
 class ModulatedNoise:
     """The LLRs of `bits` zeros that are scrambled and sent by Gray-labelled PAM or QAM.
 
-    There are one or two `axes`, each with 2^`bits_an_axis` levels. See gpu/algorithms/modulation.h.
+    There are one or two `axes`, each with 2^`bits_per_axis` levels. See
+    gpu/algorithms/modulation.h.
     """
 
     key: int
     bits: int
     axes: int
-    bits_an_axis: int
+    bits_per_axis: int
     # The distance between neighbouring levels, in standard deviations of the noise.
     spacing: float
     fades: bool
@@ -86,7 +87,7 @@ class ModulatedNoise:
 
     @property
     def symbols(self) -> int:
-        return -(-self.bits // (self.axes * self.bits_an_axis))
+        return -(-self.bits // (self.axes * self.bits_per_axis))
 
 
 SoftNoise = GaussianNoise | ModulatedNoise

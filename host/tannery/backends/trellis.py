@@ -1,4 +1,4 @@
-"""Wolf's syndrome trellis of a binary code, for min-sum BCJR (`Backend.weigh_paths`).
+"""Wolf's syndrome trellis of a binary code, for min-sum BCJR (`Backend.min_sum_bcjr`).
 
 A state is a partial syndrome. The parity checks are brought to minimal-span form, and a check takes
 up a bit of the state only within its span, after which another check may reuse that bit. So a code

@@ -13,7 +13,7 @@ import numpy as np
 from tannery.bounds.numerics import Curve, last_true
 from tannery.codes.encoding.row_choice import selected_shares
 from tannery.codes.encoding.triangulation import METHODS
-from tannery.codes.ldpc.degrees import Distribution, distribution, vertices_an_edge
+from tannery.codes.ldpc.degrees import Distribution, distribution, vertices_per_edge
 from tannery.core.errors import TanneryError, choice, integer
 
 # The points x at which a recursion x -> f(x) is tested for f(x) < x. They are spaced geometrically
@@ -128,7 +128,7 @@ def triangulation_gap(lam: dict[int, float], rho: dict[int, float], method: str 
     """
     method = choice("method", method, METHODS)
     lam, rho = distribution("lam", lam), distribution("rho", rho)
-    if (checks := vertices_an_edge(rho) / vertices_an_edge(lam)) > 1:
+    if (checks := vertices_per_edge(rho) / vertices_per_edge(lam)) > 1:
         raise TanneryError(f"lam and rho must give fewer checks than bits, not {checks:.3g} a bit")
     if method == "AH":
         return max(0.0, checks - erasure_threshold(lam, rho))

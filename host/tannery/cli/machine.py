@@ -40,7 +40,7 @@ def bench(
         rates = [
             record[f"{name}_per_second"] for name in ("decode", "decode_on_device", "simulate")
         ]
-        gigabits = f"{rates[0] * record['bits_a_word'] / 1e9:.3g}"
+        gigabits = f"{rates[0] * record['bits_per_word'] / 1e9:.3g}"
         machine = record["backend"] + f", {record['threads']} threads" * bool(record["threads"])
         noise_text = f"{work.channel} {work.noise:g}"
         rows.append([work.code, noise_text, machine, *(r and round(r) for r in rates), gigabits])

@@ -186,9 +186,9 @@ class Family(Expression, ABC):
         """The shape of one word: (n,), or (n, width) if symbols are vectors."""
         return (self.n, *self.symbol_shape)
 
-    def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
+    def batch_size(self, backend: Backend, bytes_per_element: int = 8) -> int:
         """Returns how many words one call should take to keep its working memory bounded."""
-        words = backend.batch_bytes() // (bytes_an_element * self.n * self.width)
+        words = backend.batch_bytes() // (bytes_per_element * self.n * self.width)
         # Round down to a multiple of 64. If fewer than 64 words fit, take those, and at least one.
         return words // 64 * 64 or max(1, words)
 

@@ -5,8 +5,8 @@ then runs an errors-and-erasures decoder of the outer code repeatedly, erasing m
 unreliable blocks each time. Concatenated codes and expander codes both use it, each with its outer
 decoder.
 
-Distances from a received word are errors-and-erasures distances, as `Backend.separation` computes
-them: twice the number of unerased positions that differ, plus the number of erasures.
+Distances from a received word are errors-and-erasures distances, as `Backend.errata_distance`
+computes them: twice the number of unerased positions that differ, plus the number of erasures.
 """
 
 from collections.abc import Callable
@@ -37,7 +37,7 @@ def decode_blocks(
     mask = None if erased is None else erased.reshape(-1, inner.n)
     outcome = backend.iterate(inner.plan, flat, mask, 1)
     dtype = np.min_scalar_type(2 * inner.n)
-    errata_weights = backend.separation(outcome.words, flat, mask).astype(dtype)
+    errata_weights = backend.errata_distance(outcome.words, flat, mask).astype(dtype)
     unreliabilities = backend.xp.maximum(errata_weights, ~outcome.ok * dtype.type(2 * inner.n))
     return outcome.words.reshape(blocks.shape), unreliabilities.reshape(blocks.shape[:2])
 
@@ -84,7 +84,7 @@ def search_thresholds(
         # When all words are active, a slice avoids the copies that an index array would make.
         selection = slice(None) if len(rows) == count else rows
         mask = None if erased is None else erased[selection]
-        candidate_distances = backend.separation(candidates.words, received[selection], mask)
+        candidate_distances = backend.errata_distance(candidates.words, received[selection], mask)
         better = candidates.ok & (candidate_distances < best_distances[rows])
         rows = rows[better]
         words[rows], best_distances[rows], steps[rows] = (

@@ -151,7 +151,7 @@ def prepared(name: str, value: Any, item: Shape, field: Field) -> Any:
     """
     if type(value) is np.ndarray:
         return value
-    field.require_own(name, value)
+    field.require_same_field(name, value)
     if not isinstance(value, bytes | bytearray):
         return value
     array, size = np.frombuffer(value, np.uint8), math.prod(item)

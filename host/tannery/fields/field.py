@@ -39,7 +39,7 @@ class Field:
     def __repr__(self) -> str:
         return f"GF({self.order}{''.join(f', poly={poly!r}' for poly in self.keywords.values())})"
 
-    def require_own(self, name: str, value: Any) -> None:
+    def require_same_field(self, name: str, value: Any) -> None:
         """Refuses a galois array over another field, in which its integers mean other elements."""
         while isinstance(value, list | tuple) and value:
             value = value[0]

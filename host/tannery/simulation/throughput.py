@@ -82,7 +82,7 @@ def _measured(job: Job, backend: str, threads: int | None, seconds: float) -> di
         "noise": job.noise,
         "backend": engine.describe(),
         "threads": thread_count(threads) if engine.name == "cpu" else None,
-        "bits_a_word": code.n * code.width * (code.q - 1).bit_length(),
+        "bits_per_word": code.n * code.width * (code.q - 1).bit_length(),
         "decode_per_second": rates[0],
         "decode_on_device_per_second": rates[1],
         "simulate_per_second": simulated,

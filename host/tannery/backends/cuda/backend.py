@@ -33,8 +33,8 @@ from tannery.backends.cuda import (
 from tannery.backends.cuda.device import Device
 from tannery.backends.cuda.noise import draw_errors, draw_llrs
 from tannery.backends.noise import GaussianNoise, Noise, SoftNoise
-from tannery.backends.placement import Placement
 from tannery.backends.programs import Program
+from tannery.backends.rate_matching import RateMatching
 from tannery.backends.sparse import Rule, SparseMatrix
 from tannery.backends.tables import Plan
 from tannery.backends.trellis import Trellis
@@ -228,13 +228,13 @@ class CudaBackend(Backend):
         self,
         h: SparseMatrix,
         rule: Rule,
-        placement: Placement | None,
+        rate_matching: RateMatching | None,
         noise: SoftNoise,
         first: int,
         frames: int,
     ) -> Tally:
-        if placement or not isinstance(noise, GaussianNoise):
-            return super().soft_trials(h, rule, placement, noise, first, frames)
+        if rate_matching or not isinstance(noise, GaussianNoise):
+            return super().soft_trials(h, rule, rate_matching, noise, first, frames)
 
         def sample() -> tuple[Any, ...]:
             sample_noise = replace(noise, mean=2.0, deviation=2.0)
@@ -262,32 +262,32 @@ class CudaBackend(Backend):
         self._check(h, syndromes is None, peeling.peel, sample)
         return peeling.peel(self.device, h, words, erased, syndromes)
 
-    @nvtx.annotate("weigh_symbols", domain="tannery")
-    def weigh_symbols(self, book: Codebook, words: Array, erased: Array | None) -> Array:
+    @nvtx.annotate("symbol_metrics", domain="tannery")
+    def symbol_metrics(self, book: Codebook, words: Array, erased: Array | None) -> Array:
         def sample() -> tuple[Any, ...]:
             sample_words = samples.uniform(book.length, 2, words.dtype)
             return book, sample_words[:4], samples.marks(book.length, 0.2)[:4]
 
-        self._check(book, (), codebooks.weigh_symbols, sample)
-        return codebooks.weigh_symbols(self.device, book, words, erased)
+        self._check(book, (), codebooks.symbol_metrics, sample)
+        return codebooks.symbol_metrics(self.device, book, words, erased)
 
-    @nvtx.annotate("pick_cheapest", domain="tannery")
-    def pick_cheapest(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
+    @nvtx.annotate("decode_ml", domain="tannery")
+    def decode_ml(self, book: Codebook, costs: Array) -> tuple[Array, Array]:
         def sample() -> tuple[Any, ...]:
             sample_costs = samples.uniform(book.length * book.field.order, 4, costs.dtype)
             return book, sample_costs.reshape(-1, *costs.shape[1:])
 
-        self._check(book, (), codebooks.pick_cheapest, sample)
-        return codebooks.pick_cheapest(self.device, book, costs)
+        self._check(book, (), codebooks.decode_ml, sample)
+        return codebooks.decode_ml(self.device, book, costs)
 
-    @nvtx.annotate("weigh_paths", domain="tannery")
-    def weigh_paths(self, trellis: Trellis, costs: Array) -> Array:
+    @nvtx.annotate("min_sum_bcjr", domain="tannery")
+    def min_sum_bcjr(self, trellis: Trellis, costs: Array) -> Array:
         def sample() -> tuple[Any, ...]:
             sample_costs = samples.uniform(trellis.sections * trellis.values, 9, costs.dtype)[:2]
             return trellis, sample_costs.reshape(-1, *costs.shape[1:])
 
-        self._check(trellis, (), codebooks.weigh_paths, sample)
-        return codebooks.weigh_paths(self.device, trellis, costs)
+        self._check(trellis, (), codebooks.min_sum_bcjr, sample)
+        return codebooks.min_sum_bcjr(self.device, trellis, costs)
 
     @nvtx.annotate("draw_errors", domain="tannery")
     def draw_errors(self, noise: Noise, first: int, frames: int) -> tuple[Array, Array | None]:

@@ -15,8 +15,8 @@ from tannery.core.arrays import Array
 _MOST_SHARED, _MOST_GLOBAL = 24 * 1024, 2**29
 
 
-def weigh_symbols(device: Device, book: Codebook, words: Array, erased: Array | None) -> Array:
-    """Implements `Backend.weigh_symbols` (symbol metrics), with a warp for each word."""
+def symbol_metrics(device: Device, book: Codebook, words: Array, erased: Array | None) -> Array:
+    """Implements `Backend.symbol_metrics` (symbol metrics), with a warp for each word."""
     costs = device.xp.empty((len(words), book.symbols, book.field.order), np.uint16)
     high_symbols, units = book.symbols // 2, -(-book.length // 32)
     low_count = book.field.order ** (book.symbols - high_symbols)
@@ -43,7 +43,7 @@ def weigh_symbols(device: Device, book: Codebook, words: Array, erased: Array | 
         "costs": costs,
     }
     device.launch_threads(
-        Kernel.of("codebook/weigh_symbols", units=units),
+        Kernel.of("codebook/symbol_metrics", units=units),
         32 * len(words),
         len(book.codewords) * units + 2000,
         parameters,
@@ -52,8 +52,8 @@ def weigh_symbols(device: Device, book: Codebook, words: Array, erased: Array | 
     return costs
 
 
-def pick_cheapest(device: Device, book: Codebook, costs: Array) -> tuple[Array, Array]:
-    """Implements `Backend.pick_cheapest` (maximum likelihood), with a team for each word."""
+def decode_ml(device: Device, book: Codebook, costs: Array) -> tuple[Array, Array]:
+    """Implements `Backend.decode_ml` (maximum likelihood), with a team for each word."""
     words, count = len(costs), len(book.codewords)
     chosen, is_tie = device.xp.empty((words, book.length), np.uint8), device.xp.empty(words, bool)
     team = team_size(count / 8)
@@ -69,12 +69,12 @@ def pick_cheapest(device: Device, book: Codebook, costs: Array) -> tuple[Array, 
         "is_tie": is_tie,
     }
     cost = 12 * book.length * count / team + 100
-    device.launch_threads(Kernel.of("codebook/pick_cheapest"), words * team, cost, parameters)
+    device.launch_threads(Kernel.of("codebook/decode_ml"), words * team, cost, parameters)
     return chosen, is_tie
 
 
-def weigh_paths(device: Device, trellis: Trellis, costs: Array) -> Array:
-    """Implements `Backend.weigh_paths` (min-sum BCJR), with a thread block for each word."""
+def min_sum_bcjr(device: Device, trellis: Trellis, costs: Array) -> Array:
+    """Implements `Backend.min_sum_bcjr` (min-sum BCJR), with a thread block for each word."""
     costs, totals = device.contiguous(costs), device.xp.empty(costs.shape, np.uint16)
     states = max(trellis.states, 32)
     size = (trellis.sections + 1) * states
@@ -91,7 +91,7 @@ def weigh_paths(device: Device, trellis: Trellis, costs: Array) -> Array:
     for first in range(0, len(costs), words):
         piece = {"costs": costs[first : first + words], "totals": totals[first : first + words]}
         device.launch(
-            Kernel.of("codebook/weigh_paths"),
+            Kernel.of("codebook/min_sum_bcjr"),
             len(piece["costs"]),
             5 * size * trellis.values,
             parameters | piece,

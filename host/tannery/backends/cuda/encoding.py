@@ -48,7 +48,7 @@ def transform(device: Device, program: Program, inputs: Array) -> Array:
     for level_range, cost in levels.launches():
         device.launch(
             Kernel.of("encoding/substitute", **settings),
-            bundles * level_range["blocks_a_bundle"],
+            bundles * level_range["blocks_per_bundle"],
             cost,
             common | levels.tables | level_range,
             32 * levels.warps,
@@ -77,8 +77,8 @@ class _Levels:
 
         parts = np.clip(longest // _LEAST_SOURCES_A_LANE, 1, 32)
         room = np.where(is_wide, 8, np.maximum(1, 32 * _MOST_WARPS // np.maximum(widths, 1)))
-        targets_a_warp = 32 >> np.log2(np.minimum(parts, room)).astype(np.int64)
-        needed = -(-widths // targets_a_warp)
+        targets_per_warp = 32 >> np.log2(np.minimum(parts, room)).astype(np.int64)
+        needed = -(-widths // targets_per_warp)
         typical = np.average(needed, weights=self.works + 1) if len(needed) else 1
         self.warps = int(np.clip(np.ceil(typical), 1, _MOST_WARPS))
         self.blocks = np.where(is_wide, -(-needed // self.warps), 1)
@@ -88,7 +88,7 @@ class _Levels:
         blocks = np.repeat(order, targets[order])
         firsts = np.repeat(np.cumsum(targets[order]) - targets[order], targets[order])
         tables = {
-            "levels": np.stack([np.cumsum(widths) - widths, widths, targets_a_warp], axis=1),
+            "levels": np.stack([np.cumsum(widths) - widths, widths, targets_per_warp], axis=1),
             "targets": np.stack([blocks, np.arange(len(blocks)) - firsts], axis=1),
         }
         self.tables: dict[str, Any] = {
@@ -112,7 +112,7 @@ class _Levels:
                 {
                     "first_level": first,
                     "end_level": end,
-                    "blocks_a_bundle": int(self.blocks[first]),
+                    "blocks_per_bundle": int(self.blocks[first]),
                 },
                 float(self.depths[first:end].sum()) * self.warps,
             )

@@ -158,9 +158,9 @@ class _Batch:
             self._find_failures(self.erased, self.plan.length, tallies)
         return tallies
 
-    def _find_failures(self, array: Array, bytes_a_word: int, tallies: Array) -> None:
+    def _find_failures(self, array: Array, bytes_per_word: int, tallies: Array) -> None:
         """Marks a word as failed if any of its bytes in `array` is not zero."""
-        parameters = {"array": array, "bytes": array.nbytes, "bytes_a_word": bytes_a_word}
+        parameters = {"array": array, "bytes": array.nbytes, "bytes_per_word": bytes_per_word}
         self.device.launch_threads(
             Kernel.of("graph/find_failures"),
             -(-array.nbytes // 16),

@@ -45,7 +45,7 @@ def soft_trials(
     device: Device,
     h: SparseMatrix,
     rule: Rule,
-    placement: None,
+    rate_matching: None,
     noise: GaussianNoise,
     first: int,
     frames: int,
@@ -67,8 +67,8 @@ class _Decoder:
 
     def __init__(self, device: Device, h: SparseMatrix, rule: Rule) -> None:
         flips = rule.kind == RuleKind.FLIPPING
-        self.words_a_lane = 2 if rule.gain and rule.kind == RuleKind.MIN_SUM else 1
-        self.item_bytes = self.words_a_lane * rule.value_bytes
+        self.words_per_lane = 2 if rule.gain and rule.kind == RuleKind.MIN_SUM else 1
+        self.item_bytes = self.words_per_lane * rule.value_bytes
         arrays = 3 if rule.kind == RuleKind.GALLAGER else 1 if rule.layered or flips else 2
         self.bit_items = arrays * h.columns
 
@@ -127,7 +127,7 @@ class _Decoder:
     def run(self, device: Device, rule: Rule, words: int, ends: dict[str, Any]) -> None:
         """Decodes `words` words. `ends` holds the kernel's inputs and outputs."""
         xp, is_trial = device.xp, "tallies" in ends
-        blocks, threads = -(-words // (self.lanes * self.words_a_lane)), 32 * self.warps
+        blocks, threads = -(-words // (self.lanes * self.words_per_lane)), 32 * self.warps
         # A launch runs at most `stride` iterations. If more are allowed, the kernel pauses and
         # keeps its state in global memory until the next launch.
         stride = min(rule.iterations + 1, max(1, int(limits.MOST_DEPTH / self.depth)))

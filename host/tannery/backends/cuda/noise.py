@@ -44,10 +44,10 @@ def draw_llrs(device: Device, noise: SoftNoise, first: int, frames: int) -> Arra
     llrs = device.xp.empty((frames, noise.bits), np.float32)
     parameters = {"frames": frames, "bits": noise.bits, "llrs": llrs}
     if isinstance(noise, ModulatedNoise):
-        shape = {"axes": noise.axes, "bits_an_axis": noise.bits_an_axis, "exact": noise.is_exact}
+        shape = {"axes": noise.axes, "bits_per_axis": noise.bits_per_axis, "exact": noise.is_exact}
         parameters |= {"first_frame": first, "key": noise.key}
         parameters |= {"fades": noise.fades, "spacing": noise.spacing}
-        kernel, cost = Kernel.of("draw_symbols", **shape), 400 + (250 << noise.bits_an_axis)
+        kernel, cost = Kernel.of("draw_symbols", **shape), 400 + (250 << noise.bits_per_axis)
         device.launch_threads(kernel, frames * noise.symbols, cost, parameters)
         return llrs
     parameters["noise"] = gaussian(noise, first)

@@ -84,13 +84,13 @@ class NumpyBackend(Backend):
     )
     chase = staticmethod(nvtx.annotate("chase", domain="tannery")(chase.chase))
     peel = staticmethod(nvtx.annotate("peel", domain="tannery")(ldpc.peel))
-    weigh_symbols = staticmethod(
-        nvtx.annotate("weigh_symbols", domain="tannery")(codebook.weigh_symbols)
+    symbol_metrics = staticmethod(
+        nvtx.annotate("symbol_metrics", domain="tannery")(codebook.symbol_metrics)
     )
-    weigh_paths = staticmethod(nvtx.annotate("weigh_paths", domain="tannery")(trellis.weigh_paths))
-    pick_cheapest = staticmethod(
-        nvtx.annotate("pick_cheapest", domain="tannery")(codebook.pick_cheapest)
+    min_sum_bcjr = staticmethod(
+        nvtx.annotate("min_sum_bcjr", domain="tannery")(trellis.min_sum_bcjr)
     )
+    decode_ml = staticmethod(nvtx.annotate("decode_ml", domain="tannery")(codebook.decode_ml))
     draw_errors = staticmethod(nvtx.annotate("draw_errors", domain="tannery")(noise.draw_errors))
     draw_llrs = staticmethod(nvtx.annotate("draw_llrs", domain="tannery")(noise.draw_llrs))
 

@@ -10,8 +10,8 @@ from tannery.backends.codebooks import Codebook
 _MOST_SCORES_AT_ONCE = 2**22
 
 
-def weigh_symbols(book: Codebook, words: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
-    """Implements `Backend.weigh_symbols`: the symbol metrics, uint16 [word][symbol][value]."""
+def symbol_metrics(book: Codebook, words: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+    """Implements `Backend.symbol_metrics`: the symbol metrics, uint16 [word][symbol][value]."""
     q, symbols = book.field.order, book.symbols
     known = np.ones(words.shape, bool) if erased is None else ~erased
     # Over the positions that are not erased, the distance from the word y to a codeword c is
@@ -33,8 +33,8 @@ def weigh_symbols(book: Codebook, words: np.ndarray, erased: np.ndarray | None) 
     return (costs + (words * known).sum(axis=1)[:, None, None]).astype(np.uint16)
 
 
-def pick_cheapest(book: Codebook, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Implements `Backend.pick_cheapest`: maximum-likelihood decoding."""
+def decode_ml(book: Codebook, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Implements `Backend.decode_ml`: maximum-likelihood decoding."""
     # With codewords one-hot as [codeword][position][value], a metric is an inner product.
     indicators = book.codewords[:, :, None] == np.arange(book.field.order)
     matrix = indicators.reshape(len(indicators), -1).T.astype(np.float32)

@@ -23,7 +23,7 @@ _LogSum = tuple[np.ndarray, np.ndarray]
 def modulated_llrs(noise: ModulatedNoise, words: np.ndarray) -> np.ndarray:
     """Turns random words, uint32 [frame][symbol][4], into LLRs, float32 [frame][bit]."""
     spacing, normals, sent = symbols_of(noise, words)
-    if noise.is_exact and noise.bits_an_axis == 2:
+    if noise.is_exact and noise.bits_per_axis == 2:
         llrs = _demap_four_levels(spacing, normals, sent)
     else:
         llrs = _demap(noise, spacing, normals, sent)
@@ -64,7 +64,7 @@ def _demap(
     to a constant. Each pass demaps the lowest remaining bit, and then merges neighbouring pairs of
     sets of levels, which agree in all higher bits.
     """
-    size = noise.bits_an_axis
+    size = noise.bits_per_axis
     distances = [(level - sent.astype(_F)) * spacing for level in range(2**size)]
     runs, llrs = (
         [
@@ -113,7 +113,7 @@ def symbols_of(
     axes = np.arange(noise.axes, dtype=np.uint32)
     directions = cosine + np.where(axes, sine, -sine) * offset
     normals = np.sqrt(_minus_log(tail, _uniform(~high))) * directions
-    levels = (angle >> 2 + 4 * axes) % 2**noise.bits_an_axis
+    levels = (angle >> 2 + 4 * axes) % 2**noise.bits_per_axis
     return _F(noise.spacing) * gains, np.where(angle >> axes & 1, -normals, normals), levels
 
 

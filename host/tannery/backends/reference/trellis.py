@@ -7,8 +7,8 @@ from tannery.backends.trellis import UNREACHABLE, Trellis
 _MOST_BRANCHES_AT_ONCE = 2**23
 
 
-def weigh_paths(trellis: Trellis, costs: np.ndarray) -> np.ndarray:
-    """Implements `Backend.weigh_paths`, on pieces of the batch to bound the memory."""
+def min_sum_bcjr(trellis: Trellis, costs: np.ndarray) -> np.ndarray:
+    """Implements `Backend.min_sum_bcjr`, on pieces of the batch to bound the memory."""
     totals, size = np.empty_like(costs), max(1, _MOST_BRANCHES_AT_ONCE // trellis.branches)
     for start in range(0, len(costs), size):
         totals[start : start + size] = _totals(trellis, costs[start : start + size]).clip(

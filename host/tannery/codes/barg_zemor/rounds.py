@@ -37,10 +37,10 @@ class OverCodewords:
         return [Codebook(self._codes[1].field, code.all_codewords()) for code in self._codes]
 
     def weigh(self, backend: Backend, words: Array, erased: Array | None) -> Array:
-        return backend.weigh_symbols(self._books[0], words, erased)
+        return backend.symbol_metrics(self._books[0], words, erased)
 
     def pick(self, backend: Backend, weights: Array) -> tuple[Array, Array]:
-        return backend.pick_cheapest(self._books[1], weights)
+        return backend.decode_ml(self._books[1], weights)
 
 
 class OverSyndromes:
@@ -70,10 +70,10 @@ class OverSyndromes:
         wrong = self._symbols(backend, words) ^ values
         if erased is not None:
             wrong &= ~self._symbols(backend, erased)
-        return backend.weigh_paths(self._left, backend.xp.take(ones, wrong))[:, : self._degree]
+        return backend.min_sum_bcjr(self._left, backend.xp.take(ones, wrong))[:, : self._degree]
 
     def pick(self, backend: Backend, weights: Array) -> tuple[Array, Array]:
-        totals = backend.weigh_paths(self._right, weights - _least(backend, weights))
+        totals = backend.min_sum_bcjr(self._right, weights - _least(backend, weights))
         is_least = totals == _least(backend, totals)
         chosen = is_least.argmax(axis=2).astype(self._fields[0].dtype)
         flat = is_least.reshape(len(totals), self._degree * self._right.values)

@@ -86,7 +86,7 @@ def linear(H: Any, q: int | None = None, *, poly: int | None = None) -> Linear:
         return Linear(Call("linear", H, q=H.q), H.field, H.form)
     q = getattr(type(H), "order", None) if q is None else q  # as galois has it
     field = finite_field(q, poly)
-    field.require_own("H", H)
+    field.require_same_field("H", H)
     matrix = integer_table("H", H, 2, field.order)
     n = integer("the number of columns of H", matrix.shape[1], 2, MAX_CONSTITUENT_LENGTH)
     # The rank of the first rows bounds the redundancy from below, so a code that is far too large

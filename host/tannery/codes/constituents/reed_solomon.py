@@ -182,7 +182,7 @@ def grs(
 
 
 def _vector(name: str, value: Any, n: int, field: Field) -> np.ndarray:
-    field.require_own(name, value)
+    field.require_same_field(name, value)
     vector = integer_table(name, value, 1, field.order)
     if len(vector) != n:
         raise TanneryError(f"{name} must have n = {n} entries, not {len(vector)}")

@@ -100,8 +100,8 @@ class NearlyMds(Code, HasSparseChecks):
     def other_claims(self) -> dict[str, Claim]:
         return guarantees.effort_claims(self.graph, self.edge_code.left, self.edge_code.right, 0)
 
-    def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
-        return self.edge_code.batch_size(backend, bytes_an_element)
+    def batch_size(self, backend: Backend, bytes_per_element: int = 8) -> int:
+        return self.edge_code.batch_size(backend, bytes_per_element)
 
     @cached_property
     def rows(self) -> RowSymbols:

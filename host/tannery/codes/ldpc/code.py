@@ -228,10 +228,10 @@ class Ldpc(SystematicCode, HasSparseChecks):
     def check_batch(self, backend: Backend, words: Array) -> Array:
         return backend.peel(self.sparse_checks(), words, backend.xp.zeros(words.shape, bool)).ok
 
-    def batch_size(self, backend: Backend, bytes_an_element: int = 8) -> int:
+    def batch_size(self, backend: Backend, bytes_per_element: int = 8) -> int:
         if backend.name == "cpu":  # which holds the beliefs of one vector of words at a time
-            return max(64, super().batch_size(backend, bytes_an_element))
-        return super().batch_size(backend, bytes_an_element + 4 * self.h.belief_slots // self.n)
+            return max(64, super().batch_size(backend, bytes_per_element))
+        return super().batch_size(backend, bytes_per_element + 4 * self.h.belief_slots // self.n)
 
     def distance_claims(self) -> list[Claim]:
         return [

@@ -67,7 +67,7 @@ def ldpc(
                 "format, values, transposed and header are for files, not for arrays"
             )
         entries = array_entries(path_or_matrix, z)
-        finite_field(entries.q or q, poly).require_own("H", path_or_matrix)
+        finite_field(entries.q or q, poly).require_same_field("H", path_or_matrix)
         return _from_entries(entries, q, punctured, message, poly)
     path = path_text("path", path_or_matrix)
     reading = Reading(

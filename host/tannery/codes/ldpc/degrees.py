@@ -34,7 +34,7 @@ def distribution(name: str, value: Any) -> Distribution:
     return {degree: part for degree, part in sorted(table.items()) if part}
 
 
-def vertices_an_edge(table: Distribution) -> float:
+def vertices_per_edge(table: Distribution) -> float:
     """Returns Σ λ_d / d, the number of vertices per edge, or one over the average degree."""
     return math.fsum(part / degree for degree, part in table.items()) / math.fsum(table.values())
 

@@ -8,7 +8,12 @@ import numpy as np
 
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.ldpc.code import Ldpc
-from tannery.codes.ldpc.degrees import Distribution, degree_sequence, distribution, vertices_an_edge
+from tannery.codes.ldpc.degrees import (
+    Distribution,
+    degree_sequence,
+    distribution,
+    vertices_per_edge,
+)
 from tannery.core.errors import TanneryError, amount, integer, seed_value
 from tannery.core.expressions import Call, constructor
 from tannery.core.formats.market import BYTES_PER_ENTRY
@@ -101,10 +106,10 @@ def _regular(n: int, dv: int, dc: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _irregular(n: int, lam: Distribution, rho: Distribution) -> tuple[np.ndarray, np.ndarray]:
     """Returns the degrees of the bits and of the checks, with the same number of edges."""
-    require_length(int(n / vertices_an_edge(lam)), "the matrix", BYTES_PER_ENTRY)
+    require_length(int(n / vertices_per_edge(lam)), "the matrix", BYTES_PER_ENTRY)
     bits = degree_sequence(lam, n)
     edges = int(bits.sum())
-    count = round(edges * vertices_an_edge(rho))
+    count = round(edges * vertices_per_edge(rho))
     if not 0 < count < n:
         raise TanneryError(f"lam and rho must give between 1 and {n - 1} checks, not {count}")
     checks = degree_sequence(rho, count, edges)

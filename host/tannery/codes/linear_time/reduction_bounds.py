@@ -1,8 +1,8 @@
 """Bounds on the errata that an error-reduction code leaves in its message.
 
-`Spielman.radius_claim` uses them, and docs/guarantees.md has the argument. The errata weight, which
-that page calls damage, is 2 * errors + erasures. A vertex can be decoded wrongly in a step only if
-its errata weight reaches its distance.
+`Spielman.radius_claim` uses them, and docs/guarantees.md has the argument. The errata weight is
+2 * errors + erasures. A vertex can be decoded wrongly in a step only if its errata weight reaches
+its distance.
 """
 
 from dataclasses import dataclass

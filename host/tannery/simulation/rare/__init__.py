@@ -14,6 +14,6 @@ exponentially tilted noise of `noise`, and reweights them to the target noise, w
 that the user asked for. If the effective sample size is too small, `splitting` applies
 multilevel splitting, with the Markov chains of `population`.
 
-`lower_bound` and `local_failures` check the result, `parts` has the confidence intervals, and
+`lower_bound` and `local_failures` check the result, `intervals` has the error bars, and
 `runner` dispatches the work. docs/floors.md describes the method for users.
 """

@@ -20,10 +20,10 @@ from tannery.simulation.job import Job
 from tannery.simulation.point import Setting
 from tannery.simulation.rare.floor import NO_FLOOR, Floor, FloorEstimate
 from tannery.simulation.rare.importance_sampling import ImportanceSampler
+from tannery.simulation.rare.intervals import IntervalEstimate
 from tannery.simulation.rare.local_failures import counts_met_floor
 from tannery.simulation.rare.lower_bound import lower_bound
 from tannery.simulation.rare.noise import BiasedNoise
-from tannery.simulation.rare.parts import Part
 from tannery.simulation.rare.runner import OutOfTime, Runner
 from tannery.simulation.rare.splitting import split
 from tannery.simulation.rare.stalls import StallFloor
@@ -46,8 +46,8 @@ _WANTED_HALF_WIDTH, _TOLERATED_HALF_WIDTH = 0.2, 0.4
 _SYSTEMATIC_ERROR = 0.05
 # Both are effective sample sizes, in failures at the target noise. From the first on, a reweighted
 # estimate is trusted. From the second on, a direct count at the target noise needs no floor
-# estimate. The tests patch the second by its name.
-_LEAST_EFFECTIVE_FAILURES, _WORTH_OF_A_COUNT = 40, 100
+# estimate.
+_LEAST_EFFECTIVE_FAILURES, _FAILURES_FOR_PLAIN_COUNT = 40, 100
 
 
 class WaterfallEstimate(NamedTuple):
@@ -57,9 +57,9 @@ class WaterfallEstimate(NamedTuple):
     number of wrong bits per frame that the failures in `rate` cause.
     """
 
-    whole_rate: Part
-    rate: Part
-    bits: Part
+    whole_rate: IntervalEstimate
+    rate: IntervalEstimate
+    bits: IntervalEstimate
     is_reliable: bool
     method: str
 
@@ -127,7 +127,9 @@ class Estimator:
                 effort if sampler.reweighting_suffices else int(effort * (1 - self._split_share)),
                 min(decodings_left, 4 * effort),
             )
-            is_counted = sampler.level == 0 and sampler.effective_failures >= _WORTH_OF_A_COUNT
+            is_counted = (
+                sampler.level == 0 and sampler.effective_failures >= _FAILURES_FOR_PLAIN_COUNT
+            )
             if not round_number:
                 self._bound = lower_bound(sampler)
                 self._floor = None if is_counted else _floor_of(runner, self.noise)
@@ -182,8 +184,8 @@ class Estimator:
         sampler: ImportanceSampler,
         floor_estimate: FloorEstimate,
         waterfall: WaterfallEstimate,
-        total: Part,
-        previous_total: Part | None,
+        total: IntervalEstimate,
+        previous_total: IntervalEstimate | None,
         is_counted: bool,
     ) -> str:
         """Returns the reason why the total has not converged, or "" if it has."""
@@ -258,7 +260,7 @@ class Estimator:
         self,
         floor_estimate: FloorEstimate,
         waterfall: WaterfallEstimate,
-        total: Part,
+        total: IntervalEstimate,
         objection: str,
     ) -> Estimate:
         """Builds the public result. Unless it has converged, its interval is 0 to 1."""
@@ -302,7 +304,7 @@ class Estimator:
         return total.value / bits if total.log_half_width <= _TOLERATED_HALF_WIDTH else None
 
 
-def _agree(now: Part, previous_total: Part | None) -> bool:
+def _agree(now: IntervalEstimate, previous_total: IntervalEstimate | None) -> bool:
     """Tells whether two rounds agree within their log half-widths h:
 
     |ln(now / previous)| <= 1.3 sqrt(h_now² + min(h_previous, 1)²)
@@ -314,18 +316,18 @@ def _agree(now: Part, previous_total: Part | None) -> bool:
     )
 
 
-def _total(floor_estimate: FloorEstimate, waterfall: WaterfallEstimate) -> Part:
+def _total(floor_estimate: FloorEstimate, waterfall: WaterfallEstimate) -> IntervalEstimate:
     """Adds floor and waterfall, and widens the interval for what neither may have covered."""
     remainder = waterfall.rate
     if not waterfall.is_reliable:
-        remainder = Part(remainder.value, 0.0, max(remainder.high, 3 * remainder.value))
+        remainder = IntervalEstimate(remainder.value, 0.0, max(remainder.high, 3 * remainder.value))
     total = floor_estimate.rate.plus(remainder)
     # The waterfall should include the failures that the floor leaves uncovered, and those on larger
     # structures. Whatever it falls short of them raises the upper limit.
     unaccounted = max(
         0.0, floor_estimate.uncovered + (floor_estimate.truncation_error or 0) - remainder.value
     )
-    return Part(
+    return IntervalEstimate(
         total.value,
         total.low * (1 - _SYSTEMATIC_ERROR),
         (total.high + unaccounted) * (1 + _SYSTEMATIC_ERROR),

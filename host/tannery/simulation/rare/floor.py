@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tannery.simulation.rare.intervals import IntervalEstimate
 from tannery.simulation.rare.noise import BiasedNoise, Patterns
-from tannery.simulation.rare.parts import Part
 from tannery.simulation.rare.runner import Runner
 
 
 class FloorEstimate(NamedTuple):
     """The result of one round of sampling the floor."""
 
-    rate: Part
+    rate: IntervalEstimate
     # The rate of the failures that sampling met but that the floor does not cover. The waterfall
     # estimate should include them.
     uncovered: float
@@ -28,7 +28,7 @@ class FloorEstimate(NamedTuple):
     # Roughly the rate that structures larger than those sampled would add, or None if unknown.
     truncation_error: float | None
     # The mean number of wrong bits per frame.
-    bits: Part | None = None
+    bits: IntervalEstimate | None = None
 
     def composition(self) -> str:
         """Lists the four largest shares, leaving out any below 1%."""
@@ -36,7 +36,7 @@ class FloorEstimate(NamedTuple):
         return ", ".join(f"{self.shares[k]:.0%} {k}" for k in kinds if self.shares[k] >= 0.01)
 
 
-NO_FLOOR = FloorEstimate(Part(), 0.0, {}, 0.0, Part())
+NO_FLOOR = FloorEstimate(IntervalEstimate(), 0.0, {}, 0.0, IntervalEstimate())
 
 
 class Floor(ABC):

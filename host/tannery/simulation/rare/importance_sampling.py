@@ -19,8 +19,8 @@ import numpy as np
 from tannery.backends import Backend
 from tannery.simulation.job import Job
 from tannery.simulation.rare.floor import Floor
+from tannery.simulation.rare.intervals import IntervalEstimate, effective_sample_size
 from tannery.simulation.rare.noise import BiasedNoise
-from tannery.simulation.rare.parts import Part, effective_sample_size
 from tannery.simulation.rare.runner import Runner
 
 # Sampling starts at the lowest level at which this fraction of a short probe's frames fail.
@@ -120,7 +120,9 @@ class ImportanceSampler:
         """The effective sample size of all failures, when reweighted to the target noise."""
         return effective_sample_size(self._weights(0))
 
-    def rates(self, floor: Floor | None) -> tuple[Part, Part, Part]:
+    def rates(
+        self, floor: Floor | None
+    ) -> tuple[IntervalEstimate, IntervalEstimate, IntervalEstimate]:
         """Reweights the failures to the target noise.
 
         Returns the whole frame error rate, the part of it that `floor` does not cover, and the
@@ -129,8 +131,14 @@ class ImportanceSampler:
         weights = self._weights(0)
         typical = float(np.median(weights))
         rest = weights if floor is None else weights * (1 - self._floor_shares(floor))
-        bits = Part.sum_of(rest * self.failed.bits, typical * float(self.failed.bits.mean()))
-        return Part.sum_of(weights, typical), Part.sum_of(rest, typical), bits
+        bits = IntervalEstimate.sum_of(
+            rest * self.failed.bits, typical * float(self.failed.bits.mean())
+        )
+        return (
+            IntervalEstimate.sum_of(weights, typical),
+            IntervalEstimate.sum_of(rest, typical),
+            bits,
+        )
 
     def lightest(self, count: int) -> list[tuple[float, int, np.ndarray]]:
         """Returns the `count` failed frames of least noise weight, grouped as by `by_level`."""

@@ -20,7 +20,7 @@ from tannery.backends import Backend
 from tannery.simulation.job import Job
 from tannery.simulation.rare.floor import Floor
 from tannery.simulation.rare.importance_sampling import ImportanceSampler
-from tannery.simulation.rare.parts import Part
+from tannery.simulation.rare.intervals import IntervalEstimate
 from tannery.simulation.rare.population import Level, Population, Start
 from tannery.simulation.rare.runner import RUNS
 
@@ -39,11 +39,11 @@ _NEGLIGIBLE = 1e-4
 class SplittingEstimate(NamedTuple):
     """The rates that splitting gives at the target noise."""
 
-    whole_rate: Part
+    whole_rate: IntervalEstimate
     # The part of `whole_rate` that the floor does not cover.
-    rate: Part
+    rate: IntervalEstimate
     # The mean number of wrong bits per frame that this part causes.
-    bits: Part
+    bits: IntervalEstimate
     # Whether the chains mixed at the levels, and were followed as far down as matters.
     has_mixed: bool
 
@@ -124,7 +124,7 @@ def _split(
         sampler.frames[sampler.level],
     )
     if not len(frames):
-        return SplittingEstimate(Part(), Part(), Part(), False)
+        return SplittingEstimate(IntervalEstimate(), IntervalEstimate(), IntervalEstimate(), False)
     least_ratio = max(1e-280, _NEGLIGIBLE * known_rate) * counted / len(frames)
     pilot = Start(*source, frames[:_PILOT_SIZE], are_small, (*name, -1), runner.seconds_left)
     (levels,) = runner.map(_pilot, [(pilot, least_ratio)])
@@ -145,11 +145,14 @@ def _split(
     # large and statistically significant shows that they lag behind the levels.
     is_behind = abs(lags.mean()) > max(0.25, 2.5 * lags.std(ddof=1) / math.sqrt(RUNS))
     is_cut_short = levels[-1].tilt > 0 and rates.mean() > 100 * _NEGLIGIBLE * known_rate
-    wrong_bits, has_mixed = Part.mean_of(rates * bits), not (is_behind or is_cut_short)
+    wrong_bits, has_mixed = IntervalEstimate.mean_of(rates * bits), not (is_behind or is_cut_short)
     if levels[-1].tilt > 0 or not has_mixed:
-        wrong_bits = Part(0.0, 0.0, (1 if has_mixed else 3) * wrong_bits.high)
+        wrong_bits = IntervalEstimate(0.0, 0.0, (1 if has_mixed else 3) * wrong_bits.high)
     return SplittingEstimate(
-        Part.mean_of(rates), Part.mean_of(rates * uncovered_shares), wrong_bits, has_mixed
+        IntervalEstimate.mean_of(rates),
+        IntervalEstimate.mean_of(rates * uncovered_shares),
+        wrong_bits,
+        has_mixed,
     )
 
 

@@ -21,8 +21,8 @@ from tannery.codes.coupled import Windowed
 from tannery.codes.decoders import Iterative
 from tannery.simulation.job import Job
 from tannery.simulation.rare.floor import NO_FLOOR, Floor, FloorEstimate
+from tannery.simulation.rare.intervals import IntervalEstimate
 from tannery.simulation.rare.noise import BiasedNoise, Patterns
-from tannery.simulation.rare.parts import Part
 from tannery.simulation.rare.runner import RUNS, Runner
 from tannery.structures import search
 from tannery.structures.blocks import Blocks, blocks_of
@@ -103,7 +103,7 @@ class StallFloor(Floor):
         runs = runner.map(
             _plant, [(self, (round_number, run), count, steps) for run in range(RUNS)]
         )
-        rate = Part.mean_of(np.array([sum(by_size.values()) for by_size, *_ in runs]))
+        rate = IntervalEstimate.mean_of(np.array([sum(by_size.values()) for by_size, *_ in runs]))
         total: Counter[int] = Counter()
         for by_size, *_ in runs:
             total.update(by_size)
@@ -119,7 +119,11 @@ class StallFloor(Floor):
         )
         uncovered_rates, bits = np.array([run[1:] for run in runs]).T
         return FloorEstimate(
-            rate, float(uncovered_rates.mean()), shares, truncation_error, Part.mean_of(bits)
+            rate,
+            float(uncovered_rates.mean()),
+            shares,
+            truncation_error,
+            IntervalEstimate.mean_of(bits),
         )
 
     def shares(self, noise: BiasedNoise, patterns: Patterns) -> np.ndarray:

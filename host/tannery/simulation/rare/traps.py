@@ -23,8 +23,8 @@ from tannery.backends import Backend
 from tannery.backends.noise import GaussianNoise
 from tannery.simulation.job import Job
 from tannery.simulation.rare.floor import Floor, FloorEstimate
+from tannery.simulation.rare.intervals import IntervalEstimate
 from tannery.simulation.rare.noise import BiasedNoise, Patterns
-from tannery.simulation.rare.parts import Part
 from tannery.simulation.rare.runner import RUNS, Runner
 from tannery.structures import search
 from tannery.structures.constraints import Constraints
@@ -102,12 +102,12 @@ class TrapFloor(Floor):
     def estimate(self, runner: Runner, effort: int, round_number: int) -> FloorEstimate:
         """Samples the mixture in independent runs, and attributes their mean to kinds of set."""
         if self.log_threshold == math.inf:
-            return FloorEstimate(Part(), 0.0, {}, None)
+            return FloorEstimate(IntervalEstimate(), 0.0, {}, None)
         runs = runner.map(
             _sample_mixture,
             [(self, (round_number, run), max(200, effort // RUNS)) for run in range(RUNS)],
         )
-        rate = Part.mean_of(np.array([by_component.sum() for by_component, _ in runs]))
+        rate = IntervalEstimate.mean_of(np.array([by_component.sum() for by_component, _ in runs]))
         if not rate.value:
             return FloorEstimate(rate, 0.0, {}, None)
         rate = rate._replace(high=rate.high + _TAIL_ALLOWANCE * rate.value)

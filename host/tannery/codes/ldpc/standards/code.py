@@ -1,7 +1,7 @@
 """`StandardLdpc`, a quasi-cyclic LDPC code with rate matching.
 
 `nr_ldpc` and `wifi_ldpc` return it. A word is any list of columns of H, so bits may be punctured,
-repeated or reordered. Before decoding, rate recovery (a `Placement`) adds the LLRs of a column's
+repeated or reordered. Before decoding, rate recovery (a `RateMatching`) adds the LLRs of a column's
 copies, and gives filler bits an infinite LLR.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from tannery.backends import Backend, Outcome, host_backend
 from tannery.backends.noise import Noise, SoftNoise
-from tannery.backends.placement import Placement
+from tannery.backends.rate_matching import RateMatching
 from tannery.backends.sparse import SparseMatrix
 from tannery.codes.base import Code
 from tannery.codes.claims import Claim
@@ -46,7 +46,7 @@ class StandardLdpc(Ldpc):
         priors[k : h.columns - h.rows] = np.inf
         self.is_rearranged = bool(priors.any() or (np.diff(sent) <= 0).any())
         is_whole = not (self.is_rearranged or len(self.punctured))
-        self._placement = None if is_whole else Placement(sent.astype(np.uint32), priors)
+        self._placement = None if is_whole else RateMatching(sent.astype(np.uint32), priors)
 
     @property
     def k(self) -> int:

@@ -1,6 +1,6 @@
 """Interval estimates of the terms of an error rate, and the effective sample size.
 
-The floor and waterfall estimators each return a `Part`, and `estimator` adds them up.
+The floor and waterfall estimators each return a `IntervalEstimate`, and `estimator` adds them up.
 """
 
 import math
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 
-class Part(NamedTuple):
+class IntervalEstimate(NamedTuple):
     """An interval estimate: one term of an error rate, with its 95% confidence limits."""
 
     value: float = 0.0
@@ -17,7 +17,7 @@ class Part(NamedTuple):
     high: float = 0.0
 
     @classmethod
-    def mean_of(cls, runs: np.ndarray) -> "Part":
+    def mean_of(cls, runs: np.ndarray) -> "IntervalEstimate":
         """Estimates the mean of n independent runs, from their sample mean m and deviation s.
 
         The runs' distribution is skewed, so Student's interval is applied on a logarithmic
@@ -35,7 +35,7 @@ class Part(NamedTuple):
         return cls(mean, mean * math.exp(-log_half_width), mean * math.exp(log_half_width))
 
     @classmethod
-    def sum_of(cls, weights: np.ndarray, unseen: float) -> "Part":
+    def sum_of(cls, weights: np.ndarray, unseen: float) -> "IntervalEstimate":
         """Estimates a rate from the importance weights w of the rare events that were observed.
 
         The limits are quantiles of a gamma distribution with mean Σ w and variance Σ w². The
@@ -53,11 +53,11 @@ class Part(NamedTuple):
         high = quantile(np.append(weights, max(unseen, weights.max(initial=0))), 0.975)
         return cls(float(weights.sum()), quantile(weights, 0.025), high)
 
-    def plus(self, other: "Part") -> "Part":
+    def plus(self, other: "IntervalEstimate") -> "IntervalEstimate":
         """Adds an independent estimate. The distances to the limits add in quadrature."""
         value = self.value + other.value
         below = math.hypot(self.value - self.low, other.value - other.low)
-        return Part(
+        return IntervalEstimate(
             value,
             value - below,
             value + math.hypot(self.high - self.value, other.high - other.value),

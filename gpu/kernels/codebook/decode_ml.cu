@@ -16,7 +16,7 @@ struct Parameters {
     u8 *is_tie;
 };
 
-TN_KERNEL(128) pick_cheapest(const Parameters p) {
+TN_KERNEL(128) decode_ml(const Parameters p) {
     const Team team = {p.team_size};
     const u64 word = thread_index(p) / team.size;
     const u16 *const costs = p.costs + (word * p.symbols << p.bits);

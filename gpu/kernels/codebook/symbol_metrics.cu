@@ -30,8 +30,8 @@ struct Word {
 
 // The metrics of the symbols in `part`. Each lane takes some values of that part, and minimizes the
 // distance over all values of the `other`.
-TN_FN void symbol_metrics(const Parameters &p, const Word &word, MessagePart part,
-                          MessagePart other, u16 *nearest, u16 *costs) {
+TN_FN void metrics_of_part(const Parameters &p, const Word &word, MessagePart part,
+                           MessagePart other, u16 *nearest, u16 *costs) {
     TN_ROLLED for (u32 value = lane(); value < part.count; value += 32) {
         u32 rest[TN_UNITS], least = p.length;
         TN_UNROLL for (u32 i = 0; i < TN_UNITS; ++i) rest[i] =
@@ -54,7 +54,7 @@ TN_FN void symbol_metrics(const Parameters &p, const Word &word, MessagePart par
     __syncwarp();
 }
 
-TN_KERNEL(128) weigh_symbols(const Parameters p) {
+TN_KERNEL(128) symbol_metrics(const Parameters p) {
     SharedMemory shared;
     const MessagePart high = {shared.load<u32>(p.high), p.high_symbols,
                               1u << p.bits * p.high_symbols};
@@ -72,6 +72,6 @@ TN_KERNEL(128) weigh_symbols(const Parameters p) {
         word.bits[i] = lanes_where(is_known && p.received[index]);
     }
     u16 *const costs = p.costs + (number * (high.symbols + low.symbols) << p.bits);
-    symbol_metrics(p, word, high, low, nearest, costs);
-    symbol_metrics(p, word, low, high, nearest, costs + (high.symbols << p.bits));
+    metrics_of_part(p, word, high, low, nearest, costs);
+    metrics_of_part(p, word, low, high, nearest, costs + (high.symbols << p.bits));
 }

@@ -11,7 +11,7 @@ import numpy as np
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class RateMatching:
     """A rate-matching pattern.
 
     A column's LLR is its prior plus the LLRs of its copies, added in the order of transmission.

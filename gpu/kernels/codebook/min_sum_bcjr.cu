@@ -38,7 +38,7 @@ template <class Visit> TN_FN void for_each_in_block(u32 count, Visit visit) {
     TN_ROLLED for (u32 i = threadIdx.x; i < count; i += blockDim.x) visit(i);
 }
 
-TN_KERNEL(256) weigh_paths(const Parameters p) {
+TN_KERNEL(256) min_sum_bcjr(const Parameters p) {
     using Steps = Trellis<OneState>;
     SharedMemory shared;
     const u64 word = block_index(p), start = word * p.sections * p.values;
