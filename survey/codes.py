@@ -186,9 +186,10 @@ def _nearly_mds(rng: Random) -> Drawn:
     return _built_from(f"nearly_mds({graph}, {{}}, {{}})", *parts)
 
 
-def _generalized(rng: Random) -> Drawn:
+def _generalized(rng: Random, is_binary: bool) -> Drawn:
     graph, degree = _graph(rng, 6, 64)
-    left, *right = (reed_solomon(rng, degree, 0.48) for _ in range(3))
+    draw = bch if is_binary and degree >= 7 else reed_solomon
+    left, *right = (draw(rng, degree, 0.48) for _ in range(3))
     strong, weak = sorted(right, key=lambda part: -part.radius)
     eta = round(rng.uniform(0.02, 0.4), 2)
     return _built_from(f"generalized({graph}, {{}}, {{}}, {{}}, {eta})", left, strong, weak)
@@ -309,7 +310,7 @@ FAMILIES: dict[str, Callable[[Random, bool], Drawn]] = {
     "staircase": _staircase,
     "coupled": _coupled,
     "nearly_mds": lambda rng, _: _nearly_mds(rng),
-    "generalized": lambda rng, _: _generalized(rng),
+    "generalized": _generalized,
     "barg_zemor": lambda rng, _: _barg_zemor(rng),
     "concatenated": lambda rng, _: _concatenated(rng),
     "linear_time": lambda rng, _: _linear_time(rng),

@@ -80,7 +80,10 @@ DECODERS = {
         _OF_LDPC, _SCHEDULES | {"scale": (0.75, 0.875, 1), "bits": (32, 8)}, needs_bits=True
     ),
     "gallager_b": DecoderKind(_OF_LDPC, _ITERATIONS, needs_bits=True),
-    "bit_flip": DecoderKind(_OF_LDPC, _ITERATIONS, needs_bits=True),
+    # It takes no punctured bits, which every 5G code has.
+    "bit_flip": DecoderKind(
+        tuple(name for name in _OF_LDPC if name != "nr_ldpc"), _ITERATIONS, needs_bits=True
+    ),
     "peeling": DecoderKind(_OF_LDPC, {}),
 }
 

@@ -41,7 +41,7 @@ def test_it_draws_each_decoder_that_a_family_takes(family, tmp_path, monkeypatch
             code = tn.parse(FAMILIES[family](rng, is_binary).text)
             for name in DECODERS:
                 with contextlib.suppress(tn.TanneryError):
-                    code.fitting_decoder(name)
+                    tn.simulate(code, "weight", 0, decoder=name, max_frames=1)
                     taken.add(name)
     drawn = {name for other, name in pairs() if other == family}
     assert taken and taken <= drawn
