@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from survey.curves import Curve
-from survey.settings import Decoder, Setting
+from survey.settings import LDPC, Decoder, Setting
 
 
 class Excused(NamedTuple):
@@ -23,7 +23,26 @@ def _loses_to_complete_decoder(setting: Setting, _: Decoder) -> bool:
     return is_chase and setting.drawn.is_complete
 
 
+def _has_ties(setting: Setting) -> bool:
+    """Bits of degree 2 can share both their checks, and then only reliabilities tell them apart."""
+    if setting.has_soft_output or setting.family not in LDPC:
+        return False
+    return bool((setting.code.parity_check != 0).sum(axis=0).min() <= 2)
+
+
 ALLOWED = [
+    Allowed(
+        "soft_beats_hard",
+        lambda setting, _: (
+            setting.decoder.arguments.get("positions") == 0 and setting.gets_warning()
+        ),
+        "without test patterns chase has no competitors to judge a weak constituent by, and warns",
+    ),
+    Allowed(
+        "soft_beats_hard",
+        lambda setting, other: other.name == "bit_flip" and _has_ties(setting),
+        "a soft decoder gives up on a tie between two bits, and sequential flipping guesses",
+    ),
     Allowed(
         "near_best_or_warned",
         lambda setting, _: setting.decoder.name == "gmd" and setting.drawn.is_complete,

@@ -19,6 +19,10 @@ _NO_WORSE = 0.1
 _FIXED_POINT_LOSS = {"min_sum": 0.25, "sum_product": 0.1}
 # Where all LLRs have one size, rounding it makes a whole class of patterns fail at once.
 _LOSS_WITH_EQUAL_LLRS = 0.4
+# A scale that tannery warns of shrinks the messages to a few steps of the quantizer.
+_LOSS_WITH_WARNED_SCALE = 0.25
+# Saturated messages cannot outgrow a trapping set, which raises an error floor.
+_LOSS_IN_FLOOR = 0.5
 _UNWARNED_MIN_SUM_LOSS = 0.2
 _FAR_WORSE = 1.5
 # A decoder whose messages have one bit is allowed more. On the (3, 6) ensemble Gallager's takes
@@ -95,10 +99,12 @@ def fixed_point_follows_floats(curve: Curve, rng: Random) -> Evidence:
     rounded = curve.under(decoder.but(bits=8 if decoder.name == "min_sum" else 16))
     allowance = _FIXED_POINT_LOSS[decoder.name]
     allowance += 0 if curve.setting.has_soft_output else _LOSS_WITH_EQUAL_LLRS
-    yield from _ranked("fixed_point_follows_floats", rounded, floats, allowance)
+    allowance += _LOSS_WITH_WARNED_SCALE if rounded.setting.gets_warning() else 0
+    yield from _ranked("fixed_point_follows_floats", rounded, floats, allowance, in_floor=False)
     yield from rate_falls(rounded, rng)
-    for decibels in (rounded.waterfall + step for step in _PAST_THE_WATERFALL[4:]):
-        if found := rounded.excess_over(floats, decibels, decibels - allowance):
+    later = [rounded.waterfall + step for step in _PAST_THE_WATERFALL[4:]]
+    for decibels in (rounded.foot, *later):
+        if found := rounded.excess_over(floats, decibels, decibels - allowance - _LOSS_IN_FLOOR):
             evidence = f"{rounded.setting.decoder} fails {found[0]}, and floats only {found[1]}"
             yield excuse("fixed_point_follows_floats", rounded, floats.setting.decoder) or evidence
             return

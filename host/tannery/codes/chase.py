@@ -72,8 +72,13 @@ class Chase(Decoder):
                 f"chase() fills at most positions={positions} erasures in a constituent's word, "
                 f"and iterative() fills {correctable_erasures}: use that where erasures are many"
             )
-        if not positions and any(not group.code.radius for group in plan.groups):
-            return "chase() needs positions=1 or more to locate an error in a code of distance 2"
+        # With a single candidate, the miscorrections of a weak constituent pass for certain.
+        is_weak = any(group.code.radius <= LARGEST_TABULATED_RADIUS for group in plan.groups)
+        if not positions and is_weak and len(plan.sides) == 2:
+            return (
+                "chase() with positions=0 is worse than hard decisions where a constituent "
+                "corrects up to 3 errors: use positions=1 or more"
+            )
         return None
 
     def _new_rule(self, plan: SoftPlan) -> ChaseRule:

@@ -7,7 +7,7 @@
 import numpy as np
 
 from tannery.backends.sparse import SparseMatrix
-from tannery.codes.decoders import Decoder
+from tannery.codes.decoders import Decoder, NoiseTraits
 
 # Normalized min-sum multiplies a message by the scale at each check, so along a chain of j bits of
 # degree 2 it shrinks as scale^j. Above these fractions of the columns, a scale of 0.75 was measured
@@ -21,7 +21,7 @@ _MOST_FOR_HARD_DECODERS = 0.05
 _LEAST_COLUMNS = 100
 
 
-def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
+def advice_for(decoder: Decoder, h: SparseMatrix, noise: NoiseTraits) -> str | None:
     """See `Family.decoder_advice`."""
     if len(degrees := h.transpose.degrees) < _LEAST_COLUMNS:
         return None
@@ -38,6 +38,12 @@ def advice_for(decoder: Decoder, h: SparseMatrix) -> str | None:
         return (
             f"{decoder.name}() corrects few errors on this code, {cause}: use sum_product(), "
             "which takes hard bits too"
+        )
+    # Two failed checks of three flip a right bit, which one error on a 4-cycle is enough to cause.
+    if decoder.name == "bit_flip" and noise.has_errors and np.median(degrees) <= 3:
+        return (
+            "bit_flip() corrects few errors where most bits are in only three checks: use "
+            "gallager_b() or sum_product()"
         )
     return None
 

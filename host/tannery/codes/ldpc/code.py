@@ -148,7 +148,7 @@ class Ldpc(SystematicCode, HasSparseChecks):
         return int(has_wide_messages(decoder, self.h))
 
     def decoder_advice(self, decoder: Decoder, noise: NoiseTraits) -> str | None:
-        return advice_for(decoder, self.h)
+        return advice_for(decoder, self.h, noise)
 
     def decode_batch(
         self, backend: Backend, decoder: Decoder, words: Array, erased: Array | None
