@@ -1,7 +1,7 @@
 """The violations of a law that theory allows, each with its reason."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from survey.curves import Curve
 from survey.settings import LDPC, Decoder, Setting
@@ -27,7 +27,8 @@ def _has_ties(setting: Setting) -> bool:
     """Bits of degree 2 can share both their checks, and then only reliabilities tell them apart."""
     if setting.has_soft_output or setting.family not in LDPC:
         return False
-    return bool((setting.code.parity_check != 0).sum(axis=0).min() <= 2)
+    code: Any = setting.code  # not every family has a parity-check matrix
+    return bool((code.parity_check != 0).sum(axis=0).min() <= 2)
 
 
 ALLOWED = [
