@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from survey.curves import Curve
 from survey.settings import LDPC, Decoder, Setting
 
 
@@ -13,7 +12,7 @@ class Excused(NamedTuple):
 
 class Allowed(NamedTuple):
     law: str
-    # Takes the setting that did worse, and the decoder that it lost to, if there is one.
+    # Takes the setting that did worse, and the decoder that it lost to.
     applies: Callable[[Setting, Decoder], bool]
     reason: str
 
@@ -93,8 +92,8 @@ ALLOWED = [
 ]
 
 
-def excuse(law: str, curve: Curve, other: Decoder | None = None) -> Excused | None:
+def excuse(law: str, setting: Setting, other: Decoder) -> Excused | None:
     for allowed in ALLOWED:
-        if allowed.law == law and allowed.applies(curve.setting, other or curve.setting.decoder):
+        if allowed.law == law and allowed.applies(setting, other):
             return Excused(allowed.reason)
     return None

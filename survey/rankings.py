@@ -33,11 +33,6 @@ _ONE_BIT_LOSS = {"gallager_b": 2.5, "bit_flip": 4}
 _MOST_SLOWDOWN = 12
 
 
-def _arguments(decoder: Decoder) -> dict[str, object]:
-    defaults = {key: values[0] for key, values in DECODERS[decoder.name].arguments.items()}
-    return defaults | decoder.arguments
-
-
 def _ranked(
     law: str, better: Curve, worse: Curve, allowance: float = _NO_WORSE, in_floor: bool = True
 ) -> Evidence:
@@ -50,7 +45,7 @@ def _ranked(
         if is_slow or not curve.setting.accepts(curve.setting.decoder):
             return
     if evidence := better.loss_against(worse, allowance, in_floor):
-        yield excuse(law, better, worse.setting.decoder) or evidence
+        yield excuse(law, better.setting, worse.setting.decoder) or evidence
 
 
 def rate_falls(curve: Curve, rng: Random) -> Evidence:
@@ -58,7 +53,7 @@ def rate_falls(curve: Curve, rng: Random) -> Evidence:
     levels = [curve.waterfall + step for step in _PAST_THE_WATERFALL]
     for noisier, cleaner in combinations(levels, 2):
         if found := curve.excess_over(curve, cleaner, noisier):
-            yield excuse("rate_falls", curve) or f"it fails {found[1]}, but {found[0]}"
+            yield f"it fails {found[1]}, but {found[0]}"
             return
 
 
@@ -67,7 +62,7 @@ def soft_beats_hard(curve: Curve, rng: Random) -> Evidence:
     decoder = curve.setting.decoder
     if not decoder.is_soft:
         return
-    iterations = int(str(_arguments(decoder)["iterations"]))
+    iterations = decoder.arguments_with_defaults["iterations"]
     if decoder.name == "chase":
         hard = [Decoder("iterative", {"steps": 2 * iterations})]
     else:
@@ -85,7 +80,7 @@ def genie_beats_real(curve: Curve, rng: Random) -> Evidence:
 def more_is_better(curve: Curve, rng: Random) -> Evidence:
     """More iterations, test positions or blocks in the window are no worse than fewer."""
     decoder = curve.setting.decoder
-    for name, value in _arguments(decoder).items():
+    for name, value in decoder.arguments_with_defaults.items():
         if name in ("iterations", "steps", "window", "positions") and isinstance(value, int):
             more = value + rng.randint(1, 2) if name == "positions" else 2 * value
             yield from _ranked("more_is_better", curve.under(decoder.but(**{name: more})), curve)
@@ -105,8 +100,7 @@ def fixed_point_follows_floats(curve: Curve, rng: Random) -> Evidence:
     later = [rounded.waterfall + step for step in _PAST_THE_WATERFALL[4:]]
     for decibels in (rounded.foot, *later):
         if found := rounded.excess_over(floats, decibels, decibels - allowance - _LOSS_IN_FLOOR):
-            evidence = f"{rounded.setting.decoder} fails {found[0]}, and floats only {found[1]}"
-            yield excuse("fixed_point_follows_floats", rounded, floats.setting.decoder) or evidence
+            yield f"{rounded.setting.decoder} fails {found[0]}, and floats only {found[1]}"
             return
 
 

@@ -46,6 +46,11 @@ class Decoder:
         return replace(self, arguments=self.arguments | changes)
 
     @property
+    def arguments_with_defaults(self) -> dict[str, Any]:
+        defaults = {key: values[0] for key, values in DECODERS[self.name].arguments.items()}
+        return defaults | self.arguments
+
+    @property
     def is_soft(self) -> bool:
         return self.name in ("chase", "sum_product", "min_sum")
 
@@ -164,8 +169,7 @@ class Setting:
         The constants are microseconds, to within a factor of a few on a processor with AVX2.
         """
         code, name, radius = self.code, self.decoder.name, self.drawn.radius
-        arguments = {key: values[0] for key, values in DECODERS[name].arguments.items()}
-        arguments |= self.decoder.arguments
+        arguments = self.decoder.arguments_with_defaults
         elements = code.n * code.width
         bits = elements * math.log2(code.q)
         noise = 0.3 + (0.01 * bits if self.has_soft_output else 0.002 * elements)

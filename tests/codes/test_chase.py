@@ -109,12 +109,13 @@ def in_floats(code, llrs, decoder):
         words[..., -1] ^= ~is_single
         metrics = np.einsum("vpi,vi->vp", words != hard[:, None], sizes)
         ones, zeros = (np.where(own, metrics[..., None], 1e9).min(1) for own in (words, ~words))
-        margin, own, least, metric, _, alpha, cap = np.array(rule.weights_at(0, step)) / WEIGHT_ONE
+        weights = np.array(rule.weights_at(0, step)) / WEIGHT_ONE
+        margin, input_weight, least, metric, _, alpha, cap = weights
         total = np.take_along_axis(sizes, ranks, axis=1).sum(axis=1, keepdims=True)
         beta = least * total - metric * metrics.min(axis=1, keepdims=True)
         extrinsic = np.where(
             np.maximum(ones, zeros) < 1e9,
-            (margin * (ones - zeros) - own * y).clip(-cap * total, cap * total),
+            (margin * (ones - zeros) - input_weight * y).clip(-cap * total, cap * total),
             np.sign(ones - zeros) * alpha * beta,
         ).reshape(channel.shape)
         decisions[rows] = found = (ones < zeros).reshape(channel.shape)
